@@ -1,0 +1,1 @@
+"""The algorithms that ship with secbench, one file each."""

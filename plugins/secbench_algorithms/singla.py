@@ -1,0 +1,14 @@
+"""Singla's 4-competitive algorithm.
+
+Source: Singla, "The Matroid Secretary Conjecture is True", arXiv:2609.14555, as restated by Chan,
+Lin and Wang.
+"""
+
+import secbench
+from secbench_algorithms.sample_reserve import sample_reserve
+
+
+@secbench.algorithm("singla", guarantee=secbench.Guarantee(probability=0.25))
+def singla(game: secbench.Game) -> None:
+    """Swap a half sample for the later arrivals, one by one, never undoing a settled element."""
+    sample_reserve(game, a=0.5)  # at one half, the reserve is empty

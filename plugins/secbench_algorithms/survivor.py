@@ -1,0 +1,182 @@
+"""Survivor: each element of the optimum with probability exactly 1/e, on every matroid.
+
+Source of the law that the accepted set follows: Abdi, Banihashem, Hajiaghayi, Huang, Mittal and
+Singla, "As Easy as Rank One", arXiv:2611.08869 (unrefereed), after Huang, arXiv:2609.30421. The
+procedure that samples from that law is this project's own, and may differ from theirs.
+docs/algorithms.md explains it.
+"""
+
+from bisect import insort
+from dataclasses import dataclass
+from functools import cmp_to_key
+from math import exp, inf, log, prod
+from typing import Annotated
+
+from annotated_types import Interval
+
+import secbench
+
+
+def chance(instance: secbench.Instance, p: float) -> secbench.Guarantee:
+    """Exactly p ln(1/p) for each element of the optimum."""
+    return secbench.Guarantee(probability=p * log(1 / p), exact=True)
+
+
+@secbench.algorithm("survivor", guarantee=chance)
+def survivor(
+    game: secbench.Game, p: Annotated[float, Interval(ge=exp(-1), lt=1)] = exp(-1)
+) -> None:
+    """Keep hidden clocks that stay uniform, and accept an arrival if they can be refitted to it."""
+    clocks = Clocks(game, p)
+    for e in game:
+        clocks.run_until(game.time)
+        clocks.meet(e, game.time)
+
+
+@dataclass(slots=True)
+class Link:
+    """A step along a chain of schedules, which are greedy bases in order of clock.
+
+    The schedules on its two sides span the same elements from time `level` on. So a link whose
+    level is p does nothing, and neither does an element whose clock is past every level.
+    """
+
+    level: float
+    right: secbench.GreedyBasis
+
+
+class Clocks:
+    """A clock x[f] for each arrived element. The clocks determine the accepted set."""
+
+    def __init__(self, game: secbench.Game, p: float) -> None:
+        self.game, self.p, self.rng = game, p, game.rng
+        self.x: dict[int, float] = {}
+        self.accepted: set[int] = set()
+        self.greedy = game.basis()
+        self.arrived: list[int] = []  # heaviest first
+        self.by_weight = cmp_to_key(self.compare)
+        self.next_drop: tuple[float, int] | None = None  # None until it is needed again
+
+    def compare(self, a: int, b: int) -> int:
+        return -1 if self.game.heavier(a, b) else 1
+
+    def g(self, u: float) -> float:
+        return self.p * log(u / self.p)
+
+    def meet(self, e: int, t: float) -> None:
+        self.x[e] = t
+        if self.greedy.add(e):
+            self.next_drop = None
+            if t > self.p and self.lift(e, t):
+                self.game.accept(e)
+                self.accepted.add(e)
+                self.x[e] = self.g(t)
+        insort(self.arrived, e, key=self.by_weight)
+
+    def run_until(self, t: float) -> None:
+        """Drop, earliest first, each unaccepted greedy element whose clock g overtakes by t."""
+        while t > self.p:
+            self.next_drop = clock, f = self.next_drop or min(
+                ((self.x[f], f) for f in self.greedy if f not in self.accepted), default=(inf, -1)
+            )
+            if clock > self.g(t):
+                return
+            self.x[f] = self.p * exp(clock / self.p)
+            self.drop(f, self.x[f])
+            self.next_drop = None
+
+    def lift(self, e: int, horizon: float) -> bool:
+        """Try to rewrite the other clocks so that they give the same set with e there from p."""
+        p, g, x, rng, span = self.p, self.g, self.x, self.rng, self.span
+        first, links, reach = self.schedule(), [Link(horizon, self.schedule(e))], horizon
+        written = {}
+        for f in self.arrived:
+            if (u := x[f]) >= reach:
+                continue
+            hi, changed = span(first, f, horizon), False
+            first.add(f, u)
+            for link in tuple(links):
+                lo = span(link.right, f, horizon)
+                if lo < hi and u < hi:
+                    link.level, changed = max(u, lo), True
+                    if f in self.accepted:
+                        if rng.random() >= lo * g(lo) / (hi * g(hi)):
+                            return False
+                        u = rng.uniform(0, g(lo))
+                    elif u <= p:
+                        u = rng.uniform(g(lo), p)
+                    elif rng.random() >= link.level / hi:
+                        split(links, link, link.right, f, u, link.level, min(u, lo))
+                        u = rng.uniform(g(lo), p)
+                link.right.add(f, u)
+                hi = lo
+            if changed:
+                written[f] = u
+                if not (links := [link for link in links if link.level > p]):
+                    break
+                reach = max(link.level for link in links)
+        if rng.random() >= prod(p / link.level for link in links):
+            return False
+        x.update(written)
+        return True
+
+    def drop(self, e: int, horizon: float) -> None:
+        """The reverse of `lift`."""
+        p, x, span = self.p, self.x, self.span
+        first, links, reach = self.schedule(e), [Link(horizon, self.schedule())], horizon
+        for f in self.arrived:
+            if (u := x[f]) >= reach:  # so e itself, whose clock is the horizon, is passed over
+                continue
+            left, lo, changed = first, span(first, f, horizon), False
+            for link in tuple(links):
+                hi, u_left = span(link.right, f, horizon), u
+                if lo < hi and u < hi:
+                    link.level, changed = max(u, lo), True
+                    if u <= p and (u := self.redraw(f, lo, hi)) > p:
+                        split(links, link, left, f, u, min(u, lo), max(u, lo))
+                left.add(f, u_left)
+                left, lo = link.right, hi
+            left.add(f, u)
+            if changed:
+                x[f] = u
+                if not (links := [link for link in links if link.level > p]):
+                    break
+                reach = max(link.level for link in links)
+
+    def redraw(self, f: int, lo: float, hi: float) -> float:
+        """Return f's clock once its span has moved from lo to hi. Above p, it splits the link."""
+        if f in self.accepted:
+            return self.rng.uniform(0, self.g(hi))
+        while (v := self.p * exp(self.rng.random())) < hi:
+            if self.rng.random() >= max(v, lo) / hi:
+                return v
+        return self.rng.uniform(self.g(hi), self.p)
+
+    def schedule(self, *present: int) -> secbench.GreedyBasis:
+        schedule = self.game.basis(own_order=True)
+        for e in present:
+            schedule.add(e, self.p)
+        return schedule
+
+    def span(self, schedule: secbench.GreedyBasis, f: int, horizon: float) -> float:
+        """Return the first time from p on at which the schedule spans f, or else the horizon."""
+        if (last := schedule.last_on_circuit(f)) is None:
+            return horizon
+        clock = schedule.key(last)
+        return clock if clock > self.p else self.p
+
+
+def split(
+    links: list[Link],
+    link: Link,
+    source: secbench.GreedyBasis,
+    f: int,
+    clock: float,
+    left_level: float,
+    right_level: float,
+) -> None:
+    """Put a copy of `source`, plus (f, clock), in the middle of a link."""
+    middle = source.copy()
+    middle.add(f, clock)
+    links.insert(links.index(link), Link(left_level, middle))
+    link.level = right_level

@@ -1,0 +1,1 @@
+"""The generators, weight laws and file readers that ship with secbench."""

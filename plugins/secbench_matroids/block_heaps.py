@@ -1,0 +1,115 @@
+"""The incremental structure of uniform and partition matroids: O(log n) a step."""
+
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+import secbench
+
+
+class Blocks:
+    """Each element's block, and each block's capacity and stretch in an array of all elements."""
+
+    def __init__(self, block_of: Sequence[int], capacities: Sequence[int]) -> None:
+        self._arguments = (block_of, capacities)
+        self.n = len(block_of)
+        self.count = len(capacities)
+        self.block_of = array("i", block_of)
+        self.capacity = array("i", capacities)
+        self.start = array("i", [0]) * (self.count + 1)
+        for e in range(self.n):
+            self.start[self.block_of[e] + 1] += 1
+        for block in range(self.count):
+            self.start[block + 1] += self.start[block]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Blocks, self._arguments
+
+
+class BlockHeaps(secbench.IndependentSet):
+    """Two heaps a block: its members with the last on top, and its spares with the first on top.
+
+    Heap 2b holds the members of block b and grows up from the start of the block's stretch. Heap
+    2b + 1 holds its spares and grows down from the end.
+    """
+
+    def __init__(self, blocks: Blocks) -> None:
+        super().__init__()
+        self._blocks = blocks
+        self._slots = array("i", [0]) * self._blocks.n
+        self._index_of = array("i", [0]) * self._blocks.n
+        self._sizes = array("i", [0]) * (2 * self._blocks.count)
+
+    def can_add(self, e: int) -> bool:
+        block = self._blocks.block_of[e]
+        return self._sizes[2 * block] < self._blocks.capacity[block]
+
+    def add(self, e: int) -> None:
+        self._push(2 * self._blocks.block_of[e], e)
+
+    def remove(self, e: int) -> None:
+        self._pull(2 * self._blocks.block_of[e], e)
+
+    def circuit(self, e: int) -> list[int]:
+        heap = 2 * self._blocks.block_of[e]
+        return [self._slots[self._slot(heap, i)] for i in range(self._sizes[heap])]
+
+    def last_on_circuit(self, e: int) -> int:
+        if self.can_add(e):
+            return -1
+        heap = 2 * self._blocks.block_of[e]
+        return self._slots[self._slot(heap, 0)] if self._sizes[heap] else e
+
+    def add_spare(self, e: int) -> None:
+        self._push(2 * self._blocks.block_of[e] + 1, e)
+
+    def remove_spare(self, e: int) -> None:
+        self._pull(2 * self._blocks.block_of[e] + 1, e)
+
+    def replacement(self, removed: int) -> int:
+        heap = 2 * self._blocks.block_of[removed] + 1
+        return self._slots[self._slot(heap, 0)] if self._sizes[heap] else -1
+
+    def _slot(self, heap: int, i: int) -> int:
+        if heap & 1:
+            return self._blocks.start[(heap >> 1) + 1] - 1 - i
+        return self._blocks.start[heap >> 1] + i
+
+    def _above(self, heap: int, a: int, b: int) -> bool:
+        return self.before(a, b) if heap & 1 else self.before(b, a)
+
+    def _put(self, heap: int, i: int, e: int) -> None:
+        self._slots[self._slot(heap, i)] = e
+        self._index_of[e] = i
+
+    def _push(self, heap: int, e: int) -> None:
+        self._sizes[heap] += 1
+        self._settle(heap, self._sizes[heap] - 1, e)
+
+    def _pull(self, heap: int, e: int) -> None:
+        self._sizes[heap] -= 1
+        moved = self._slots[self._slot(heap, self._sizes[heap])]
+        if moved != e:
+            self._settle(heap, self._index_of[e], moved)
+
+    def _settle(self, heap: int, i: int, e: int) -> None:
+        """Put e into the hole at index i, and move it up or down to where it belongs."""
+        while i > 0:
+            other = self._slots[self._slot(heap, (i - 1) >> 1)]
+            if not self._above(heap, e, other):
+                break
+            self._put(heap, i, other)
+            i = (i - 1) >> 1
+        size = self._sizes[heap]
+        while 2 * i + 1 < size:
+            child = 2 * i + 1
+            other = self._slots[self._slot(heap, child)]
+            if child + 1 < size:
+                sibling = self._slots[self._slot(heap, child + 1)]
+                if self._above(heap, sibling, other):
+                    child, other = child + 1, sibling
+            if not self._above(heap, other, e):
+                break
+            self._put(heap, i, other)
+            i = child
+        self._put(heap, i, e)

@@ -1,0 +1,38 @@
+cimport cython
+
+cimport secbench
+
+@cython.final
+cdef class Graph:
+    cdef tuple _arguments
+    cdef int vertices, edges
+    cdef int[::1] ends, start, edge, neighbour, queue
+    cdef long long[::1] mark
+    cdef long long stamp
+
+    @cython.locals(end=int, vertex=int)
+    cdef _index(self)
+
+cdef class Forest(secbench.IndependentSet):
+    cdef Graph _graph
+    cdef int[::1] _parent, _parent_edge, _leader
+    cdef bytearray _is_spare
+    cdef bint _only_grew
+
+    cpdef bint can_add(self, int e) except -1
+    @cython.locals(u=int, v=int, a=int, b=int, above=int, edge=int)
+    cpdef add(self, int e)
+    cpdef remove(self, int e)
+    cpdef circuit(self, int e)
+    @cython.locals(last=int, vertex=int, edge=int)
+    cpdef int last_on_circuit(self, int e) except -2
+    cpdef add_spare(self, int e)
+    cpdef remove_spare(self, int e)
+    @cython.locals(front=int, front_end=int, front_work=int, back=int, back_end=int, back_work=int)
+    cpdef int replacement(self, int removed) except -2
+    cdef int _degree(self, int vertex) except -1
+    cdef int _explore(self, int vertex, int end, int step) except -2
+    @cython.locals(first=int, leaves=bint)
+    cdef int _first_leaving(self, int low, int high) except -2
+    cdef int _meeting_point(self, int u, int v) except -2
+    cdef int _find(self, int vertex) except -1

@@ -1,0 +1,197 @@
+"""The incremental structure of graphic matroids: a rooted forest."""
+
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+import secbench
+
+
+class Graph:
+    """Adjacency arrays, and scratch space that all forests in the graph share.
+
+    Edge e joins ends[2e] and ends[2e + 1]. The edges at vertex v are edge[start[v]:start[v + 1]],
+    and neighbour holds their other ends.
+    """
+
+    def __init__(self, ends: Sequence[int], vertices: int) -> None:
+        self._arguments = (ends, vertices)
+        self.vertices = vertices
+        self.edges = len(ends) // 2
+        self.ends = array("i", ends)
+        self.start = array("i", [0]) * (vertices + 1)
+        self.edge = array("i", [0]) * len(ends)
+        self.neighbour = array("i", [0]) * len(ends)
+        self._index()
+        self.queue = array("i", [0]) * vertices
+        self.mark = array("q", [0]) * vertices
+        self.stamp = 0  # each search marks vertices with two new numbers, so none need clearing
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph, self._arguments
+
+    def _index(self) -> None:
+        for end in range(2 * self.edges):
+            self.start[self.ends[end]] += 1
+        for vertex in range(self.vertices):
+            self.start[vertex + 1] += self.start[vertex]
+        for end in range(2 * self.edges):
+            vertex = self.ends[end]
+            self.start[vertex] -= 1
+            self.edge[self.start[vertex]] = end >> 1
+            self.neighbour[self.start[vertex]] = self.ends[end ^ 1]
+
+
+class Forest(secbench.IndependentSet):
+    """Parent pointers. A step costs the length of a path, or the smaller side of a cut."""
+
+    def __init__(self, graph: Graph) -> None:
+        super().__init__()
+        self._graph = graph
+        self._parent = array("i", [-1]) * self._graph.vertices
+        self._parent_edge = array("i", [-1]) * self._graph.vertices
+        self._is_spare = bytearray(self._graph.edges)
+        # Until the first removal, union-find answers can_add. A root holds minus its tree's size.
+        self._leader = array("i", [-1]) * self._graph.vertices
+        self._only_grew = True
+
+    def can_add(self, e: int) -> bool:
+        u, v = self._graph.ends[2 * e], self._graph.ends[2 * e + 1]
+        if self._only_grew:
+            return self._find(u) != self._find(v)
+        return self._meeting_point(u, v) < 0
+
+    def add(self, e: int) -> None:
+        u, v = self._graph.ends[2 * e], self._graph.ends[2 * e + 1]
+        a, b = u, v
+        if self._only_grew:
+            a, b = self._find(u), self._find(v)
+            if self._leader[a] < self._leader[b]:
+                u, v, a, b = v, u, b, a
+            self._leader[b] += self._leader[a]
+            self._leader[a] = b
+        else:
+            while self._parent[a] >= 0 and self._parent[b] >= 0:
+                a, b = self._parent[a], self._parent[b]
+            if self._parent[a] >= 0:
+                u, v = v, u
+        # u is in the smaller tree, or nearer its root. Turn its path round to hang it under v.
+        while u >= 0:
+            above, edge = self._parent[u], self._parent_edge[u]
+            self._parent[u] = v
+            self._parent_edge[u] = e
+            u, v, e = above, u, edge
+
+    def remove(self, e: int) -> None:
+        child = self._graph.ends[2 * e]
+        if self._parent_edge[child] != e:
+            child = self._graph.ends[2 * e + 1]
+        self._parent[child] = -1
+        self._parent_edge[child] = -1
+        self._only_grew = False
+
+    def circuit(self, e: int) -> list[int]:
+        top = self._meeting_point(self._graph.ends[2 * e], self._graph.ends[2 * e + 1])
+        path = []
+        for end in range(2):
+            vertex = self._graph.ends[2 * e + end]
+            while vertex != top:
+                path.append(self._parent_edge[vertex])
+                vertex = self._parent[vertex]
+        return path
+
+    def last_on_circuit(self, e: int) -> int:
+        if self._only_grew and self.can_add(e):
+            return -1
+        top = self._meeting_point(self._graph.ends[2 * e], self._graph.ends[2 * e + 1])
+        if top < 0:
+            return -1
+        last = e
+        for end in range(2):
+            vertex = self._graph.ends[2 * e + end]
+            while vertex != top:
+                edge = self._parent_edge[vertex]
+                if last == e or self.before(last, edge):
+                    last = edge
+                vertex = self._parent[vertex]
+        return last
+
+    def add_spare(self, e: int) -> None:
+        self._is_spare[e] = 1
+
+    def remove_spare(self, e: int) -> None:
+        self._is_spare[e] = 0
+
+    def replacement(self, removed: int) -> int:
+        """Explore both sides of the cut at an equal pace, and search the one that ends first."""
+        graph = self._graph
+        graph.stamp += 2
+        # One side queues up from the front of graph.queue, and the other from the back.
+        front, front_end, front_work = 0, 1, 0
+        back, back_end, back_work = graph.vertices - 1, graph.vertices - 2, 0
+        graph.queue[front] = graph.ends[2 * removed]
+        graph.queue[back] = graph.ends[2 * removed + 1]
+        graph.mark[graph.queue[front]] = graph.stamp
+        graph.mark[graph.queue[back]] = graph.stamp + 1
+        while front != front_end and back != back_end:
+            u, v = graph.queue[front], graph.queue[back]
+            if front_work + self._degree(u) <= back_work + self._degree(v):
+                front_work += self._degree(u)
+                front_end = self._explore(u, front_end, 1)
+                front += 1
+            else:
+                back_work += self._degree(v)
+                back_end = self._explore(v, back_end, -1)
+                back -= 1
+        if front == front_end:
+            return self._first_leaving(0, front_end)
+        return self._first_leaving(back_end + 1, graph.vertices)
+
+    def _degree(self, vertex: int) -> int:
+        return self._graph.start[vertex + 1] - self._graph.start[vertex]
+
+    def _explore(self, vertex: int, end: int, step: int) -> int:
+        """Queue the unmarked neighbours of a vertex in the forest, and return the queue's end."""
+        graph = self._graph
+        side = graph.mark[vertex]
+        own = self._parent_edge[vertex]
+        for i in range(graph.start[vertex], graph.start[vertex + 1]):
+            edge, other = graph.edge[i], graph.neighbour[i]
+            if (edge == own or edge == self._parent_edge[other]) and graph.mark[other] != side:
+                graph.mark[other] = side
+                graph.queue[end] = other
+                end += step
+        return end
+
+    def _first_leaving(self, low: int, high: int) -> int:
+        """Return the first spare that leaves the vertices queue[low:high], or -1."""
+        graph = self._graph
+        side = graph.mark[graph.queue[low]]
+        first = -1
+        for position in range(low, high):
+            vertex = graph.queue[position]
+            for i in range(graph.start[vertex], graph.start[vertex + 1]):
+                edge = graph.edge[i]
+                leaves = self._is_spare[edge] != 0 and graph.mark[graph.neighbour[i]] != side
+                if leaves and (first < 0 or self.before(edge, first)):
+                    first = edge
+        return first
+
+    def _meeting_point(self, u: int, v: int) -> int:
+        """Climb from both vertices in turn. Return their lowest common ancestor, or -1."""
+        graph = self._graph
+        graph.stamp += 2
+        stamp = graph.stamp
+        while u >= 0 or v >= 0:
+            if u >= 0:
+                if graph.mark[u] == stamp:
+                    return u
+                graph.mark[u] = stamp
+                u = self._parent[u]
+            u, v = v, u
+        return -1
+
+    def _find(self, vertex: int) -> int:
+        while self._leader[vertex] >= 0:
+            vertex = self._leader[vertex]
+        return vertex

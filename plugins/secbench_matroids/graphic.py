@@ -1,0 +1,67 @@
+"""Graphic matroids."""
+
+from array import array
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Protocol, runtime_checkable
+
+import secbench
+from secbench_matroids.forest import Forest, Graph
+
+
+@runtime_checkable
+class Network(Protocol):
+    """A networkx graph, without the cost of importing networkx."""
+
+    def edges(self) -> Iterable[tuple[Hashable, Hashable]]: ...
+
+
+@secbench.matroid("graphic")
+class GraphicMatroid(secbench.Matroid):
+    """The edges of a graph; a set is independent if it has no cycle.
+
+    `edges` holds pairs of vertex labels, or is a networkx graph. Loops and parallel edges are
+    allowed. `game.structure(e)` is the pair of e's ends, numbered in order of first appearance.
+
+    >>> GraphicMatroid([("a", "b"), ("b", "c"), ("a", "c")]).is_independent([0, 1, 2])
+    False
+    """
+
+    def __init__(self, edges: Sequence[tuple[Hashable, Hashable]] | Network) -> None:
+        if isinstance(edges, Network):
+            edges = list(edges.edges())
+        super().__init__(len(edges))
+        number: dict[Hashable, int] = {}
+        self._ends = array("i")
+        for e, edge in enumerate(edges):
+            if len(edge) != 2:
+                raise secbench.InputError(f"edge {e} is {edge!r}. Give its two ends.")
+            for label in edge:
+                self._ends.append(number.setdefault(label, len(number)))
+        self._labels = list(number)
+        self._graph = Graph(self._ends, len(number))
+
+    def is_independent(self, elements: Sequence[int]) -> bool:
+        leader: dict[int, int] = {}
+
+        def find(vertex: int) -> int:
+            while vertex in leader:
+                above = leader[vertex]
+                leader[vertex] = vertex = leader.get(above, above)
+            return vertex
+
+        for e in elements:
+            u, v = find(self._ends[2 * e]), find(self._ends[2 * e + 1])
+            if u == v:
+                return False
+            leader[u] = v
+        return True
+
+    def independent_set(self) -> secbench.IndependentSet:
+        return Forest(self._graph)
+
+    def structure(self, e: int) -> tuple[int, int]:
+        return self._ends[2 * e], self._ends[2 * e + 1]
+
+    def element_name(self, e: int) -> str:
+        u, v = self.structure(e)
+        return f"{self._labels[u]}–{self._labels[v]}"

@@ -1,0 +1,1 @@
+from secbench.model.independent_set cimport IndependentSet

@@ -1,0 +1,87 @@
+"""Benchmark matroid secretary algorithms. This module holds the public API, and nothing else."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from secbench import compiled as _compiled  # noqa: F401 (chooses the engine before it loads)
+from secbench.errors import InputError, RuleViolation
+from secbench.limits import MAX_ELEMENTS
+
+if TYPE_CHECKING:
+    from secbench.analysis.results import Results
+    from secbench.engine.game import Game
+    from secbench.engine.greedy_basis import GreedyBasis
+    from secbench.hooks import hookimpl
+    from secbench.model.guarantee import Guarantee
+    from secbench.model.independent_set import IndependentSet
+    from secbench.model.instance import Instance
+    from secbench.model.matroid import Matroid
+    from secbench.model.plugins import (
+        Algorithm,
+        InstanceGenerator,
+        WeightLaw,
+        algorithm,
+        generator,
+        matroid,
+        weight_law,
+    )
+    from secbench.running import evaluate, make_instance, run
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "MAX_ELEMENTS",
+    "Algorithm",
+    "Game",
+    "GreedyBasis",
+    "Guarantee",
+    "IndependentSet",
+    "InputError",
+    "Instance",
+    "InstanceGenerator",
+    "Matroid",
+    "Results",
+    "RuleViolation",
+    "WeightLaw",
+    "algorithm",
+    "evaluate",
+    "generator",
+    "hookimpl",
+    "make_instance",
+    "matroid",
+    "run",
+    "weight_law",
+]
+
+# Names load on first use, so that workers and `secbench --help` never wait for pandas.
+_HOMES = {
+    "Algorithm": "model.plugins",
+    "Game": "engine.game",
+    "GreedyBasis": "engine.greedy_basis",
+    "Guarantee": "model.guarantee",
+    "IndependentSet": "model.independent_set",
+    "Instance": "model.instance",
+    "InstanceGenerator": "model.plugins",
+    "Matroid": "model.matroid",
+    "Results": "analysis.results",
+    "WeightLaw": "model.plugins",
+    "algorithm": "model.plugins",
+    "evaluate": "running",
+    "generator": "model.plugins",
+    "hookimpl": "hooks",
+    "make_instance": "running",
+    "matroid": "model.plugins",
+    "run": "running",
+    "weight_law": "model.plugins",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'secbench' has no attribute '{name}'")
+        globals()[name] = value = getattr(import_module(f"secbench.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)

@@ -1,0 +1,5 @@
+"""`python -m secbench`."""
+
+from secbench.cli import main
+
+main()

@@ -1,0 +1,56 @@
+"""What the tables know of a cell before it has played."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from secbench.model.guarantee import Guarantee
+from secbench.model.instance import Instance
+
+_LONGEST_SHOWN = 40
+
+
+@dataclass(frozen=True, eq=False)
+class CellFacts:
+    """The identities tell apart sides that share a label. `built` is None if building failed."""
+
+    id: str
+    algorithm: str
+    algorithm_identity: str
+    algorithm_parameters: dict[str, Any]
+    information: str
+    instance: str
+    instance_identity: str
+    instance_parameters: dict[str, Any]
+    draw: int
+    built: Instance | None
+    guarantee: Guarantee | None
+    count_queries: bool
+
+
+def variant_names(sides: Sequence[tuple[str, str, dict[str, Any]]]) -> list[str]:
+    """Name each (label, identity, parameters) by its label and what sets it apart from the rest."""
+    groups: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
+    for label, identity, parameters in sides:
+        groups[label][identity] = parameters
+    names, used = {}, Counter[str]()
+    for label, group in groups.items():
+        keys = dict.fromkeys(key for parameters in group.values() for key in parameters)
+        varying = [key for key in keys if len({repr(p.get(key)) for p in group.values()}) > 1]
+        for identity, parameters in group.items():
+            shown = [
+                f"{key}={parameters[key]:.6g}"
+                if isinstance(parameters[key], float)
+                else f"{key}={parameters[key]}"
+                for key in varying
+                if _is_short(parameters.get(key))
+            ]
+            name = f"{label} ({', '.join(shown)})" if shown else label
+            used[name] += 1
+            names[label, identity] = name if used[name] == 1 else f"{name} #{used[name]}"
+    return [names[label, identity] for label, identity, _ in sides]
+
+
+def _is_short(value: Any) -> bool:
+    return value is not None and len(str(value)) <= _LONGEST_SHOWN

@@ -1,0 +1,60 @@
+"""Confidence bounds. Each takes `tail`, the chance of missing on one side."""
+
+from math import log, sqrt
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import betainccinv, betaincinv, rel_entr
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+def clopper_pearson(successes: ArrayLike, trials: int, tail: float) -> tuple[Floats, Floats]:
+    """Return exact bounds on the probability behind each count."""
+    k, position = np.unique(successes, return_inverse=True)  # large cells repeat their counts
+    low = np.where(k > 0, betaincinv(np.maximum(k, 1), trials - k + 1, tail), 0.0)
+    high = np.where(k < trials, betainccinv(k + 1, np.maximum(trials - k, 1), tail), 1.0)
+    return low[position], high[position]
+
+
+def mean_interval(total: float, squares: float, trials: int, tail: float) -> tuple[float, float]:
+    """Return bounds on the mean of a share in [0, 1], from the sums of it and of its square.
+
+    The lower bound adds a trial with share 0 and the upper one a trial with share 1, which allows
+    for outcomes too rare to have been seen. Each is a quantile of the beta law that has the mean
+    and variance of the Bayesian bootstrap. For shares of 0 and 1 alone, this is Clopper–Pearson.
+    """
+
+    def bound(extra: float) -> float:
+        mean = (total + extra) / (trials + 1)
+        if not 1e-12 < mean < 1 - 1e-12:
+            return float(round(mean))
+        most = mean * (1 - mean)
+        variance = min(max((squares + extra) / (trials + 1) - mean**2, _ROUNDING), most)
+        size = most / variance * (trials + 2) - 1
+        return float((betainccinv if extra else betaincinv)(mean * size, (1 - mean) * size, tail))
+
+    mean = total / trials
+    return min(bound(0.0), mean), max(bound(1.0), mean)
+
+
+_ROUNDING = 2.0**-32  # a tally holds squares to this precision
+
+
+def rules_out(claim: float, total: float, squares: float, trials: int, tail: float) -> bool:
+    """Say whether shares in [0, 1] with these sums are too far from having the mean `claim`.
+
+    This holds its error rate for any distribution and any number of trials: half of `tail` goes
+    to Hoeffding's inequality, and half to Maurer and Pontil's empirical Bernstein inequality.
+    """
+    mean = min(total / trials, 1.0)
+    if abs(mean - claim) < 1e-9:
+        return False
+    if trials * (rel_entr(mean, claim) + rel_entr(1 - mean, 1 - claim)) > log(2 / tail):
+        return True
+    if trials < 2:
+        return False
+    variance = (max(squares / trials - mean**2, 0.0) + _ROUNDING) * trials / (trials - 1)
+    level = log(4 / tail)
+    return abs(mean - claim) > sqrt(2 * variance * level / trials) + 7 * level / (3 * (trials - 1))

@@ -1,0 +1,1 @@
+"""Tools for algorithm authors: check, search and trace."""

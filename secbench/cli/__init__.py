@@ -1,0 +1,51 @@
+"""The command line. Commands import their work when called, so that --help stays quick."""
+
+import signal
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+import secbench
+from secbench.cli import console, listing, run
+from secbench.compiled import active_engine
+from secbench.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("run")(run.run)
+app.command("list")(listing.list_plugins)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"secbench {secbench.__version__} ({active_engine()} engine)")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and engine.")
+    ] = False,
+) -> None:
+    """Benchmark matroid secretary algorithms."""
+
+
+def main() -> None:
+    """Run the command line. Bad input ends in a message and exit code 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # an ASCII terminal must not end a run
+    warnings.showwarning = lambda message, *_, **__: console.tell(f"warning: {message}")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
+    try:
+        app(prog_name="secbench")
+    except InputError as error:
+        console.tell(f"error: {error}")
+        sys.exit(2)

@@ -1,0 +1,33 @@
+"""Writing to the terminal. Users' text is never read as markup."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+
+
+def tell(text: str) -> None:
+    """Write a remark to standard error."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """Return text without the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print aligned columns, and cut nothing off. A row of one cell heads the rows below it."""
+    from rich.cells import cell_len
+
+    lines = [[" ".join(printable(cell).split()) for cell in row] for row in (header, *rows)]
+    full = [line for line in lines if len(line) > 1]
+    widths = [max(map(cell_len, column)) for column in zip(*full, strict=True)]
+    indent = "  " if len(full) < len(lines) else ""
+    for line in lines:
+        if len(line) == 1:
+            print(line[0])
+        else:
+            pairs = zip(line, widths, strict=True)
+            print(
+                indent + "  ".join(c + " " * (width - cell_len(c)) for c, width in pairs).rstrip()
+            )

@@ -1,0 +1,47 @@
+"""`secbench run`."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from secbench.cli.console import tell
+
+
+def run(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The experiment's TOML file.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The report folder. Default: reports/<name>.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Workers. Default: all cores.")
+    ] = None,
+    trials: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Trials a cell. A table that sets fewer keeps its own."),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the file's seed.")] = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Compute stored trials again.")] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+) -> None:
+    """Run an experiment, or resume it, and write its report.
+
+    Exits 0 when every cell ran or was skipped, 1 when a cell failed, and 2 for bad input.
+    """
+    try:
+        from secbench.analysis.results import FAILED
+        from secbench.cli.progress import ProgressDisplay
+        from secbench.cli.results import print_results
+        from secbench.running import run_file
+
+        with closing(ProgressDisplay()) as display:
+            results = run_file(file, out, jobs, trials, seed, fresh, scheduler, (), display)
+    except KeyboardInterrupt:
+        without = " without --fresh" if fresh else ""
+        tell(f"Stopped. Finished trials are stored: to resume, run the same command{without}.")
+        raise typer.Exit(130) from None
+    print_results(results)
+    raise typer.Exit(int(results.summary["status"].isin(FAILED).any()))

@@ -1,0 +1,1 @@
+"""The referee, the greedy basis and the trial loop."""

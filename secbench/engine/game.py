@@ -1,0 +1,139 @@
+"""What an algorithm may see and do."""
+
+from collections.abc import Iterable
+from random import Random
+from typing import Any
+
+from secbench.engine.greedy_basis import GreedyBasis
+from secbench.engine.referee import Referee
+
+
+class Game:
+    """One trial. Iterating gives the arrivals 0, 1, 2, …; moving on rejects the current one."""
+
+    def __init__(self, referee: Referee) -> None:
+        self._referee = referee
+        self._turn = self._referee.turn
+
+    def __iter__(self) -> "Game":
+        return self
+
+    def __next__(self) -> int:
+        self._referee.check_turn(self._turn)
+        if not self._referee.advance(1.0):
+            raise StopIteration
+        return self._referee.current
+
+    def sample(self, p: float) -> list[int]:
+        """Reject everything that arrives up to time p, and return it. Iteration goes on after."""
+        referee = self._referee
+        referee.check_turn(self._turn)
+        if not 0 <= p <= 1:
+            raise ValueError(f"game.sample takes a time from 0 to 1, not {p}")
+        first = referee.arrived
+        while referee.advance(p):
+            pass
+        referee.time = max(referee.time, float(p))
+        return list(range(first, referee.arrived))
+
+    @property
+    def n(self) -> int:
+        """The number of elements."""
+        return self._referee.n
+
+    @property
+    def time(self) -> float:
+        """The current arrival's time, between 0 and 1."""
+        return self._referee.time
+
+    @property
+    def accepted(self) -> tuple[int, ...]:
+        """The arrivals accepted so far, in order."""
+        return tuple(self._referee.accepted)
+
+    @property
+    def rng(self) -> Random:
+        """The algorithm's coins, seeded for this trial."""
+        referee = self._referee
+        if not referee.rng_is_seeded:  # seeding costs more than a small trial, so wait until asked
+            referee.rng.seed(referee.coins)
+            referee.rng_is_seeded = True
+        return referee.rng
+
+    @property
+    def rank(self) -> int:
+        """The matroid's rank. Needs `needs=["rank"]`."""
+        self._require("rank")
+        return self._referee.rank
+
+    def weight(self, e: int) -> float:
+        """Return an arrived element's weight. Needs `needs=["weights"]`."""
+        self._require("weights")
+        return self._referee.weights[self._referee.element(e, self._turn)]
+
+    def structure(self, e: int) -> Any:
+        """Return what the family shows of an arrived element. Needs `needs=["structure"]`."""
+        self._require("structure")
+        return self._referee.matroid.structure(self._referee.element(e, self._turn))
+
+    def heavier(self, a: int, b: int) -> bool:
+        """Say whether a comes before b in the weight order, which has no ties."""
+        referee = self._referee
+        first = referee.element(a, self._turn)
+        second = referee.element(b, self._turn)
+        return referee.place[first] < referee.place[second]
+
+    def is_independent(self, elements: Iterable[int]) -> bool:
+        """Say whether a set of arrived elements is independent."""
+        distinct = dict.fromkeys([self._referee.element(e, self._turn) for e in elements])
+        return self._referee.oracle.ask(list(distinct))
+
+    def basis(self, elements: Iterable[int] = (), *, own_order: bool = False) -> GreedyBasis:
+        """Return the greedy basis of some arrived elements, by default of none.
+
+        With `own_order=True` it starts empty, and is ordered by the keys given to `add`.
+        """
+        self._referee.check_turn(self._turn)
+        basis = GreedyBasis(self._referee, own_order)
+        basis._fill(elements)
+        return basis
+
+    def can_accept(self, e: int) -> bool:
+        """Say whether the current arrival keeps the accepted set independent."""
+        element = self._current(e)
+        if self._is_accepted():
+            return False
+        self._referee.oracle.calls += 1
+        return bool(self._referee.chosen.can_add(element))
+
+    def accept(self, e: int) -> None:
+        """Accept the current arrival for good."""
+        referee = self._referee
+        element = self._current(e)
+        if self._is_accepted():
+            raise referee.foul(f"element {e} was accepted twice")
+        if not referee.chosen.can_add(element):
+            raise referee.foul(
+                f"accepting element {e} makes the accepted set dependent;"
+                " ask game.can_accept(e) first"
+            )
+        referee.chosen.add(element)
+        referee.accepted.append(referee.current)
+
+    def _current(self, e: int) -> int:
+        referee = self._referee
+        element = referee.element(e, self._turn)
+        if referee.arrival_of[element] != referee.current:
+            raise referee.foul(f"element {e} is past; only the current arrival can be accepted")
+        return element
+
+    def _is_accepted(self) -> bool:
+        accepted = self._referee.accepted
+        return len(accepted) > 0 and accepted[-1] == self._referee.current
+
+    def _require(self, need: str) -> None:
+        if need not in self._referee.needs:
+            raise self._referee.foul(
+                f'the algorithm asked for {need} without declaring it; add needs=["{need}"]'
+                " to @secbench.algorithm"
+            )

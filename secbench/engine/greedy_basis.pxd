@@ -1,0 +1,30 @@
+cimport cython
+
+from secbench.engine.referee cimport Referee
+from secbench.model.independent_set cimport IndependentSet
+
+cdef int _OUTSIDE, _SPARE, _MEMBER
+
+@cython.final
+cdef class GreedyBasis:
+    cdef Referee _referee
+    cdef IndependentSet _set
+    cdef long long _turn
+    cdef bint _own_order
+    cdef bytearray _state
+    cdef double[::1] _keys
+    cdef int _size, _displacing, _displaced, _probed, _last, _replaced, _replacing
+
+    @cython.locals(twin=GreedyBasis)
+    cpdef GreedyBasis copy(self)
+    cdef _start(self, Referee referee, bint own_order)
+    @cython.locals(waiting=int)
+    cdef _fill(self, elements)
+    @cython.locals(value=double)
+    cdef int _keyed(self, e, key) except -1
+    cdef int _inside(self, e) except -1
+    cdef _arrival(self, int element)
+    cdef int _displaced_by(self, int element) except -2
+    cdef _enter(self, int element)
+    cdef _leave(self, int element)
+    cdef _park(self, int element)

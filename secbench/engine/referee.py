@@ -1,0 +1,102 @@
+"""The hidden state of a trial, which the Game and its bases consult."""
+
+import traceback
+from array import array
+from collections.abc import Sequence
+from operator import index
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from secbench.errors import RuleViolation, brief
+from secbench.model.independent_set import IndependentSet
+from secbench.model.instance import Instance, weights_of
+from secbench.model.oracle import Oracle, OracleSet
+
+
+class Referee:
+    """Knows the future of the trial in play. One referee serves many trials of one cell.
+
+    "Arrival" is an algorithm's name for an element; "element" is the instance's index.
+    """
+
+    def __init__(self, instance: Instance, needs: tuple[str, ...], count_queries: bool) -> None:
+        self.matroid = instance.matroid
+        self.n = instance.n
+        self.rank = instance.rank
+        self.needs = needs
+        self.count_queries = count_queries
+        self.oracle = Oracle(self.matroid.is_independent)  # the algorithm's own queries
+        self.weights = array("d", weights_of(instance).tobytes())
+        self.by_weight = array("i", instance.order.tobytes())
+        self.place = array("d", np.argsort(instance.order).astype(np.float64).tobytes())
+        self.arrival_of = array("i", [0]) * self.n
+        self.rng = Random(0)
+        self.turn = 0
+
+    def begin(
+        self, elements: Sequence[int], times: Sequence[float], offset: int, coins: int
+    ) -> None:
+        """Start the trial whose arrivals stand at `offset` in the two flat arrays."""
+        self.elements = elements
+        self.times = times
+        self.offset = offset
+        self.coins = coins
+        self.rng_is_seeded = False
+        self.turn += 1
+        self.arrived = 0
+        self.current = -1
+        self.time = 0.0
+        self.accepted: list[int] = []
+        self.violation: RuleViolation | None = None
+        self.violation_stack: Any = None
+        self.oracle.calls = 0
+        if self.count_queries:
+            self.chosen: IndependentSet = OracleSet(Oracle(self.matroid.is_independent))
+        else:
+            self.chosen = self.matroid.independent_set()
+        self.chosen._use_order(self.place, self.place)
+
+    def advance(self, until: float) -> bool:
+        """Reject the current arrival, and bring in the next if it comes by the time `until`."""
+        if self.arrived == self.n or self.times[self.offset + self.arrived] > until:
+            self.current = -1
+            return False
+        self.current = self.arrived
+        self.time = self.times[self.offset + self.arrived]
+        self.arrival_of[self.elements[self.offset + self.arrived]] = self.arrived
+        self.arrived += 1
+        return True
+
+    def element(self, e: Any, turn: int) -> int:
+        """Return the element behind the name e, which must have arrived."""
+        self.check_turn(turn)
+        try:
+            arrival = e if type(e) is int else index(e)
+        except (TypeError, OverflowError):
+            arrival = -1
+        if not 0 <= arrival < self.n:
+            raise self.foul(f"{brief(e)} is not an element; they are numbered 0 to {self.n - 1}")
+        if arrival >= self.arrived:
+            raise self.foul(f"element {arrival} has not arrived yet")
+        return self.elements[self.offset + arrival]
+
+    def check_turn(self, turn: int) -> None:
+        if turn != self.turn:
+            raise self.foul("this game or basis was kept from an earlier trial")
+
+    def new_set(self) -> IndependentSet:
+        """Return an empty set for the algorithm's use."""
+        if self.count_queries:
+            return OracleSet(self.oracle)
+        members: IndependentSet = self.matroid.independent_set()
+        return members
+
+    def foul(self, message: str) -> RuleViolation:
+        """Return the exception to raise, and remember it in case the algorithm catches it."""
+        error = RuleViolation(message)
+        if self.violation is None:
+            self.violation = error
+            self.violation_stack = traceback.extract_stack()
+        return error

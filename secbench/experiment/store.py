@@ -1,0 +1,159 @@
+"""The SQLite file in a report folder that keeps finished blocks of trials."""
+
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+from secbench.engine.tally import Tally
+from secbench.errors import InputError
+
+STORE_FILE = "store.sqlite"
+FORMAT = 1
+_APPLICATION_ID = int.from_bytes(b"secb")
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE blocks (
+    key TEXT NOT NULL,
+    start INTEGER NOT NULL,
+    stop INTEGER NOT NULL,
+    counts BLOB NOT NULL,
+    queries_max INTEGER NOT NULL,
+    seconds REAL NOT NULL,
+    checksum INTEGER NOT NULL,
+    PRIMARY KEY (key, start, stop)
+);
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+Span = tuple[int, int]
+
+
+class UnreadableStore(InputError):
+    """A store that is damaged, or from a newer secbench."""
+
+
+class Store:
+    """Tallies by cell key and span of trials. Without a folder, it lives in memory."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._path = folder / STORE_FILE if folder else None
+        with self._explained():
+            self._db = sqlite3.connect(self._path or ":memory:", check_same_thread=False)
+        try:
+            with self._explained():
+                self._check()
+        except InputError:
+            self._db.close()
+            raise
+
+    @classmethod
+    def open_fresh(cls, folder: Path, keys: Iterable[str]) -> "Store":
+        """Open a store without these cells. One that cannot be read is set aside, not deleted."""
+        try:
+            store = cls(folder)
+        except UnreadableStore:
+            names = (folder / f"{STORE_FILE}.unreadable-{i}" for i in count(1))
+            (folder / STORE_FILE).rename(next(name for name in names if not name.exists()))
+            store = cls(folder)
+        with store._explained():
+            store._db.executemany("DELETE FROM blocks WHERE key = ?", ((key,) for key in keys))
+        return store
+
+    def spans(self, key: str) -> list[Span]:
+        """Return the stored spans of a cell, by start and then the longest first."""
+        query = "SELECT start, stop FROM blocks WHERE key = ? ORDER BY start, stop DESC"
+        with self._explained():
+            return self._db.execute(query, (key,)).fetchall()
+
+    def get(self, key: str, span: Span) -> Tally:
+        query = (
+            "SELECT counts, queries_max, seconds, checksum FROM blocks"
+            " WHERE key = ? AND start = ? AND stop = ?"
+        )
+        with self._explained():
+            row = self._db.execute(query, (key, *span)).fetchone()
+        if (
+            row is None
+            or not isinstance(row[0], bytes)
+            or _checksum(key, *span, *row[:3]) != row[3]
+        ):
+            raise self._damaged("a block of trials fails its checksum")
+        return Tally.unpack(*row[:3])
+
+    def put(self, key: str, start: int, tally: Tally, replacing: Iterable[Span] = ()) -> Span:
+        """Add a block, in place of the smaller ones that it sums up. `commit` makes it last."""
+        span = (start, start + tally.trials)
+        row = (key, *span, tally.packed_counts(), tally.queries_max, tally.seconds)
+        with self._explained():
+            self._db.executemany(
+                "DELETE FROM blocks WHERE key = ? AND start = ? AND stop = ?",
+                ((key, *old) for old in replacing),
+            )
+            self._db.execute(
+                "INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (*row, _checksum(*row)),
+            )
+        return span
+
+    def commit(self) -> None:
+        with self._explained():
+            self._db.commit()
+
+    def close(self) -> None:
+        """Close the file. What was not committed is dropped whole."""
+        self._db.close()
+
+    def _check(self) -> None:
+        application, version, tables = (
+            self._db.execute(query).fetchone()[0]
+            for query in (
+                "PRAGMA application_id",
+                "PRAGMA user_version",
+                "SELECT count(*) FROM sqlite_master",
+            )
+        )
+        if version > FORMAT:
+            raise UnreadableStore(
+                f"{self._path} has format {version}, from a newer secbench; this one reads format"
+                f" {FORMAT}. Upgrade secbench, or choose another folder with --out."
+            )
+        if (application, version, tables) == (0, 0, 0):
+            self._db.executescript(_SCHEMA)
+        elif (application, version) != (_APPLICATION_ID, FORMAT):
+            raise self._damaged("it is not a secbench store")
+        elif (verdict := self._db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+            raise self._damaged(" ".join(verdict.split()))
+
+    def _damaged(self, why: str) -> UnreadableStore:
+        return UnreadableStore(
+            f"{self._path} is damaged ({why}), and was left as it is. Put back a copy, or compute"
+            " everything again with --fresh."
+        )
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.DatabaseError as error:
+            name = getattr(error, "sqlite_errorname", "")
+            if not name.startswith(_NOT_DAMAGE):
+                raise self._damaged(str(error)) from None
+            raise InputError(
+                f"cannot write {self._path} ({error}). The disk may be full or read-only, or"
+                " another program may hold the file. Trials stored so far are safe: mend that,"
+                " and run the same command to resume."
+            ) from None
+
+
+_NOT_DAMAGE = tuple(
+    f"SQLITE_{name}" for name in ("FULL", "IOERR", "CANTOPEN", "READONLY", "BUSY", "LOCKED", "PERM")
+)
+
+
+def _checksum(key: str, start: int, stop: int, counts: bytes, most: int, seconds: float) -> int:
+    return zlib.crc32(counts, zlib.crc32(f"{key} {start} {stop} {most} {seconds!r}".encode()))

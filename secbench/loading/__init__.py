@@ -1,0 +1,1 @@
+"""Loading plugin code, and knowing exactly which code that was."""

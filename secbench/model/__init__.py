@@ -1,0 +1,1 @@
+"""What an experiment is made of: matroids, instances, algorithms and their claims."""

@@ -1,0 +1,117 @@
+"""A matroid with weights."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from numbers import Number
+
+import numpy as np
+from numpy.typing import NDArray
+
+from secbench.errors import InputError, brief
+from secbench.model.matroid import Matroid, greedy
+
+
+class Instance:
+    """A matroid with a weight, and optionally a name, for each element.
+
+    Without `weights`, the experiment draws them. `note` is a sentence for the report, such as
+    how a file was read.
+    """
+
+    def __init__(
+        self,
+        matroid: Matroid,
+        weights: Iterable[float] | None = None,
+        *,
+        names: Sequence[str] | None = None,
+        note: str = "",
+    ) -> None:
+        if not isinstance(matroid, Matroid):
+            raise TypeError(f"an Instance needs a secbench.Matroid, not {brief(matroid)}")
+        if not hasattr(matroid, "n"):
+            raise TypeError(f"{type(matroid).__name__}.__init__ must call super().__init__(n)")
+        if names is not None and len(names) != matroid.n:
+            raise InputError(f"{len(names)} names for {matroid.n} elements. Give one for each.")
+        self.matroid = matroid
+        self.weights = None if weights is None else _checked(weights, matroid.n)
+        self.note = note
+        self._names = names
+
+    def __repr__(self) -> str:
+        return f"<Instance of {type(self.matroid).__name__} with {self.n} elements>"
+
+    @property
+    def n(self) -> int:
+        """The number of elements."""
+        return self.matroid.n
+
+    @property
+    def names(self) -> Sequence[str]:
+        """Each element's name."""
+        if self._names is None:
+            self._names = [self.matroid.element_name(e) for e in range(self.n)]
+        return self._names
+
+    @property
+    def rank(self) -> int:
+        """The matroid's rank."""
+        return len(self._basis)
+
+    @cached_property
+    def order(self) -> NDArray[np.intc]:
+        """The elements from heaviest to lightest. Ties go to the lower index."""
+        return np.argsort(-weights_of(self), kind="stable").astype(np.intc)
+
+    @cached_property
+    def optimum(self) -> NDArray[np.intc]:
+        """The elements of positive weight in the greedy basis, heaviest first."""
+        return self._basis[weights_of(self)[self._basis] > 0]
+
+    @cached_property
+    def _basis(self) -> NDArray[np.intc]:
+        order = range(self.n) if self.weights is None else self.order.tolist()
+        return np.array(greedy(self.matroid, order), dtype=np.intc)
+
+
+def weights_of(instance: Instance) -> NDArray[np.float64]:
+    """Return the weights of an instance that must have them by now."""
+    if instance.weights is None:
+        raise InputError("this instance has no weights yet. Use Instance(matroid, weights).")
+    return instance.weights
+
+
+def reweighted(instance: Instance, weights: Iterable[float]) -> Instance:
+    """Return the same instance with other weights."""
+    return Instance(instance.matroid, weights, names=instance._names, note=instance.note)
+
+
+def optimum_weight(instance: Instance) -> float:
+    """Return the total weight of the optimum."""
+    return float(weights_of(instance)[instance.optimum].sum())
+
+
+def _checked(weights: Iterable[float], n: int) -> NDArray[np.float64]:
+    if isinstance(weights, str | bytes | dict | set | frozenset):
+        raise InputError(f"weights must be a list of numbers, not {brief(weights)}.")
+    given = weights if isinstance(weights, np.ndarray) else list(weights)
+    if np.asarray(given, dtype=object if isinstance(given, list) else None).ndim != 1:
+        raise InputError("weights must be a flat list of numbers.")
+    if isinstance(given, list) or given.dtype.kind not in "fiu":
+        for e, weight in enumerate(given):
+            if isinstance(weight, bool | complex) or not isinstance(weight, Number):
+                raise InputError(f"element {e} has the weight {brief(weight)}. Use a number.")
+    if len(given) != n:
+        raise InputError(f"{len(given)} weights for {n} elements. Give one for each element.")
+    try:
+        values = np.array(given, dtype=np.float64) + 0.0  # adding zero turns -0.0 into 0.0
+    except OverflowError:
+        raise InputError("a weight is above 1e308. Scale the weights down.") from None
+    if (bad := np.flatnonzero(~(np.isfinite(values) & (values >= 0)))).size:
+        raise InputError(
+            f"element {bad[0]} has the weight {values[bad[0]]}. Use a finite number, 0 or more."
+        )
+    with np.errstate(over="ignore"):
+        if not np.isfinite(values.sum()):
+            raise InputError("the weights add up to more than 1e308. Scale them down.")
+    values.flags.writeable = False
+    return values

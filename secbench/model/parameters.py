@@ -1,0 +1,171 @@
+"""A plugin's parameters, read from its signature and validated by pydantic."""
+
+import inspect
+import typing
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic.fields import FieldInfo
+
+from secbench.errors import InputError, brief, suggest
+
+REQUIRED: Any = inspect.Parameter.empty
+_CONFIG = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
+_SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+_TYPE_WORDS = {
+    "integer": "whole number",
+    "string": "text",
+    "boolean": "true or false",
+    "object": "table",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A named, typed value that an experiment may set."""
+
+    name: str
+    annotation: Any
+    default: Any = REQUIRED
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Any]:
+        return TypeAdapter(tuple[self.annotation], config=_CONFIG)  # type: ignore[name-defined]
+
+    def mentions(self, wanted: type) -> bool:
+        """Say whether the type, or a part of it, is `wanted` or a subclass."""
+        return any(
+            isinstance(part, type) and issubclass(part, wanted) for part in _parts(self.annotation)
+        )
+
+    def validated(self, value: Any) -> Any:
+        """Return the value in the declared type, or raise InputError."""
+        try:
+            (result,) = self._adapter.validate_python((value,))
+        except ValidationError as error:
+            raise InputError(self._complaint(error)) from None
+        # pydantic would read true as 1.
+        if _booleans(value) > _booleans(result):
+            raise InputError(f"true or false will not do. Expected: {self.expected()}.")
+        return result
+
+    def axis(self, value: Any) -> list[Any]:
+        """Return the values that a grid takes: one, or several where a list is not itself one."""
+        try:
+            return [self.validated(value)]
+        except InputError:
+            if not isinstance(value, list):
+                raise
+            if not value:
+                raise InputError("an empty list makes an empty grid. Give a value.") from None
+            if self.takes_lists():
+                try:
+                    return [self.validated(item) for item in value]
+                except InputError:
+                    pass  # the list was meant as one value, so the first complaint is the apt one
+                raise
+        return [self.validated(item) for item in value]
+
+    def expected(self) -> str:
+        """Return the type and range in words."""
+        return _in_words(self._schema)
+
+    @cached_property
+    def _schema(self) -> dict[str, Any]:
+        from pydantic.json_schema import GenerateJsonSchema
+
+        class Lenient(GenerateJsonSchema):
+            def is_instance_schema(self, schema: Any) -> dict[str, Any]:
+                return {"type": schema["cls"].__name__.lower()}
+
+            def handle_invalid_for_json_schema(self, schema: Any, why: str) -> dict[str, Any]:
+                return {}
+
+        return dict(self._adapter.json_schema(schema_generator=Lenient)["prefixItems"][0])
+
+    def takes_lists(self) -> bool:
+        return any(s.get("type") == "array" for s in self._schema.get("anyOf", [self._schema]))
+
+    def _complaint(self, error: ValidationError) -> str:
+        # Of a union's complaints, the deepest comes from the alternative that was meant.
+        problem = max(error.errors(), key=lambda problem: len(problem["loc"]))
+        indices = [step for step in problem["loc"][1:] if isinstance(step, int)]
+        where = f"item {indices[0] + 1}: " if indices else ""
+        given = problem["input"]
+        if problem["type"] == "literal_error" and isinstance(given, str):
+            words = [part for part in _parts(self.annotation) if isinstance(part, str)]
+            return f'{where}unknown value "{given}". {suggest(given, words)}'
+        if problem["type"] == "value_error":
+            return f"{where}{problem['msg'].removeprefix('Value error, ')}"
+        return f"{where}{brief(given)} will not do. Expected: {self.expected()}."
+
+    def __str__(self) -> str:
+        if self.default is REQUIRED:
+            return f"{self.name}: {self.expected()}"
+        if self.default is None:
+            return f"{self.name}: {self.expected()} (optional)"
+        shown = f"{self.default:.6g}" if isinstance(self.default, float) else brief(self.default)
+        return f"{self.name}: {self.expected()} (default {shown})"
+
+
+def parameters_of(target: Callable[..., Any], skip: int) -> dict[str, Parameter]:
+    """Return the parameters of a function or class, after the `skip` that secbench supplies."""
+    signature = inspect.signature(target)
+    listed = list(signature.parameters.values())
+    if len(listed) < skip or any(p.kind is p.KEYWORD_ONLY for p in listed[:skip]):
+        raise TypeError(f"its signature {signature} lacks the arguments that secbench passes")
+    function = inspect.unwrap(target.__init__ if isinstance(target, type) else target)  # type: ignore[misc]
+    namespace = getattr(getattr(function, "func", function), "__globals__", {})
+    return {
+        p.name: _parameter(p, namespace)
+        for p in listed[skip:]
+        if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+    }
+
+
+def _parameter(given: inspect.Parameter, namespace: dict[str, Any]) -> Parameter:
+    annotation, default = given.annotation, given.default
+    if isinstance(annotation, str):  # from __future__ import annotations
+        annotation = eval(annotation, namespace)
+    plain = default.default if isinstance(default, FieldInfo) else default
+    if annotation is REQUIRED:
+        guesses = {bool: bool, int: int | float, float: float, str: str}
+        annotation = guesses.get(type(plain), Any)
+    if isinstance(default, FieldInfo):
+        annotation = Annotated[annotation, *default.metadata] if default.metadata else annotation
+        plain = (
+            REQUIRED if default.is_required() else default.get_default(call_default_factory=True)
+        )
+    return Parameter(given.name, annotation, plain)
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _parts(argument)
+
+
+def _booleans(value: Any) -> int:
+    if isinstance(value, list | tuple):
+        return sum(map(_booleans, value))
+    return isinstance(value, bool)
+
+
+def _in_words(schema: dict[str, Any]) -> str:
+    if "enum" in schema or "const" in schema:
+        return " or ".join(f'"{value}"' for value in schema.get("enum") or [schema["const"]])
+    if "anyOf" in schema:
+        kind = " or ".join(_in_words(s) for s in schema["anyOf"] if s.get("type") != "null")
+    elif schema.get("type") == "array":
+        pair = len(schema.get("prefixItems", ())) == 2
+        kind = "pair" if pair else f"list of ({_in_words(schema.get('items') or {})})"
+    else:
+        kind = "path" if "path" in schema.get("format", "") else schema.get("type", "any value")
+        kind = _TYPE_WORDS.get(kind, kind)
+    names = {"exclusiveMinimum": "gt", "minimum": "ge", "exclusiveMaximum": "lt", "maximum": "le"}
+    bounds = {names.get(key, key): value for key, value in schema.items()}
+    limits = [f"{sign} {bounds[key]:,.10g}" for key, sign in _SIGNS.items() if key in bounds]
+    return f"{kind} {' and '.join(limits)}".strip()

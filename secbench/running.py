@@ -1,0 +1,213 @@
+"""Running experiments from Python. The command line goes through here too."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, TypeAlias
+
+from annotated_types import Interval
+
+from secbench.analysis.frames import planned_summary, results_of
+from secbench.analysis.results import FAILED, Results
+from secbench.errors import InputError, at, brief
+from secbench.experiment.folder import check_folder, claimed, default_folder
+from secbench.experiment.grid import Plan, plan_experiment
+from secbench.experiment.instances import build_instance
+from secbench.experiment.manifest import manifest_of
+from secbench.experiment.playing import Listener, play_plan, quoted
+from secbench.experiment.reading import (
+    SEED,
+    TRIALS,
+    Experiment,
+    Table,
+    experiment_from,
+    read_experiment,
+)
+from secbench.experiment.tables import instance_choices
+from secbench.limits import MAX_JOBS
+from secbench.model.instance import Instance
+from secbench.model.matroid import Matroid
+from secbench.model.parameters import Parameter
+from secbench.model.plugins import Algorithm
+from secbench.registry import Registry, load_registry
+from secbench.report.writing import check_figures, check_replaceable, write_report
+from secbench.workers.cluster import ClusterPool
+from secbench.workers.pools import InProcess, LocalPool, Pool
+
+AlgorithmLike: TypeAlias = Algorithm | Callable[..., None] | str | Mapping[str, Any]
+InstanceLike: TypeAlias = Instance | Matroid | Mapping[str, Any]
+
+_JOBS = Parameter("jobs", Annotated[int, Interval(ge=1, le=MAX_JOBS)])
+
+
+def run(
+    path: str | PathLike[str],
+    *,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    trials: int | None = None,
+    seed: int | None = None,
+    fresh: bool = False,
+    scheduler: str | None = None,
+    plugins: Iterable[object] = (),
+) -> Results:
+    """Run an experiment file and write its report, as `secbench run` does.
+
+    `plugins` adds decorated functions and classes, modules with hooks, or plugin files. Bad input
+    raises InputError. A cell that fails is a row with its status, and a warning.
+    """
+    results = run_file(Path(path), out, jobs, trials, seed, fresh, scheduler, plugins, Listener())
+    return _with_warnings(results)
+
+
+def evaluate(
+    algorithm: AlgorithmLike | list[AlgorithmLike],
+    instance: InstanceLike | list[InstanceLike],
+    *,
+    trials: int = Experiment.trials,
+    seed: int = Experiment.seed,
+    parameters: Mapping[str, Any] | None = None,
+    count_queries: bool = False,
+    precision: float | None = None,
+    jobs: int | None = None,
+    plugins: Iterable[object] = (),
+) -> Results:
+    """Measure algorithms on instances, and write nothing.
+
+    An algorithm is a function, a name, or a dict like an [[algorithms]] table. An instance is an
+    Instance, a Matroid, or a dict like an [[instances]] table. Either may be a list. The trials
+    run in this process unless `jobs` asks for workers.
+    """
+    document = {
+        "seed": seed,
+        "trials": trials,
+        "count_queries": count_queries,
+        **({} if precision is None else {"precision": precision}),
+        "algorithms": [_algorithm_table(a) | dict(parameters or {}) for a in _listed(algorithm)],
+        "instances": [_instance_table(item) for item in _listed(instance)],
+    }
+    experiment = experiment_from(document)
+    workers = _checked_jobs(jobs)
+    plan = plan_experiment(experiment, registry_for(experiment, plugins), ship=jobs is not None)
+    played = play_plan(
+        plan, lambda: LocalPool(workers, experiment.timeout) if jobs else InProcess()
+    )
+    return _with_warnings(results_of(played, manifest_of(plan, "")))
+
+
+def make_instance(*, seed: int = 0, plugins: Iterable[object] = (), **table: Any) -> Instance:
+    """Build the instance of an [[instances]] table: `make_instance(generator="hat", claws=5)`."""
+    registry = registry_for(Experiment(), plugins)
+    choices = instance_choices(table, registry, "")
+    if len(choices) != 1:
+        raise InputError(f"these keys describe {len(choices)} instances. Give one value for each.")
+    return build_instance(choices[0], SEED.validated(seed), Path(), registry)[0]
+
+
+def run_file(
+    path: Path,
+    out: str | PathLike[str] | None,
+    jobs: int | None,
+    trials: int | None,
+    seed: int | None,
+    fresh: bool,
+    scheduler: str | None,
+    plugins: Iterable[object],
+    listener: Listener,
+) -> Results:
+    """Do what `run` does, and tell a listener how it goes."""
+    experiment = overridden(read_experiment(path), trials, seed)
+    workers = _checked_jobs(jobs)
+    folder = default_folder(experiment.name) if out is None else Path(out)
+    check_folder(folder)
+    check_replaceable(folder)
+    plan = plan_experiment(experiment, registry_for(experiment, plugins))
+    _check_figures(plan)
+
+    def make_pool() -> Pool:
+        if scheduler:
+            return ClusterPool(scheduler, experiment.timeout, listener.say)
+        return LocalPool(workers, experiment.timeout)
+
+    flags = "" if seed is None else f" --seed {experiment.seed}"
+    command = f"secbench run {quoted(path)}{flags}"
+    command += "" if trials is None else f" --trials {experiment.trials}"
+    with claimed(folder):
+        played = play_plan(plan, make_pool, folder, fresh, listener, flags)
+        results = replace(results_of(played, manifest_of(plan, command)), folder=folder)
+        listener.say("Writing the report.")
+        write_report(results, folder)
+    return results
+
+
+def overridden(experiment: Experiment, trials: int | None, seed: int | None) -> Experiment:
+    """Return an experiment with the command line's --trials and --seed."""
+    if trials is not None:
+        with at("trials"):
+            count = TRIALS.validated(trials)
+        experiment = replace(experiment, trials=count, most_trials=count)
+    if seed is not None:
+        with at("seed"):
+            experiment = replace(experiment, seed=SEED.validated(seed))
+    return experiment
+
+
+def registry_for(experiment: Experiment, plugins: Iterable[object] = ()) -> Registry:
+    """Load an experiment's plugins and the caller's, and warn of those that fail to load."""
+    files = [experiment.folder / file for file in experiment.plugins]
+    lone = isinstance(plugins, str | PathLike) or not isinstance(plugins, Iterable)
+    with at(experiment.path and f"{experiment.path}: plugins"):
+        registry = load_registry([*files, *([plugins] if lone else plugins)])
+    for failure in registry.failures:
+        warnings.warn(failure, RuntimeWarning, stacklevel=3)
+    return registry
+
+
+def _check_figures(plan: Plan) -> None:
+    if plan.experiment.figures:
+        summary = planned_summary([cell.facts for cell in plan.cells])
+        with at(plan.experiment.path):
+            check_figures(plan.experiment.figures, summary, plan.experiment.count_queries)
+
+
+def _checked_jobs(jobs: int | None) -> int | None:
+    with at("jobs"):
+        return None if jobs in (None, -1) else _JOBS.validated(jobs)  # joblib's -1: all cores
+
+
+def _with_warnings(results: Results) -> Results:
+    failed = results.summary[results.summary["status"].isin(FAILED)]
+    if len(failed):
+        first = failed.iloc[0]
+        warnings.warn(
+            f"{len(failed)} of {len(results.summary)} cells failed. The first is"
+            f" {first['algorithm']} on {first['instance']}: {first['message']}",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return results
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _algorithm_table(algorithm: AlgorithmLike) -> Table:
+    table = dict(algorithm) if isinstance(algorithm, Mapping) else {"name": algorithm}
+    if callable(function := table.get("name")) and not isinstance(function, Algorithm):
+        table["name"] = Algorithm(getattr(function, "__name__", "algorithm"), function)
+    return table
+
+
+def _instance_table(instance: InstanceLike) -> Table:
+    if not isinstance(instance, Mapping | Instance | Matroid):
+        raise InputError(
+            f"{brief(instance)} is no instance. Give a secbench.Instance, or a dict such as"
+            ' {"generator": "hat", "claws": 5}.'
+        )
+    table: Table = dict(instance) if isinstance(instance, Mapping) else {"matroid": instance}
+    if isinstance(table.get("matroid"), Matroid):
+        table["matroid"] = Instance(table["matroid"])
+    return table

@@ -1,0 +1,1 @@
+"""Playing blocks of trials in processes that may die or hang."""

@@ -1,0 +1,78 @@
+"""Compile every module that has a .pxd file beside it: all of them, or none."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import BaseError, CCompilerError
+
+ROOTS = {Path(): "secbench", Path("plugins"): "secbench_*"}
+STAMP = Path("build/stamp/_built.py")
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,  # the annotations are for mypy; the C types are in the .pxd files
+    "infer_types": True,
+    "boundscheck": True,
+    "binding": False,  # plain method descriptors are the cheapest to call
+}
+
+SOURCES = {
+    ".".join(pxd.relative_to(root).with_suffix("").parts): pxd.with_suffix(".py")
+    for root, packages in ROOTS.items()
+    for pxd in sorted(root.glob(f"{packages}/**/*.pxd"))
+    if pxd.stem != "__init__"
+}
+
+
+def write_stamp() -> None:
+    """Record what is being compiled, for secbench.compiled to compare with the sources."""
+    digests = {
+        name: hashlib.sha256(path.read_bytes() + path.with_suffix(".pxd").read_bytes()).hexdigest()
+        for name, path in SOURCES.items()
+    }
+    STAMP.parent.mkdir(parents=True, exist_ok=True)
+    STAMP.write_text(f"DIGESTS = {digests!r}\n")
+
+
+class CompileAllOrNone(build_ext):
+    """Fall back to plain Python when there is no working C compiler."""
+
+    def run(self) -> None:
+        from Cython.Build import cythonize
+
+        write_stamp()
+        translated = cythonize(
+            [Extension(e.name, [str(SOURCES.get(e.name, STAMP))]) for e in self.extensions],
+            build_dir="build/cython",
+            include_path=[str(root) for root in ROOTS],
+            compiler_directives=DIRECTIVES,
+        )
+        sources = {extension.name: extension.sources for extension in translated}
+        for extension in self.extensions:
+            extension.sources = sources[extension.name]
+        self.parallel = os.cpu_count()
+        try:
+            super().run()
+        except (BaseError, CCompilerError, OSError) as error:
+            self.warn(f"installing secbench uncompiled: {error}")
+            self.inplace = False
+            for extension in self.extensions:
+                Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
+            self.extensions = []
+
+
+FLAGS = [] if os.name == "nt" else ["-O2", "-g0"]
+
+setup(
+    packages=[
+        package
+        for root, name in ROOTS.items()
+        for package in find_packages(str(root), include=[name, f"{name}.*"])
+    ],
+    ext_modules=[
+        Extension(name, [], extra_compile_args=FLAGS) for name in [*SOURCES, "secbench._built"]
+    ],
+    cmdclass={"build_ext": CompileAllOrNone},
+)
