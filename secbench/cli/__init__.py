@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import secbench
-from secbench.cli import console, listing, run
+from secbench.cli import console, listing, report, run
 from secbench.compiled import active_engine
 from secbench.errors import InputError
 
@@ -19,6 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("run")(run.run)
+app.command("report")(report.report)
 app.command("list")(listing.list_plugins)
 
 
