@@ -1,12 +1,25 @@
 """Registers the shipped generators and weight laws."""
 
 import secbench
-from secbench_instances import graphs, weight_laws
+from secbench_instances import catalogue, graphs, named_matroids, random_matroids, weight_laws
 
 
 @secbench.hookimpl
 def secbench_generators() -> list[secbench.InstanceGenerator]:
-    return [graphs.complete_graph, graphs.random_graph, graphs.hat, graphs.named_graph]
+    return [
+        graphs.complete_graph,
+        graphs.random_graph,
+        graphs.hat,
+        graphs.named_graph,
+        random_matroids.random_partition,
+        random_matroids.random_laminar,
+        random_matroids.random_transversal,
+        random_matroids.random_linear,
+        random_matroids.sparse_paving,
+        named_matroids.named_matroid,
+        named_matroids.free,
+        catalogue.catalogue,
+    ]
 
 
 @secbench.hookimpl

@@ -1,11 +1,29 @@
 """Registers the shipped matroid families."""
 
 import secbench
+from secbench_matroids.bases import BasesMatroid
+from secbench_matroids.direct_sum import DirectSum
+from secbench_matroids.dual import DualMatroid
 from secbench_matroids.graphic import GraphicMatroid
+from secbench_matroids.laminar import LaminarMatroid
+from secbench_matroids.linear import LinearMatroid
 from secbench_matroids.partition import PartitionMatroid
+from secbench_matroids.transversal import TransversalMatroid
+from secbench_matroids.truncation import TruncatedMatroid
 from secbench_matroids.uniform import UniformMatroid
 
 
 @secbench.hookimpl
 def secbench_matroids() -> list[type[secbench.Matroid]]:
-    return [UniformMatroid, PartitionMatroid, GraphicMatroid]
+    return [
+        UniformMatroid,
+        PartitionMatroid,
+        GraphicMatroid,
+        LaminarMatroid,
+        TransversalMatroid,
+        LinearMatroid,
+        BasesMatroid,
+        DualMatroid,
+        TruncatedMatroid,
+        DirectSum,
+    ]
