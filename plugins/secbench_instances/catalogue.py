@@ -25,7 +25,7 @@ def catalogue(
         )
     return secbench.Instance(
         BasesMatroid(n, matroids[index]),
-        note=f"Index {index} of the {len(matroids):,} matroids on {n} elements, from matroid-database.",
+        note=f"Index {index} of {len(matroids):,} matroids on {n} elements in matroid-database.",
     )
 
 

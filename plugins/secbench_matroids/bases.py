@@ -76,7 +76,7 @@ class BasesMatroid(secbench.Matroid):
                 raise secbench.InputError(
                     f"this is no matroid: take {x} out of the basis {in_braces(first)}, and no"
                     f" element of the basis {in_braces(second)} can replace it. Add a basis such"
-                    f" as {in_braces(first - {x} | {min(second - first)})}, or remove one of the two."
+                    f" as {in_braces(first - {x} | {min(second - first)})}, or remove one of them."
                 )
 
 

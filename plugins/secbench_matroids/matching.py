@@ -8,7 +8,7 @@ import secbench
 
 
 class Bipartite:
-    """Element e's neighbours are vertex[start[e]:start[e + 1]]. Matchings share the scratch space."""
+    """Element e's neighbours are vertex[start[e]:start[e + 1]]. Matchings share the scratch."""
 
     def __init__(self, start: Sequence[int], vertex: Sequence[int], vertices: int) -> None:
         self._arguments = (start, vertex, vertices)

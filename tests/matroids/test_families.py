@@ -27,7 +27,7 @@ from secbench_matroids.truncation import TruncatedMatroid
 from secbench_matroids.uniform import UniformMatroid
 from support.laws import greedy
 
-# Each maker returns a random matroid on n elements, and a rank function that shares no code with it.
+# Each maker returns a random matroid on n elements, and an independent rank function.
 
 
 def uniform(rng, n):
