@@ -1,5 +1,6 @@
 """Every matroid on up to eight elements, from the optional matroid-database package."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Annotated
 
@@ -43,7 +44,8 @@ def _all_matroids(n: int) -> list[list[tuple[int, ...]]]:
     for rank in range(n + 1):
         # The database stops at rank 4, so ranks above n/2 are the duals of those below.
         lower = min(rank, n - rank)
-        for bases in all_matroids_bases(n, lower) if lower else [[()]]:
+        stored: Iterable[list[tuple[int, ...]]] = all_matroids_bases(n, lower) if lower else [[()]]
+        for bases in stored:
             if lower < rank:
                 bases = [tuple(e for e in range(n) if e not in basis) for basis in bases]
             matroids.append(bases)

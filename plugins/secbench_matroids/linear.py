@@ -1,7 +1,7 @@
 """Linear matroids, in exact arithmetic."""
 
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate
@@ -106,7 +106,7 @@ def _integer_vectors(
 
 def _tableau_maker(
     columns: list[dict[int, int]], rows: int, prime: int
-) -> partial[secbench.IndependentSet]:
+) -> Callable[[], secbench.IndependentSet]:
     if prime == 2:
         return partial(BinaryTableau, [tuple(column) for column in columns])
     if not 0 < prime < DENSE_PRIME or rows > DENSE_ROWS:
