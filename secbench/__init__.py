@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         matroid,
         weight_law,
     )
+    from secbench.report.api import load, plot, redraw
     from secbench.running import evaluate, make_instance, run
 
 __version__ = "0.1.0"
@@ -47,8 +48,11 @@ __all__ = [
     "evaluate",
     "generator",
     "hookimpl",
+    "load",
     "make_instance",
     "matroid",
+    "plot",
+    "redraw",
     "run",
     "weight_law",
 ]
@@ -69,8 +73,11 @@ _HOMES = {
     "evaluate": "running",
     "generator": "model.plugins",
     "hookimpl": "hooks",
+    "load": "report.api",
     "make_instance": "running",
     "matroid": "model.plugins",
+    "plot": "report.api",
+    "redraw": "report.api",
     "run": "running",
     "weight_law": "model.plugins",
 }

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from matplotlib import font_manager, patheffects
@@ -12,6 +13,7 @@ from matplotlib.text import Text
 FAMILIES = ("STIXGeneral", "DejaVu Sans")  # matplotlib ships both, so figures look alike anywhere
 _STAND_IN = "\N{WHITE SQUARE}"
 _fallbacks: list[str] = []
+_missing: set[str] = set()
 
 
 def families_for(text: str) -> list[str]:
@@ -22,17 +24,23 @@ def families_for(text: str) -> list[str]:
 
 def drawable(text: str) -> str:
     """Return text with a box for each letter that no installed font has."""
-    return text.translate({ord(c): _STAND_IN for c in _unusual(text) if not _family_with(c)})
+    missing = [letter for letter in _unusual(text) if not _family_with(letter)]
+    _missing.update(missing)
+    return text.translate(dict.fromkeys(map(ord, missing), _STAND_IN))
 
 
-def warn_of_missing_letters(text: str) -> None:
-    if missing := sorted(letter for letter in _unusual(text) if not _family_with(letter)):
+@contextmanager
+def missing_letters_reported() -> Iterator[None]:
+    """Give one warning for all the letters that were drawn as boxes inside."""
+    _missing.clear()
+    yield
+    if _missing:
         warnings.warn(
-            f"no installed font has the letters {' '.join(missing[:10])}, so the figures show boxes"
-            " in their place. Install a font that has them, such as Noto, and draw the figures"
-            " again with: secbench report",
+            f"no installed font has the letters {' '.join(sorted(_missing)[:10])}, so the figures"
+            " show boxes in their place. Install a font that has them, such as Noto, and draw the"
+            " figures again.",
             RuntimeWarning,
-            stacklevel=2,
+            stacklevel=4,
         )
 
 

@@ -1,0 +1,92 @@
+"""A measure against a number: the kinds "sweep" and "cost"."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from secbench.analysis.results import Results
+from secbench.errors import InputError
+from secbench.report import marks
+from secbench.report.looks import Look, series_looks
+from secbench.report.selection import select, short_name
+from secbench.report.sheet import Drawing, Sheet
+from secbench.report.specs import MEASURE_NAMES, FigureSpec
+from secbench.report.style import FAINT, FONT_SIZE, INK, plain_text
+
+_AXIS_NAMES = {"n": "Elements, n", "rank": "Rank", "optimum_size": "Elements of the optimum"}
+_JOINING: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "linewidth": 0.7}
+
+
+def sweep(results: Results, spec: FigureSpec) -> Drawing:
+    rows = marks.measured(select(results.summary, spec), spec)
+    rows.loc[rows["x"].isna() & (rows["absent"] == ""), "absent"] = f"no {short_name(spec.x)}"
+    sheet = Sheet(spec, small=rows["panel"].nunique() == 1 and rows["hue"].nunique() <= 6)
+    rows = sheet.facet(rows, share_x=spec.x.startswith("algorithm."))
+    sheet.note_absent(rows)
+    drawn = rows[rows["absent"] == ""]
+    if drawn.empty:
+        raise InputError(f"there is nothing to draw. {' '.join(sheet.notes)}")
+    looks = series_looks(results.summary, drawn, spec)
+    sheet.keys |= {hue: marks.key(**look.points()) for hue, look in looks.items()}
+    for ax, (_, panel) in zip(sheet.axes, rows.groupby("panel", sort=False), strict=True):
+        for hue, look in looks.items():
+            cells = panel[(panel["hue"] == hue) & panel["x"].notna()].sort_values("x")
+            _draw_curve(sheet, ax, cells, look, mark_peak=len(looks) == 1)
+        if spec.y.startswith("queries") and spec.x in ("n", "instance.n"):
+            _draw_query_bound(sheet, ax, panel["x"].dropna())
+    for ax in sheet.axes:  # only now, since seaborn would send the values through the scale
+        ax.set(xscale="log" if spec.log_x else "linear", yscale="log" if spec.log_y else "linear")
+        ax.grid()
+    for ax in sheet.axes:
+        marks.label_numbers(ax.xaxis, bool(spec.log_x), whole=bool((drawn["x"] % 1 == 0).all()))
+        marks.label_numbers(ax.yaxis, bool(spec.log_y))
+    caption = f"{MEASURE_NAMES[spec.y]}, against {short_name(spec.x)}."
+    if drawn["low"].notna().any():
+        caption += " Bars are 95% intervals. A solid line joins the guarantees at the same points."
+    labels = (_AXIS_NAMES.get(spec.x, short_name(spec.x)), MEASURE_NAMES[spec.y])
+    return sheet.finish(marks.data_of(rows, spec), caption, labels, 1.7)
+
+
+def _draw_curve(sheet: Sheet, ax: Axes, cells: pd.DataFrame, look: Look, mark_peak: bool) -> None:
+    drawn = cells[cells["absent"] == ""]
+    if cells["claim"].notna().any():
+        lone = (
+            cells["claim"].notna() & cells["claim"].shift().isna() & cells["claim"].shift(-1).isna()
+        )
+        style: dict[str, Any] = {"color": look.colour, "alpha": 0.55, "linewidth": 1.1, "zorder": 2}
+        ax.plot(cells["x"], cells["claim"], marker="_", ms=10, markevery=list(lone), **style)
+        sheet.keys.pop("guarantee", None)  # so that it stays the last key
+        colour = look.colour if mark_peak else INK
+        sheet.keys["guarantee"] = marks.key(**(style | {"color": colour}))
+        if mark_peak and sheet.spec.x.startswith("algorithm."):
+            _mark_peak(sheet, ax, cells.dropna(subset="claim"))
+    else:  # the line breaks at a cell that has no point
+        values = cells["value"].where(cells["absent"] == "")
+        ax.plot(cells["x"], values, color=look.colour, **_JOINING)
+    marks.draw_estimates(ax, drawn["x"], drawn, look, 4.0 if len(cells) <= 30 else 2.5)
+    marks.ring_refuted(ax, drawn["x"], drawn, sheet.keys)
+
+
+def _mark_peak(sheet: Sheet, ax: Axes, cells: pd.DataFrame) -> None:
+    """Name the best guarantee among the points, unless it lies at an end."""
+    lower_is_better = sheet.spec.y == "competitive_ratio"
+    scores = cells["claim"].to_numpy() * (-1 if lower_is_better else 1)
+    best = int(scores.argmax())
+    if scores[best] > max(scores[0], scores[-1]):
+        x, claim = cells["x"].iloc[best], cells["claim"].iloc[best]
+        ax.axvline(x, color=FAINT, linewidth=0.5, linestyle=(0, (3, 2)), zorder=1.5)
+        name = f"best: {claim:.5g} at {short_name(sheet.spec.x)} = {x:.4g}"
+        box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+        place = (x, 0.92 if lower_is_better else 0.05)
+        style = {"size": FONT_SIZE - 0.5, "ha": "center", "bbox": box, "zorder": 1.8}
+        ax.text(*place, plain_text(name), style, transform=ax.get_xaxis_transform())
+
+
+def _draw_query_bound(sheet: Sheet, ax: Axes, sizes: "pd.Series[float]") -> None:
+    """Draw n(n + 1), the cost of one greedy scan for each arrival and one more."""
+    if sizes.nunique() > 1:
+        n = (np.geomspace if sheet.spec.log_x else np.linspace)(sizes.min(), sizes.max(), 60)
+        ax.plot(n, n * (n + 1), color=INK, linewidth=0.9)
+        sheet.keys["n(n + 1)"] = marks.key(linewidth=0.9)
