@@ -2,6 +2,9 @@
 
 import secbench
 from secbench_instances import catalogue, graphs, named_matroids, random_matroids, weight_laws
+from secbench_instances.graph_file import graph_file
+from secbench_instances.matrix_file import matrix_file
+from secbench_instances.table_file import table_file
 
 
 @secbench.hookimpl
@@ -19,6 +22,9 @@ def secbench_generators() -> list[secbench.InstanceGenerator]:
         named_matroids.named_matroid,
         named_matroids.free,
         catalogue.catalogue,
+        graph_file,
+        table_file,
+        matrix_file,
     ]
 
 

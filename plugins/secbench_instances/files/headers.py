@@ -1,0 +1,93 @@
+"""Telling a header from a first record. Each judge returns None where it could be either."""
+
+import re
+from collections.abc import Sequence
+
+from secbench_instances.files.column_names import ITEM_NAMES, WEIGHT_NAMES, end_columns
+from secbench_instances.files.numerals import is_missing, is_number, resembles_number
+from secbench_instances.files.records import folded
+from secbench_instances.files.rows import SAMPLE, Row
+from secbench_instances.files.weights import holds_numbers
+
+
+def numeric_columns(body: Sequence[Row]) -> list[int]:
+    sample = body[:SAMPLE]
+    width = min(max(map(len, sample), default=0), 1000)
+    return [j for j in range(width) if holds_numbers([row[j] for row in sample if j < len(row)])]
+
+
+def cells_above_numbers(first: Row, body: Sequence[Row]) -> list[str]:
+    return [first[j] for j in numeric_columns(body) if j < len(first)]
+
+
+def heads_edges(first: Row, body: Sequence[Row]) -> bool | None:
+    above = cells_above_numbers(first, body)
+    named = end_columns(first)
+    ends = {cell for cell in ([first[j] for j in named] or first[:2]) if cell}
+    recurs = any(not ends.isdisjoint(row) for row in body if row != first)
+    if not body:
+        return bool(named) and not any(map(is_number, first))
+    if not first[0] and any(row[0] for row in body[:1]) and all(first[1:]) and len(first) > 2:
+        return None if recurs and not named else True  # a data frame's unnamed index
+    if any(map(resembles_number, above)):
+        return None if named and not recurs and all(map(_is_year, above)) else False
+    if named and any(_is_word(cell) for cell in above):
+        return True
+    if named:
+        lookalikes = {_shape(cell) for row in body[:SAMPLE] for cell in row[:2]}
+        if recurs:
+            return None if len(min(ends, key=len)) > 2 and not _numbered(ends) else False
+        return None if _numbered(ends) and lookalikes >= set(map(_shape, ends)) else True
+    if recurs:
+        return not WEIGHT_NAMES.isdisjoint(map(folded, above))
+    return True if any(map(_is_word, above)) else None
+
+
+def heads_items(first: Row, body: Sequence[Row]) -> bool | None:
+    above = cells_above_numbers(first, body)
+    known = any(folded(cell) in (*WEIGHT_NAMES, *ITEM_NAMES, "group", "id") for cell in first)
+    if not body:
+        return not any(map(is_number, first))
+    if any(map(resembles_number, above)):
+        if any(folded(cell) in WEIGHT_NAMES for cell in above):
+            return True
+        numbers = [cell for cell in above if resembles_number(cell)]
+        doubtful = known or any(map(_is_word, above)) or all(map(_is_year, numbers))
+        return None if doubtful else False
+    if known:
+        return True
+    words = [(j, cell) for j, cell in enumerate(first) if _is_word(cell)]
+    if any(row[j : j + 1] == (cell,) for row in body if row != first for j, cell in words):
+        return None  # its group comes again, so it may be an item with a bad weight
+    return True if any(map(_is_word, above)) else None
+
+
+def heads_matrix(first: Row, body: Sequence[Row]) -> bool | None:
+    if not any(map(resembles_number, first)):
+        return True
+    if not first[0] and body and all(row[0] for row in body):
+        return None if all(is_number(row[0]) for row in body) and not _counts(first[1:]) else True
+    labelled = not resembles_number(first[0])
+    entries = first[labelled:]
+    return None if len(entries) > 2 and (_counts(entries) or all(map(_is_year, entries))) else False
+
+
+def _is_word(cell: str) -> bool:
+    return not (is_missing(cell) or resembles_number(cell))
+
+
+def _is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d", cell))
+
+
+def _counts(cells: Row) -> bool:
+    return any(list(cells) == [str(i + start) for i in range(len(cells))] for start in (0, 1))
+
+
+def _shape(label: str) -> str:
+    """Return what a label shares with its kin: "node#" for node7, and "" for a single letter."""
+    return "" if len(label) == 1 and label.isalpha() else re.sub(r"\d+", "#", label)
+
+
+def _numbered(labels: set[str]) -> bool:
+    return all(_shape(label) != label for label in labels)

@@ -1,0 +1,32 @@
+"""Reading the labels that decide structure: vertices and groups."""
+
+import secbench
+from secbench_instances.files.records import Records, shown, tidy
+
+
+def read_labels(
+    records: Records, columns: list[int], what: str, ignore_case: bool | None
+) -> list[list[str]]:
+    """Return these columns as text, with one spelling for each label. None becomes a number."""
+    spelling = {cell: "" for j in columns for cell in records.columns[j]}
+
+    def first_place(cell: str) -> str:
+        holders = [records.columns[j] for j in columns if cell in records.columns[j]]
+        return records.place(min(holder.index(cell) for holder in holders))
+
+    first_of: dict[str, str] = {}
+    for cell in spelling:
+        label = tidy(cell)
+        if not label:
+            raise secbench.InputError(f"{first_place(cell)}: the {what} is empty. Fill it in.")
+        first = cell if ignore_case is False else first_of.setdefault(label.casefold(), cell)
+        spelling[cell] = spelling[first] or label
+        if spelling[cell] != label and ignore_case is None:
+            raise secbench.InputError(
+                f"{shown(first)} ({first_place(first)}) and {shown(cell)} ({first_place(cell)})"
+                f" differ only in letter case. If they are one {what}, set ignore_case = true;"
+                " if not, ignore_case = false."
+            )
+    if twin := next((c for c in spelling if c.endswith(".0") and c[:-2] in spelling), None):
+        records.remarks.append(f"Labels are text, so {shown(twin)} and {shown(twin[:-2])} differ.")
+    return [[spelling[cell] for cell in records.columns[j]] for j in columns]

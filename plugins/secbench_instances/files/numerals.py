@@ -1,0 +1,106 @@
+"""Numbers as people write them, with either decimal mark and with thousands marks."""
+
+import re
+
+import secbench
+from secbench_instances.files.records import Records, shown
+
+_is_plain = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?").fullmatch
+_is_fraction = re.compile(r"[+-]?[0-9]+/[0-9]+").fullmatch
+_GROUPED = {
+    decimal: re.compile(
+        rf"[+-]?[1-9][0-9]{{0,2}}(?:([{other}'’\s])[0-9]{{3}}(?:\1[0-9]{{3}})*"
+        rf"|(?:{lakh}[0-9]{{2}})+{lakh}[0-9]{{3}})(?:[{decimal}][0-9]*)?"
+    )
+    for decimal, other, lakh in ((".", ",", ","), (",", ".", "(?!)"))
+}
+_WITH_UNIT = re.compile(r"[(+−-]?[$€£¥₹]?\s?[+−-]?[0-9][0-9.,'’\s]*+(?:[%$€£¥₹)}]|(?<=\s)\w{1,3})?")
+_MISSING = {"", "-", "--", "–", "—", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none", "inf"}
+
+
+class Stored(str):
+    """The text of a number that a workbook stores as a number, so its point is a decimal point."""
+
+    __slots__ = ()
+
+
+def plain(cell: str, decimal: str) -> str | None:
+    """Return a number as Python writes it, or None if it is none with this decimal mark."""
+    if isinstance(cell, Stored):
+        return cell
+    cell = cell.replace("−", "-")
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(rf"[^0-9+{decimal}-]", "", cell)
+    if decimal == ",":
+        cell = "" if "." in cell else cell.replace(",", ".")
+    return cell if _is_plain(cell) else None
+
+
+def is_number(cell: str) -> bool:
+    return bool(_is_plain(cell) or plain(cell, ".") or plain(cell, ","))
+
+
+def resembles_number(cell: str) -> bool:
+    """Say whether a cell was meant as a number, even one with a unit, which is then refused."""
+    return is_number(cell) or bool(_WITH_UNIT.fullmatch(cell) or _is_fraction(cell))
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
+
+
+def shows_decimal_comma(cell: str) -> bool:
+    return plain(cell, ",") is not None and plain(cell, ".") is None
+
+
+def numerals(records: Records, columns: list[int], what: str, fractions: bool = False) -> list[str]:
+    """Return these columns' cells, one column after another, as Python writes numbers.
+
+    All of them must use the same decimal mark. If they fit both, and differ, it is not guessed.
+    """
+    cells = [cell for j in columns for cell in records.columns[j]]
+
+    def place(i: int) -> str:
+        j, record = divmod(i, len(records.lines))
+        return f"{records.place(record)}, column {records.title(columns[j])}"
+
+    def read(decimal: str) -> list[str | None]:
+        return [c if fractions and _is_fraction(c) else plain(c, decimal) for c in cells]
+
+    points_trusted = records.decimal == "." or not (records.decimal or records.comma_likely)
+    if points_trusted and all(map(_is_plain, cells)) and (records.decimal or not _grouped(cells)):
+        return cells
+    readings = {decimal: read(decimal) for decimal in records.decimal or ".,"}
+    decimal = min(readings, key=lambda decimal: readings[decimal].count(None))
+    best = readings[decimal]
+    if None in best:
+        i = best.index(None)
+        raise secbench.InputError(f"{place(i)}: {_complaint(cells[i], what, decimal, records)}")
+    other = readings.get("," if decimal == "." else ".", best)
+    if other != best and None not in other:
+        i = next(i for i in range(len(cells)) if best[i] != other[i])
+        raise secbench.InputError(
+            f"{place(i)}: {shown(cells[i])} could be {best[i]} or {other[i]}."
+            ' Give the decimal mark: decimal = "." or decimal = ",".'
+        )
+    if decimal == "," and best != cells:
+        records.remarks.append("Commas were read as decimal marks, and points as thousands marks.")
+    return [cell for cell in best if cell is not None]
+
+
+def _grouped(cells: list[str]) -> bool:
+    """Say whether points may mark thousands: a mix such as 853 and 1.250, and no 0.5 or 1200."""
+    fit = all(_GROUPED[","].fullmatch(c) if "." in c else len(c) <= 3 for c in cells)
+    return fit and len({"." in cell for cell in cells}) == 2
+
+
+def _complaint(cell: str, what: str, decimal: str, records: Records) -> str:
+    if not cell:
+        formula = " A formula has no value until a spreadsheet program saves it."
+        return f"the {what} is empty. Fill it in." + (formula if records.unit == "row" else "")
+    if is_number(cell):
+        return (
+            f'the {what} {shown(cell)} does not fit the decimal mark "{decimal}".'
+            " Write all numbers with the same mark."
+        )
+    return f"the {what} {shown(cell)} is not a number. Write a plain number, without a unit."

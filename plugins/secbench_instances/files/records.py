@@ -1,0 +1,121 @@
+"""A file's records as columns of text, whatever its format, and finding a column among them."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import secbench
+from secbench_instances.files.text import MOST_CELLS, refuse_above
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))
+_SERIAL = re.compile(r"(edge|row|item)?(id|index|key|no|nr|number)|row|unnamed0|#")
+
+
+@dataclass
+class Records:
+    """Equally long columns. `names` is empty without a header, and `remarks` go to the report."""
+
+    names: list[str]
+    columns: list[list[str]]
+    lines: Sequence[int]
+    remarks: list[str] = field(default_factory=list)
+    unit: str = "line"
+    decimal: str | None = None  # where the format or the user fixes the decimal mark
+    comma_likely: bool = False  # the file has the marks of a decimal-comma country
+
+    def place(self, record: int) -> str:
+        return f"{self.unit} {self.lines[record]}"
+
+    def title(self, column: int) -> str:
+        """Return a column as a user would give it: its name in quotes, or else its number."""
+        return f'"{self.names[column]}"' if self.name(column) else str(column + 1)
+
+    def name(self, column: int) -> str:
+        return self.names[column] if self.names else ""
+
+    def is_serial(self, column: int) -> bool:
+        """Say whether a column only numbers the records, as "id" or a data frame's index does."""
+        if not self.names:
+            return False
+        if self.names[column]:
+            return bool(_SERIAL.fullmatch(folded(self.names[column])))
+        cells = self.columns[column]
+        return column == 0 and all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
+
+    def matching(self, wanted: str | int) -> list[int]:
+        """Return the columns with this number, from 1, or name; case and spacing may differ."""
+        if isinstance(wanted, int) and 1 <= wanted <= len(self.columns):
+            return [wanted - 1]
+        exact = [j for j, name in enumerate(self.names) if name == wanted]
+        return exact or [
+            j for j, name in enumerate(self.names) if folded(name) == folded(str(wanted))
+        ]
+
+    def find(self, wanted: str | int, key: str) -> int:
+        found = self.matching(wanted)
+        if len(found) > 1:
+            numbers = " and ".join(str(j + 1) for j in found)
+            raise secbench.InputError(
+                f'the columns {numbers} are all called "{wanted}". Give {key} as a number.'
+            )
+        if not found:
+            raise secbench.InputError(
+                f'{key} is "{wanted}", and there is no such column. Choose from:'
+                f" {self.listed(range(len(self.columns)))}."
+                + ("" if self.names else " No header was found, so the columns go by number.")
+            )
+        return found[0]
+
+    def listed(self, columns: Sequence[int]) -> str:
+        return ", ".join(map(self.title, columns[:20])) + (", …" if len(columns) > 20 else "")
+
+
+class AttributeRecords:
+    """Collects edges whose attributes come by name, as in GraphML and GML."""
+
+    def __init__(self) -> None:
+        self.lines: list[int] = []
+        self._ends: list[list[str]] = [[], []]
+        self._columns: dict[str, list[str]] = {}
+
+    def add(self, line: int, source: str, target: str, attributes: Mapping[str, str]) -> None:
+        for name in attributes:
+            if name not in self._columns:
+                self._columns[name] = [""] * len(self.lines)
+        self.lines.append(line)
+        refuse_above(len(self.lines), secbench.MAX_ELEMENTS, "edges")
+        refuse_above(len(self.lines) * len(self._columns), MOST_CELLS, "attribute values")
+        self._ends[0].append(source)
+        self._ends[1].append(target)
+        for name, column in self._columns.items():
+            column.append(attributes.get(name, ""))
+
+    def records(self, remark: str) -> Records:
+        names, columns = (
+            ["source", "target", *self._columns],
+            [*self._ends, *self._columns.values()],
+        )
+        return Records(names, columns, self.lines, [remark], decimal=".")
+
+
+def tidy(text: str) -> str:
+    """Return text without the differences that no reader can see."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def folded(name: str) -> str:
+    """Return a column's name without its case, spaces and joining marks."""
+    return re.sub(r"[\s_.:-]+", "", tidy(name).casefold())
+
+
+def shown(text: str) -> str:
+    """Return a cell or a line in quotes, short enough for a message."""
+    text = "".join(c if c.isprintable() else " " for c in text[:61])
+    return f'"{text}"' if len(text) <= 60 else f'"{text[:59]}…"'
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}" + ("" if number == 1 else "s")
