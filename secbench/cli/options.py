@@ -1,11 +1,49 @@
 """Options that several commands share."""
 
+import tomllib
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import typer
+
+from secbench.errors import InputError
 
 PluginFiles: TypeAlias = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE", help="A local plugin file. May be repeated."),
 ]
+Settings: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="A parameter, as in TOML. May be repeated."),
+]
+Seed: TypeAlias = Annotated[int, typer.Option(metavar="N", help="The seed of all randomness.")]
+Jobs: TypeAlias = Annotated[
+    int | None, typer.Option(metavar="N", help="Workers. Default: all cores.")
+]
+Timeout: TypeAlias = Annotated[
+    float, typer.Option(metavar="SECONDS", help="A longer trial counts as a hang.")
+]
+Instances: TypeAlias = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Add the instances of this experiment file.")
+]
+
+
+def parameters_from(settings: list[str] | None) -> dict[str, Any]:
+    """Read each KEY=VALUE as TOML. A value that is no TOML is text, so it needs no quotes."""
+    parameters: dict[str, Any] = {}
+    for setting in settings or ():
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not key or not equals:
+            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set p=0.5")
+        if key in parameters:
+            raise InputError(f"--set gives {key} twice. Keep one.")
+        try:
+            parameters[key] = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError) as error:
+            if text.startswith(("[", "{")):
+                raise InputError(
+                    f"--set {key}: not valid TOML: {error}. Put the whole setting in quotes, as in"
+                    " --set 'edges=[[0, 1], [1, 2]]'"
+                ) from None
+            parameters[key] = text
+    return parameters

@@ -1,0 +1,63 @@
+"""What a search may spend: seconds, or a number of trials, which makes it repeatable."""
+
+from math import inf, sqrt
+from time import monotonic
+
+from secbench.audit.bench import Bench, Entry
+
+_USUAL_SECONDS = 45.0
+_USUAL_TRIALS = 3_000_000
+_MOST_A_TURN = 1_000_000
+_MOST_FRESH, _FEWEST_FRESH = 2_000_000, 20
+_SMALL_INSTANCE = 20  # elements; a trial on more counts as several
+
+
+class Budget:
+    """Hands out shares of the whole. With `trials`, the clock plays no part."""
+
+    def __init__(self, seconds: float, trials: int | None) -> None:
+        self._seconds, self._trials = seconds, trials
+        self._began = monotonic()
+        self._counted = 0.0
+        size = seconds / _USUAL_SECONDS if trials is None else trials / _USUAL_TRIALS
+        # A larger budget buys both more generations and better measured ones.
+        self.generation_share = min(0.03 / sqrt(size), 0.08)
+
+    @property
+    def spent(self) -> float:
+        if self._trials is None:
+            return (monotonic() - self._began) / self._seconds
+        return self._counted / self._trials
+
+    def spend(self, share: float, entries: list[Entry], bench: Bench, until: float) -> None:
+        """Split a share evenly among some entries, and stop once `until` is spent in all."""
+        if not entries:
+            return
+        if self._trials is None:
+            seconds = share * self._seconds * min(bench.workers / len(entries), 1)
+            turns = [(entry, _MOST_A_TURN) for entry in entries]
+            bench.play_briefly(turns, seconds, lambda: self.spent > until and _any_played(entries))
+        else:
+            each = share * self._trials / len(entries)
+            turns = [(entry, max(1, int(each / _cost(entry)))) for entry in entries]
+            self._counted += sum(count * _cost(entry) for entry, count in turns)
+            bench.play_briefly(turns, inf, lambda: False)
+
+    def fresh_trials(self, entry: Entry, workers: int) -> int:
+        """Return the round number of trials of one entry that the rest of the budget buys."""
+        left = max(1 - self.spent, 0.1)
+        if self._trials is None:
+            pace = max(entry.tally.seconds / entry.tally.trials, 1e-7)
+            count = 0.8 * left * self._seconds * workers / pace
+        else:
+            count = left * self._trials / _cost(entry)
+        whole = int(max(_FEWEST_FRESH, min(count, _MOST_FRESH)))
+        return whole - whole % int(10 ** (len(str(whole)) - 2))
+
+
+def _cost(entry: Entry) -> float:
+    return max(1.0, entry.n / _SMALL_INSTANCE)
+
+
+def _any_played(entries: list[Entry]) -> bool:
+    return any(entry.tally.trials for entry in entries)

@@ -1,0 +1,55 @@
+"""`secbench check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from secbench.cli import options
+from secbench.cli.console import printable
+from secbench.cli.narration import narrated
+
+
+def check(
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="An algorithm, a matroid or a generator.")
+    ],
+    plugin: options.PluginFiles = None,
+    settings: options.Settings = None,
+    seed: options.Seed = 0,
+    catalogue: Annotated[
+        int | None, typer.Option(metavar="N", help="Add every matroid on up to N elements.")
+    ] = None,
+    instances: options.Instances = None,
+    trials: Annotated[
+        int | None, typer.Option(metavar="N", help="Trials an instance. Default: by its size.")
+    ] = None,
+    timeout: options.Timeout = 10.0,
+    jobs: options.Jobs = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where findings go. Default: reports/check-<name>."),
+    ] = None,
+) -> None:
+    """Look for faults in an algorithm, a matroid or a generator.
+
+    Exits 0 when nothing is found, 1 on a finding, and 2 for bad input.
+    """
+    with narrated():
+        from secbench.audit import checking
+        from secbench.experiment.folder import default_folder
+
+        result = checking.check(
+            name,
+            parameters=options.parameters_from(settings),
+            plugins=plugin or (),
+            seed=seed,
+            catalogue=catalogue,
+            instances=instances,
+            trials=trials,
+            timeout=timeout,
+            jobs=jobs,
+            out=out or default_folder(f"check-{name}"),
+        )
+    print(printable(str(result)))
+    raise typer.Exit(int(not result.passed))

@@ -1,0 +1,54 @@
+"""`secbench search`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from secbench.cli import options
+from secbench.cli.console import printable
+from secbench.cli.narration import narrated
+
+
+def search(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="An algorithm.")],
+    plugin: options.PluginFiles = None,
+    settings: options.Settings = None,
+    seed: options.Seed = 0,
+    budget: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="About how long to take. Default: 45.")
+    ] = None,
+    trials: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="A budget in trials instead, for a repeatable search."),
+    ] = None,
+    instances: options.Instances = None,
+    timeout: options.Timeout = 10.0,
+    jobs: options.Jobs = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where worst.toml goes. Default: reports/search-<name>."),
+    ] = None,
+) -> None:
+    """Look for the instance on which an algorithm does worst.
+
+    Exits 1 if that refutes its guarantee or it fails there, 2 for bad input, and otherwise 0.
+    """
+    with narrated():
+        from secbench.audit import searching
+        from secbench.experiment.folder import default_folder
+
+        result = searching.search(
+            name,
+            parameters=options.parameters_from(settings),
+            plugins=plugin or (),
+            seed=seed,
+            budget=budget,
+            trials=trials,
+            instances=instances,
+            timeout=timeout,
+            jobs=jobs,
+            out=out or default_folder(f"search-{name}"),
+        )
+    print(printable(str(result)))
+    raise typer.Exit(int(bool(result.findings)))
