@@ -15,6 +15,7 @@ DIRECTIVES = {
     "annotation_typing": False,  # the annotations are for mypy; the C types are in the .pxd files
     "infer_types": True,
     "boundscheck": True,
+    "initializedcheck": False,  # an unset array has length 0, so the bounds check catches it
     "binding": False,  # plain method descriptors are the cheapest to call
 }
 
@@ -63,7 +64,7 @@ class CompileAllOrNone(build_ext):
             self.extensions = []
 
 
-FLAGS = [] if os.name == "nt" else ["-O2", "-g0"]
+FLAGS = [] if os.name == "nt" else ["-O3", "-g0"]
 
 setup(
     packages=[

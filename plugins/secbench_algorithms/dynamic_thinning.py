@@ -3,8 +3,7 @@
 Source: Chan, Lin and Wang, "A 3.1462-Competitive Algorithm for Matroid Secretary", Algorithm 1.
 """
 
-from heapq import heappop, heappush
-from math import exp, log
+from math import exp, inf, log
 from typing import Annotated
 
 from annotated_types import Interval
@@ -34,35 +33,32 @@ def dynamic_thinning(
 ) -> None:
     """Keep the greedy basis of the sample and the accepted, and thin its unaccepted members.
 
-    Each unaccepted member is deleted when its own exponential clock of rate 1/p rings, which the
-    paper shows to be its deletion process. Deletions after the last arrival change no decision,
-    so they are left out.
+    Deletions after the last arrival change no decision, so they are left out.
     """
     random = game.rng.random
-    reference = game.basis(game.sample(p))  # Greedy(X)
-    accepted: set[int] = set()
-    alarms: list[tuple[float, int]] = []
-    ticking: set[int] = set()
-
-    def start_clock(f: int, now: float) -> None:
-        if f not in ticking:  # a clock that has not rung is as good as new
-            ticking.add(f)
-            heappush(alarms, (now - p * log(1 - random()), f))
-
-    for f in reference:
-        start_clock(f, p)
+    reference = game.basis(game.sample(p))  # B = Greedy(X)
+    accepted = bytearray(game.n)  # A
+    # Each element of the pool is drawn at rate 1/p. The pool holds B − A, and perhaps some
+    # elements that have left B since; drawing one of those does nothing.
+    pool = list(reference)
+    pooled = set(pool)
+    next_draw = p - p * log(1 - random()) / len(pool) if pool else inf
 
     for e in game:
-        t = game.time
-        while alarms and alarms[0][0] < t:
-            now, f = heappop(alarms)
-            ticking.remove(f)
-            if f in reference and (successor := reference.remove(f)) is not None:
-                start_clock(successor, now)
+        while next_draw < game.time:
+            i = int(random() * len(pool))
+            f, pool[i] = pool[i], pool[-1]
+            pool.pop()
+            pooled.remove(f)
+            successor = reference.remove(f) if f in reference else None
+            if successor is not None and successor not in pooled:
+                pool.append(successor)
+                pooled.add(successor)
+            next_draw += -p * log(1 - random()) / len(pool) if pool else inf
 
         if reference.improves(e):
             partner = reference.partner(e)
-            if random() < exp(1 - t / p) if partner is None else partner not in accepted:
+            if random() < exp(1 - game.time / p) if partner is None else not accepted[partner]:
                 game.accept(e)
-                accepted.add(e)
+                accepted[e] = True
                 reference.add(e)

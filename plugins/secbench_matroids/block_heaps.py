@@ -1,3 +1,4 @@
+# cython: wraparound=False
 """The incremental structure of uniform and partition matroids: O(log n) a step."""
 
 from array import array
@@ -15,6 +16,7 @@ class Blocks:
         self.n = len(block_of)
         self.count = len(capacities)
         self.block_of = array("i", block_of)
+        self.index_order = array("d", range(self.n))  # the scan order until the engine sets one
         self.capacity = array("i", capacities)
         self.start = array("i", [0]) * (self.count + 1)
         for e in range(self.n):
@@ -36,7 +38,10 @@ class BlockHeaps(secbench.IndependentSet):
     def __init__(self, blocks: Blocks) -> None:
         super().__init__()
         self._blocks = blocks
+        self.scan_keys = self._blocks.index_order
         self._slots = array("i", [0]) * self._blocks.n
+        # A slot's key, signed so that the least is on top. Kept here, it spares a cache miss.
+        self._depths = array("d", [0.0]) * self._blocks.n
         self._index_of = array("i", [0]) * self._blocks.n
         self._sizes = array("i", [0]) * (2 * self._blocks.count)
 
@@ -75,41 +80,49 @@ class BlockHeaps(secbench.IndependentSet):
             return self._blocks.start[(heap >> 1) + 1] - 1 - i
         return self._blocks.start[heap >> 1] + i
 
-    def _above(self, heap: int, a: int, b: int) -> bool:
-        return self.before(a, b) if heap & 1 else self.before(b, a)
-
-    def _put(self, heap: int, i: int, e: int) -> None:
-        self._slots[self._slot(heap, i)] = e
-        self._index_of[e] = i
-
     def _push(self, heap: int, e: int) -> None:
         self._sizes[heap] += 1
-        self._settle(heap, self._sizes[heap] - 1, e)
+        key = self.scan_keys[e]
+        self._settle(heap, self._sizes[heap] - 1, e, key if heap & 1 else -key)
 
     def _pull(self, heap: int, e: int) -> None:
         self._sizes[heap] -= 1
-        moved = self._slots[self._slot(heap, self._sizes[heap])]
-        if moved != e:
-            self._settle(heap, self._index_of[e], moved)
+        end = self._slot(heap, self._sizes[heap])
+        if self._slots[end] != e:
+            self._settle(heap, self._index_of[e], self._slots[end], self._depths[end])
 
-    def _settle(self, heap: int, i: int, e: int) -> None:
+    def _settle(self, heap: int, i: int, e: int, depth: float) -> None:
         """Put e into the hole at index i, and move it up or down to where it belongs."""
+        top, step, size = self._slot(heap, 0), -1 if heap & 1 else 1, self._sizes[heap]
         while i > 0:
-            other = self._slots[self._slot(heap, (i - 1) >> 1)]
-            if not self._above(heap, e, other):
+            other = top + step * ((i - 1) >> 1)
+            if depth > self._depths[other] or (
+                depth == self._depths[other] and self._wins_tie(heap, self._slots[other], e)
+            ):
                 break
-            self._put(heap, i, other)
+            self._put(top + step * i, i, self._slots[other], self._depths[other])
             i = (i - 1) >> 1
-        size = self._sizes[heap]
         while 2 * i + 1 < size:
             child = 2 * i + 1
-            other = self._slots[self._slot(heap, child)]
+            other = top + step * child
             if child + 1 < size:
-                sibling = self._slots[self._slot(heap, child + 1)]
-                if self._above(heap, sibling, other):
-                    child, other = child + 1, sibling
-            if not self._above(heap, other, e):
+                if self._depths[other + step] == self._depths[other]:
+                    child += self._wins_tie(heap, self._slots[other + step], self._slots[other])
+                else:
+                    child += self._depths[other + step] < self._depths[other]
+                other = top + step * child
+            if depth < self._depths[other] or (
+                depth == self._depths[other] and self._wins_tie(heap, e, self._slots[other])
+            ):
                 break
-            self._put(heap, i, other)
+            self._put(top + step * i, i, self._slots[other], self._depths[other])
             i = child
-        self._put(heap, i, e)
+        self._put(top + step * i, i, e, depth)
+
+    def _wins_tie(self, heap: int, a: int, b: int) -> bool:
+        return self.before(a, b) if heap & 1 else self.before(b, a)
+
+    def _put(self, slot: int, i: int, e: int, depth: float) -> None:
+        self._slots[slot] = e
+        self._depths[slot] = depth
+        self._index_of[e] = i

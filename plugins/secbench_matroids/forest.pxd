@@ -2,6 +2,8 @@ cimport cython
 
 cimport secbench
 
+cdef double _NEVER
+
 @cython.final
 cdef class Graph:
     cdef tuple _arguments
@@ -9,22 +11,23 @@ cdef class Graph:
     cdef int[::1] ends, start, edge, neighbour, queue
     cdef long long[::1] mark
     cdef long long stamp
+    cdef double[::1] index_order
 
     @cython.locals(end=int, vertex=int)
     cdef _index(self)
 
 cdef class Forest(secbench.IndependentSet):
     cdef Graph _graph
-    cdef int[::1] _parent, _parent_edge, _leader
+    cdef int[::1] _parent, _parent_edge, _leader, _first_half, _next_half, _previous_half
     cdef bytearray _is_spare
-    cdef bint _only_grew
+    cdef bint _only_grew, _is_listed
 
     cpdef bint can_add(self, int e) except -1
     @cython.locals(u=int, v=int, a=int, b=int, above=int, edge=int)
     cpdef add(self, int e)
     cpdef remove(self, int e)
     cpdef circuit(self, int e)
-    @cython.locals(last=int, vertex=int, edge=int)
+    @cython.locals(last=int, vertex=int, edge=int, greatest=double)
     cpdef int last_on_circuit(self, int e) except -2
     cpdef add_spare(self, int e)
     cpdef remove_spare(self, int e)
@@ -32,7 +35,12 @@ cdef class Forest(secbench.IndependentSet):
     cpdef int replacement(self, int removed) except -2
     cdef int _degree(self, int vertex) except -1
     cdef int _explore(self, int vertex, int end, int step) except -2
-    @cython.locals(first=int, leaves=bint)
+    cdef _list_all(self)
+    @cython.locals(half=int)
+    cdef _list(self, int e)
+    @cython.locals(half=int)
+    cdef _unlist(self, int e)
+    @cython.locals(first=int, hopeful=int, least=double)
     cdef int _first_leaving(self, int low, int high) except -2
     cdef int _meeting_point(self, int u, int v) except -2
     cdef int _find(self, int vertex) except -1

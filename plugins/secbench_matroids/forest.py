@@ -1,10 +1,14 @@
+# cython: wraparound=False
 """The incremental structure of graphic matroids: a rooted forest."""
 
 from array import array
 from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 import secbench
+
+_NEVER = inf  # a C number once compiled
 
 
 class Graph:
@@ -23,6 +27,7 @@ class Graph:
         self.edge = array("i", [0]) * len(ends)
         self.neighbour = array("i", [0]) * len(ends)
         self._index()
+        self.index_order = array("d", range(self.edges))  # the scan order until the engine sets one
         self.queue = array("i", [0]) * vertices
         self.mark = array("q", [0]) * vertices
         self.stamp = 0  # each search marks vertices with two new numbers, so none need clearing
@@ -48,12 +53,14 @@ class Forest(secbench.IndependentSet):
     def __init__(self, graph: Graph) -> None:
         super().__init__()
         self._graph = graph
+        self.scan_keys = self._graph.index_order
         self._parent = array("i", [-1]) * self._graph.vertices
         self._parent_edge = array("i", [-1]) * self._graph.vertices
         self._is_spare = bytearray(self._graph.edges)
         # Until the first removal, union-find answers can_add. A root holds minus its tree's size.
         self._leader = array("i", [-1]) * self._graph.vertices
         self._only_grew = True
+        self._is_listed = False
 
     def can_add(self, e: int) -> bool:
         u, v = self._graph.ends[2 * e], self._graph.ends[2 * e + 1]
@@ -63,6 +70,8 @@ class Forest(secbench.IndependentSet):
 
     def add(self, e: int) -> None:
         u, v = self._graph.ends[2 * e], self._graph.ends[2 * e + 1]
+        if self._is_listed:
+            self._list(e)
         a, b = u, v
         if self._only_grew:
             a, b = self._find(u), self._find(v)
@@ -88,6 +97,8 @@ class Forest(secbench.IndependentSet):
             child = self._graph.ends[2 * e + 1]
         self._parent[child] = -1
         self._parent_edge[child] = -1
+        if self._is_listed:
+            self._unlist(e)
         self._only_grew = False
 
     def circuit(self, e: int) -> list[int]:
@@ -106,13 +117,18 @@ class Forest(secbench.IndependentSet):
         top = self._meeting_point(self._graph.ends[2 * e], self._graph.ends[2 * e + 1])
         if top < 0:
             return -1
-        last = e
+        last, greatest = e, -_NEVER
         for end in range(2):
             vertex = self._graph.ends[2 * e + end]
             while vertex != top:
                 edge = self._parent_edge[vertex]
-                if last == e or self.before(last, edge):
+                key = self.scan_keys[edge]
+                if key == greatest and (last == e or self.before(last, edge)):
                     last = edge
+                last += (key > greatest) * (
+                    edge - last
+                )  # a branch here would often be mispredicted
+                greatest = max(greatest, key)
                 vertex = self._parent[vertex]
         return last
 
@@ -124,6 +140,8 @@ class Forest(secbench.IndependentSet):
 
     def replacement(self, removed: int) -> int:
         """Explore both sides of the cut at an equal pace, and search the one that ends first."""
+        if not self._is_listed:
+            self._list_all()
         graph = self._graph
         graph.stamp += 2
         # One side queues up from the front of graph.queue, and the other from the back.
@@ -154,27 +172,61 @@ class Forest(secbench.IndependentSet):
         """Queue the unmarked neighbours of a vertex in the forest, and return the queue's end."""
         graph = self._graph
         side = graph.mark[vertex]
-        own = self._parent_edge[vertex]
-        for i in range(graph.start[vertex], graph.start[vertex + 1]):
-            edge, other = graph.edge[i], graph.neighbour[i]
-            if (edge == own or edge == self._parent_edge[other]) and graph.mark[other] != side:
+        half = self._first_half[vertex]
+        while half >= 0:
+            other = graph.ends[half ^ 1]
+            if graph.mark[other] != side:
                 graph.mark[other] = side
                 graph.queue[end] = other
                 end += step
+            half = self._next_half[half]
         return end
+
+    def _list_all(self) -> None:
+        """Start keeping, for each vertex, a linked list of the forest's edge ends at it."""
+        self._first_half = array("i", [-1]) * self._graph.vertices
+        self._next_half = array("i", [-1]) * (2 * self._graph.edges)
+        self._previous_half = array("i", [-1]) * (2 * self._graph.edges)
+        self._is_listed = True
+        for vertex in range(self._graph.vertices):
+            if self._parent_edge[vertex] >= 0:
+                self._list(self._parent_edge[vertex])
+
+    def _list(self, e: int) -> None:
+        for half in range(2 * e, 2 * e + 2):
+            vertex = self._graph.ends[half]
+            following = self._first_half[vertex]
+            self._next_half[half] = following
+            self._previous_half[half] = -1
+            self._first_half[vertex] = half
+            if following >= 0:
+                self._previous_half[following] = half
+
+    def _unlist(self, e: int) -> None:
+        for half in range(2 * e, 2 * e + 2):
+            previous, following = self._previous_half[half], self._next_half[half]
+            if previous >= 0:
+                self._next_half[previous] = following
+            else:
+                self._first_half[self._graph.ends[half]] = following
+            if following >= 0:
+                self._previous_half[following] = previous
 
     def _first_leaving(self, low: int, high: int) -> int:
         """Return the first spare that leaves the vertices queue[low:high], or -1."""
         graph = self._graph
         side = graph.mark[graph.queue[low]]
-        first = -1
+        first, least = -1, _NEVER
         for position in range(low, high):
             vertex = graph.queue[position]
             for i in range(graph.start[vertex], graph.start[vertex + 1]):
                 edge = graph.edge[i]
-                leaves = self._is_spare[edge] != 0 and graph.mark[graph.neighbour[i]] != side
-                if leaves and (first < 0 or self.before(edge, first)):
-                    first = edge
+                key = self.scan_keys[edge]
+                # One rare branch is far cheaper than three unpredictable ones.
+                hopeful = self._is_spare[edge] & (graph.mark[graph.neighbour[i]] != side)
+                hopeful &= key <= least
+                if hopeful and (key < least or first < 0 or self.before(edge, first)):
+                    first, least = edge, key
         return first
 
     def _meeting_point(self, u: int, v: int) -> int:

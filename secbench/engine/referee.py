@@ -30,7 +30,9 @@ class Referee:
         self.oracle = Oracle(self.matroid.is_independent)  # the algorithm's own queries
         self.weights = array("d", weights_of(instance).tobytes())
         self.by_weight = array("i", instance.order.tobytes())
-        self.place = array("d", np.argsort(instance.order).astype(np.float64).tobytes())
+        places = np.empty(self.n)
+        places[instance.order] = np.arange(self.n)
+        self.place = array("d", places.tobytes())
         self.arrival_of = array("i", [0]) * self.n
         self.rng = Random(0)
         self.turn = 0

@@ -3,7 +3,8 @@ cimport cython
 cdef class IndependentSet:
     cdef list _spares
     cdef bint _ordered
-    cdef const double[::1] _keys, _ties
+    cdef const double[::1] _ties
+    cdef readonly const double[::1] scan_keys
 
     cpdef bint can_add(self, int e) except -1
     cpdef add(self, int e)

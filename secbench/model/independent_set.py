@@ -8,7 +8,8 @@ class IndependentSet:
 
     A subclass defines `can_add`, `add`, `remove` and `circuit`. The greedy basis is built on those
     four. A family that can do better than their generic use also overrides `last_on_circuit`, or
-    the three methods of the replacement search, and compares elements with `before`.
+    the three methods of the replacement search, and compares elements with `before`. The engine also
+    sets `scan_keys`, a number for each element: the lower comes first, and `before` settles ties.
     """
 
     def __init__(self) -> None:
@@ -35,8 +36,8 @@ class IndependentSet:
         """Say whether a greedy scan meets a before b."""
         if not self._ordered:
             return a < b
-        if self._keys[a] != self._keys[b]:
-            return self._keys[a] < self._keys[b]
+        if self.scan_keys[a] != self.scan_keys[b]:
+            return self.scan_keys[a] < self.scan_keys[b]
         return self._ties[a] < self._ties[b]
 
     def last_on_circuit(self, e: int) -> int:
@@ -66,7 +67,7 @@ class IndependentSet:
         return -1
 
     def _use_order(self, keys: Sequence[float], ties: Sequence[float]) -> None:
-        self._keys = keys
+        self.scan_keys = keys
         self._ties = ties
         self._ordered = True
         self._spares = []  # also for a subclass that does not call __init__
