@@ -5,6 +5,8 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from secbench.engine.streams import seeded_rng
 from secbench.errors import InputError, at, brief, describe
 from secbench.experiment.tables import Call, InstanceChoice
@@ -44,15 +46,22 @@ def input_digests(call: Call, folder: Path) -> list[str]:
     return digests
 
 
-def resolved(arguments: dict[str, Any], folder: Path, salt: Any = None) -> dict[str, Any]:
-    """Return arguments as the plugin takes them: paths found, and nested matroids built."""
+def resolved(
+    arguments: dict[str, Any], folder: Path, salt: Any = None, parts: list[Instance] | None = None
+) -> dict[str, Any]:
+    """Return arguments as the plugin takes them: paths found, and nested matroids built.
+
+    The instances behind the nested matroids are appended to `parts`.
+    """
+    built = [] if parts is None else parts
 
     def resolve(value: Any, where: tuple[Any, ...]) -> Any:
         if isinstance(value, Path):
             return folder / value
         if isinstance(value, Call):
             with at(where[0]):
-                return _called(value, (salt, where), folder).matroid
+                built.append(_called(value, (salt, where), folder))
+            return built[-1].matroid
         if isinstance(value, list) and value and isinstance(value[0], Call | Path):
             return [resolve(item, (*where, i)) for i, item in enumerate(value)]
         return deepcopy(value) if isinstance(value, list | dict | set) else value
@@ -61,10 +70,11 @@ def resolved(arguments: dict[str, Any], folder: Path, salt: Any = None) -> dict[
 
 
 def _called(call: Call, salt: Any, folder: Path) -> Instance:
-    arguments = resolved(call.arguments, folder, salt)
+    parts: list[Instance] = []
+    arguments = resolved(call.arguments, folder, salt, parts)
     try:
         if call.plugin.kind == "matroid":
-            return Instance(call.plugin.target(**arguments))
+            return _inheriting(Instance(call.plugin.target(**arguments)), parts)
         instance = call.plugin.target(seeded_rng("instance", salt), **arguments)
     except InputError:
         raise
@@ -73,6 +83,19 @@ def _called(call: Call, salt: Any, folder: Path) -> Instance:
     if not isinstance(instance, Instance):
         raise TypeError(f'"{call.plugin.name}" returned {brief(instance)}, not a secbench.Instance')
     return instance
+
+
+def _inheriting(whole: Instance, parts: list[Instance]) -> Instance:
+    """Pass names, notes and weights on to a matroid that has just the elements of its parts."""
+    if not parts or sum(part.n for part in parts) != whole.n:
+        return whole
+    given = [part.weights for part in parts if part.weights is not None]
+    return Instance(
+        whole.matroid,
+        np.concatenate(given) if len(given) == len(parts) else None,
+        names=[name for part in parts for name in part.names],
+        note=" ".join(dict.fromkeys(part.note for part in parts if part.note)),
+    )
 
 
 def _files_at(path: Path, whole_folder: bool) -> list[Path]:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -23,6 +24,7 @@ from secbench.registry import ALGORITHM_KEYS, INSTANCE_KEYS, Kind, Plugin, Regis
 _LABEL = Parameter("label", Annotated[str, MinLen(1)])
 _DRAWS = Parameter("draws", Annotated[int, Interval(ge=1, le=MAX_CELLS)])
 _NAME = Parameter("name", str)
+_NUMBER = Parameter("number", int | float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,6 +187,8 @@ def _calls(
 
 
 def _axis(parameter: Parameter, value: Any, registry: Registry) -> list[Any]:
+    if isinstance(value, dict) and "from" in value and not parameter.mentions(dict):
+        return [parameter.validated(number) for number in _range(value)]
     items = value if isinstance(value, list) else [value]
     if not (parameter.mentions(Matroid) and items and all(isinstance(i, dict) for i in items)):
         return parameter.axis(value)
@@ -196,6 +200,20 @@ def _axis(parameter: Parameter, value: Any, registry: Registry) -> list[Any]:
         return [call for calls in nested for call in calls]
     refuse_many_cells(prod(map(len, nested)))
     return [list(point) for point in product(*nested)]
+
+
+def _range(table: Table) -> list[int | float]:
+    """Expand {from = 0.1, to = 0.9, step = 0.1}, in decimals so that 0.3 is 0.3."""
+    refuse_unknown_keys(table, ("from", "to", "step"))
+    if "to" not in table:
+        raise InputError("a range needs both ends, as in {from = 1, to = 10}.")
+    given = [_NUMBER.validated(table.get(key, 1)) for key in ("from", "to", "step")]
+    first, last, step = (Fraction(str(number)) for number in given)
+    if step <= 0 or last < first:
+        raise InputError("this range is empty. Make step positive, and to at least from.")
+    refuse_many_cells(count := (last - first) // step + 1)
+    kind = int if first.denominator == step.denominator == 1 else float
+    return [kind(first + i * step) for i in range(count)]
 
 
 def _weightings(value: Any, registry: Registry) -> list[Plugin | list[float] | None]:

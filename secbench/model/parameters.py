@@ -37,9 +37,8 @@ class Parameter:
 
     def mentions(self, wanted: type) -> bool:
         """Say whether the type, or a part of it, is `wanted` or a subclass."""
-        return any(
-            isinstance(part, type) and issubclass(part, wanted) for part in _parts(self.annotation)
-        )
+        parts = (typing.get_origin(part) or part for part in _parts(self.annotation))
+        return any(isinstance(part, type) and issubclass(part, wanted) for part in parts)
 
     def validated(self, value: Any) -> Any:
         """Return the value in the declared type, or raise InputError."""
