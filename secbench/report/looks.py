@@ -33,6 +33,7 @@ class Look:
             "markeredgewidth": 0.6 if self.fill != "full" else 0.3,
             "markerfacecoloralt": "white",
             "linestyle": "",
+            "zorder": 3,
         }
 
 

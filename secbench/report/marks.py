@@ -1,14 +1,14 @@
 """What several kinds of figure draw alike: points, intervals, claims and numeric axes."""
 
 from math import log10
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.lines import Line2D
 
 from secbench.report.digits import absence
@@ -61,15 +61,29 @@ def data_of(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
     return rows[[*first, *names, "claim", "trials", "verdict", "status"]].rename(columns=names)
 
 
-def draw_series(ax: Axes, x: Any, y: Any, **style: Any) -> None:
-    """Draw values as they are: seaborn must neither average nor sort them."""
-    if len(x):
-        values = {"x": np.asarray(x, dtype=float), "y": np.asarray(y, dtype=float)}
-        sns.lineplot(**values, estimator=None, sort=False, legend=False, ax=ax, **style)
+class Series(NamedTuple):
+    """Finite points, and the keywords of the line that shows them."""
+
+    x: Any
+    y: Any
+    style: dict[str, Any]
 
 
-def draw_estimates(ax: Axes, x: Any, rows: pd.DataFrame, look: Look, size: float = 4.0) -> None:
-    """Draw rows of `measured` as points with their intervals. One without an end leaves the top."""
+def draw_series(ax: Axes, series: list[Series]) -> None:
+    """Draw a panel's series as they are, in one call of seaborn, whose every call is slow."""
+    series = [one for one in series if len(one.x)]
+    if not series:
+        return
+    x, y = (np.concatenate([np.asarray(one[i], dtype=float) for one in series]) for i in (0, 1))
+    units = np.repeat(np.arange(len(series)), [len(one.x) for one in series])
+    before = len(ax.lines)
+    sns.lineplot(x=x, y=y, units=units, estimator=None, sort=False, legend=False, ax=ax)
+    for line, one in zip(ax.lines[before:], series, strict=True):
+        line.set(**one.style)
+
+
+def draw_intervals(ax: Axes, x: Any, rows: pd.DataFrame, look: Look) -> None:
+    """Draw the intervals of rows of `measured`. One without an end leaves the top, as an arrow."""
     x, low, high = (np.asarray(values, dtype=float) for values in (x, rows["low"], rows["high"]))
     ends = np.where(np.isinf(high), rows["value"], high)
     if np.isfinite(low).any():
@@ -78,7 +92,6 @@ def draw_estimates(ax: Axes, x: Any, rows: pd.DataFrame, look: Look, size: float
         line = {"arrowstyle": "<-", "color": look.colour, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
         top = ax.get_xaxis_transform()
         ax.annotate("", (place, start), (place, 1), textcoords=top, arrowprops=line)
-    draw_series(ax, x, rows["value"], zorder=3, **look.points(size))
 
 
 def ring_refuted(ax: Axes, x: Any, rows: pd.DataFrame, keys: Keys) -> None:
@@ -94,6 +107,12 @@ def key(**style: Any) -> Line2D:
     return Line2D([], [], **style)
 
 
+def start_at_zero(ax: Axes) -> None:
+    """Start the vertical axis just below zero, so that a marker at zero is whole."""
+    top = max(ax.get_ylim()[1], 0.01)
+    ax.set_ylim(-0.045 * top, top)
+
+
 def label_numbers(axis: Axis, log: bool, whole: bool = False) -> None:
     """Give an axis few and plain numbers. Call it once the data are drawn."""
     low, high = sorted(axis.get_view_interval())
@@ -102,9 +121,16 @@ def label_numbers(axis: Axis, log: bool, whole: bool = False) -> None:
         steps = (1.0, 2.0, 5.0) if decades < 2.2 else (1.0,)
         axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=7))
     else:
-        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
+        most = 5 if isinstance(axis, XAxis) else 7
+        fewest = 1 if whole else 3
+        locator = ticker.MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=fewest)
+        axis.set_major_locator(locator)
     axis.set_minor_locator(ticker.NullLocator())
     if log and decades >= 2.2 and (high > 2e4 or low < 1e-3):
         axis.set_major_formatter(ticker.LogFormatterMathtext())
     elif log or high >= 1000:
-        axis.set_major_formatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+        axis.set_major_formatter(_plain_number)
+
+
+def _plain_number(value: float, position: int) -> str:
+    return f"{value:,.10f}".rstrip("0").rstrip(".").replace("-", "−")

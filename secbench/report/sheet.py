@@ -6,10 +6,13 @@ from math import ceil
 from typing import Any
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
 
+from secbench.errors import InputError
 from secbench.report import fonts
 from secbench.report.digits import counted
 from secbench.report.lettering import LINE, fitted, line_count, width_of
@@ -44,7 +47,7 @@ class Sheet:
         size = spec.size or ("one-column" if small else "two-column")
         widths = {"one-column": ONE_COLUMN, "two-column": TWO_COLUMNS}
         self.width = widths[size] if isinstance(size, str) else size[0]
-        self.figure = PaperFigure(figsize=(self.width, 3), dpi=150)
+        self.figure = PaperFigure(figsize=(self.width, 3), dpi=150, layout="constrained")
         self.notes: list[str] = []
         self.keys: Keys = {}
         self.axes: list[Axes] = []
@@ -84,11 +87,16 @@ class Sheet:
             self.axes.append(ax)
 
     def note_absent(self, rows: pd.DataFrame) -> None:
-        """Name the cells that have no mark, by the reason in their column `absent`."""
+        """Name the cells that have no mark, by the reason in their column `absent`.
+
+        Raise InputError if that is all of them.
+        """
         for reason, cells in rows[rows["absent"] != ""].groupby("absent", sort=False):
             names = cells["algorithm_variant"] + " on " + cells["instance_variant"]
             more = f" and {counted(len(names) - 2, 'more cell')}" if len(names) > 2 else ""
             self.notes.append(f"Not drawn ({reason}): {'; '.join(names[:2])}{more}.")
+        if (rows["absent"] != "").all():
+            raise InputError(f"there is nothing to draw. {' '.join(self.notes)}")
 
     def finish(
         self, data: pd.DataFrame, caption: str, labels: tuple[str, str], plot_height: float = 1.55
@@ -100,9 +108,14 @@ class Sheet:
         x_label = fitted(x_label, self.panel_width, 2, FONT_SIZE + 0.5)
         title = fitted(spec.title, self.width - 0.1, 3, FONT_SIZE + 1.5)
         notes = "\n".join(fitted(note, self.width - 0.1, 3, _NOTE_SIZE) for note in self.notes)
-        top, foot = line_count([title]) * LINE * 1.3, line_count([notes]) * LINE * 0.9
-        foot += 0.04 * bool(foot)
-        legend_height = self._add_legend()
+        heading = figure.text(0.5, 1, title, size=FONT_SIZE + 1.5, ha="center", va="top")
+        footing = figure.text(
+            0.05 / self.width, 0, notes, size=_NOTE_SIZE, color=FAINT, va="bottom"
+        )
+        self._add_legend()
+        self._set_type()
+        top, foot = (self._height_of(text) if text.get_text() else 0 for text in (heading, footing))
+        legend_height = sum(map(self._height_of, figure.legends))
         panel_rows = ceil(len(self.axes) / self.columns)
         fixed = top + foot + legend_height + line_count([x_label]) * LINE * 1.2
         fixed += panel_rows * self._trimmings()
@@ -122,18 +135,24 @@ class Sheet:
         for number, ax in enumerate(self.axes):
             ax.set_xlabel(x_label, visible=number >= len(self.axes) - self.columns)
             ax.set_ylabel(y_label, visible=number % self.columns == 0)
-        if title:
-            figure.text(0.5, 1 - 0.03 / height, title, size=FONT_SIZE + 1.5, ha="center", va="top")
-        if notes:
-            place = (0.05 / self.width, 0.03 / height)
-            figure.text(*place, notes, size=_NOTE_SIZE, color=FAINT, va="bottom")
+        heading.set_y(1 - 0.03 / height)
+        footing.set_y(0.03 / height)
         for legend in figure.legends:
             legend.set_bbox_to_anchor((0.5, (foot + 0.02) / height))
         bottom = (foot + legend_height) / height
         area = (0, bottom, 1, 1 - bottom - top / height)
         figure.set_layout_engine(ConstrainedLayoutEngine(rect=area, hspace=0.02, wspace=0.02))
-        fonts.use_fallback_fonts(figure)
+        self._set_type()
         return Drawing(figure, data.reset_index(drop=True), caption, remarks)
+
+    def _set_type(self) -> None:
+        fonts.use_fallback_fonts(self.figure)
+        for text in self.figure.findobj(Text):
+            if "\n" in text.get_text():
+                text.set_linespacing(1.15)  # by default it would follow the font's tallest letter
+
+    def _height_of(self, artist: Artist) -> float:
+        return float(artist.get_window_extent().height / self.figure.dpi) + 0.06
 
     def _trimmings(self) -> float:
         """Return the height of a panel's title and tick labels."""
@@ -145,10 +164,10 @@ class Sheet:
                 ticks = max(ticks, tall)
         return ticks + 0.15 + line_count([ax.get_title() for ax in self.axes]) * LINE * 1.2
 
-    def _add_legend(self) -> float:
-        """Add the legend in as many columns as fit, and return its height."""
+    def _add_legend(self) -> None:
+        """Add the legend in as many columns as fit."""
         if not self.keys:
-            return 0.0
+            return
         room = self.width - 0.1
         longest = room / (2 if self.width > 5 else 1) - _KEY_WIDTH
         labels = [fitted(label, longest, 2) for label in self.keys]
@@ -170,8 +189,6 @@ class Sheet:
         for text, label in zip(legend.get_texts(), labels, strict=True):
             text.set_text(label)
         legend.set_in_layout(False)
-        fonts.use_fallback_fonts(self.figure)
-        return float(legend.get_window_extent().height / self.figure.dpi) + 0.05
 
 
 def _split(labels: list[str], count: int) -> list[list[str]]:

@@ -110,6 +110,8 @@ def _entry_text(row: Row, measure: str) -> str:
 
 def _claims(cells: Sequence[Row]) -> str:
     claims = {claim_text(row) for row in cells if row["status"] != "skipped"} or {"none"}
+    if len(claims) == 2 and "none" in claims:
+        return f"{(claims - {'none'}).pop()} on some"
     return claims.pop() if len(claims) == 1 else "varies"
 
 

@@ -10,12 +10,12 @@ from secbench.analysis.paired import paired_differences
 from secbench.analysis.results import Results
 from secbench.report import marks
 from secbench.report.digits import absence
-from secbench.report.lettering import fitted, longest_word
+from secbench.report.lettering import LINE, fitted, longest_word
 from secbench.report.looks import Look, series_looks
 from secbench.report.selection import SIDES, select, short_name
 from secbench.report.sheet import MARGIN, MOST_PANEL_ROWS, MOST_SERIES, Drawing, Sheet
 from secbench.report.specs import MEASURE_NAMES, FigureSpec
-from secbench.report.style import FAINT, FONT_SIZE, INK, ONE_COLUMN
+from secbench.report.style import FONT_SIZE, INK, ONE_COLUMN
 
 _SLOT = 0.105  # the least width of a point's place, in inches
 _BESIDE = {"size": FONT_SIZE - 1.5, "va": "center_baseline", "in_layout": False}
@@ -24,10 +24,12 @@ _BESIDE = {"size": FONT_SIZE - 1.5, "va": "center_baseline", "in_layout": False}
 def comparison(results: Results, spec: FigureSpec) -> Drawing:
     rows = marks.measured(select(results.summary, spec), spec)
     sheet, rows = _grouped(results, rows, spec)
-    for ax in sheet.axes:
-        if spec.y in ("weight_fraction", "min_probability") and not spec.log_y:
-            ax.set_ylim(bottom=0)
-        marks.label_numbers(ax.yaxis, bool(spec.log_y))
+    ax = sheet.axes[0]  # the panels share their vertical axis
+    if (rows["absent"] != "").all():
+        ax.set_ylim(0, 1)
+    elif spec.y != "competitive_ratio" and not spec.log_y:
+        marks.start_at_zero(ax)
+    marks.label_numbers(ax.yaxis, ax.get_yscale() == "log")
     caption = f"{MEASURE_NAMES[spec.y]}."
     if rows["low"].notna().any():
         caption += " Upright bars are 95% intervals, and may be smaller than their markers."
@@ -71,6 +73,9 @@ def _grouped(results: Results, rows: pd.DataFrame, spec: FigureSpec) -> tuple[Sh
     room = sheet.width - MARGIN
     rows = sheet.first(rows, "hue", min(MOST_SERIES, int(room / _SLOT) - 1), "series")
     groups, least = rows["x"].nunique(), _group_width(rows)
+    # Single points are best compared on one line, even if their names must stand upright.
+    if upright := _one_a_group(rows) and groups * least > room:
+        least = LINE + 0.02
     columns = max(min(int(room / (groups * least + 0.12)), rows["panel"].nunique(), 3), 1)
     across = max(int(room / columns / least), 1)
     rows = sheet.first(rows, "x", across * MOST_PANEL_ROWS, "groups")
@@ -87,6 +92,10 @@ def _grouped(results: Results, rows: pd.DataFrame, spec: FigureSpec) -> tuple[Sh
         sheet.keys |= {hue: marks.key(**look.points()) for hue, look in looks.items()}
     for ax, (title, part) in zip(sheet.axes, parts, strict=True):
         _draw_panel(sheet, ax, rows[rows["panel"] == title], part, across, looks)
+        width = sheet.panel_width / across
+        shape = (1.7, min(max(int(width / LINE), 1), 3)) if upright else (width - 0.06, 5)
+        labels = [fitted(name, *shape) for name in part]
+        ax.set_xticks(range(len(part)), labels, rotation=90 if upright else 0)
     if spec.log_y and (rows["absent"] == "").any():
         sheet.axes[0].set_yscale("log")
     return sheet, rows
@@ -114,29 +123,32 @@ def _draw_panel(
 ) -> None:
     alone = _one_a_group(rows)
     group_width = sheet.panel_width / across
-    step = min(1 / (1 if alone else len(looks) + 1), 0.2 / group_width)
+    step = min(1 / (1 if alone else len(looks) + 1), 0.17 / group_width)
+    points = []
     for number, (hue, look) in enumerate(looks.items()):
         cells = rows[(rows["hue"] == hue) & rows["x"].isin(names)]
         x = cells["x"].map(names.index).to_numpy(dtype=float)
         x = x + (0 if alone else step * (number - (len(looks) - 1) / 2))
         drawn = (cells["absent"] == "").to_numpy()
-        marks.draw_estimates(ax, x[drawn], cells[drawn], look)
+        points.append(marks.Series(x[drawn], cells["value"][drawn], look.points()))
+        marks.draw_intervals(ax, x[drawn], cells[drawn], look)
         marks.ring_refuted(ax, x[drawn], cells[drawn], sheet.keys)
-        for place, why in zip(x[~drawn], cells["absent"][~drawn], strict=True):
-            style = {"size": FONT_SIZE - 1.5, "color": FAINT, "rotation": 90, "ha": "center"}
+        whys = cells["absent"].mask(cells["verdict"] == "refuted", cells["absent"] + ", refuted")
+        for place, why in zip(x[~drawn], whys[~drawn], strict=True):
+            style = {"size": FONT_SIZE - 1.5, "color": look.colour, "rotation": 90, "ha": "center"}
             ax.text(place, 0.03, why, style, va="bottom", transform=ax.get_xaxis_transform())
-        claimed = cells["claim"].notna().to_numpy()
+        claimed = cells["claim"].notna().to_numpy() & drawn
         if claimed.any():
             x, claims, half = x[claimed], cells["claim"][claimed], step * 0.47
             ax.hlines(claims, x - half, x + half, color=INK, linewidth=0.8, zorder=2.8)
             if alone and group_width > 0.55:  # there is room to write the claim beside its dash
-                for place, claim in zip(x + half * 1.1, claims, strict=True):
+                for place, claim in zip(x + half + 0.02 / group_width, claims, strict=True):
                     ax.text(place, claim, f"{claim:.4f}".rstrip("0").rstrip("."), _BESIDE)
             sheet.keys.pop("guarantee", None)  # so that it stays the last key
             sheet.keys["guarantee"] = marks.key(marker="_", markersize=8, linestyle="")
+    marks.draw_series(ax, points)
     for boundary in range(1, len(names)):
         ax.axvline(boundary - 0.5, color="#cccccc", linewidth=0.5, zorder=1)
-    ax.set_xticks(range(len(names)), [fitted(name, group_width - 0.06, 5) for name in names])
     ax.tick_params(axis="x", length=0)
     ax.set_xlim(-0.5, across - 0.5)
     ax.margins(y=0.07)

@@ -7,18 +7,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from secbench.analysis.results import Results
-from secbench.errors import InputError
 from secbench.report import marks
-from secbench.report.digits import absence
-from secbench.report.lettering import LINE, fitted, width_of
+from secbench.report.digits import Row, absence
+from secbench.report.lettering import LINE, fitted, longest_word
 from secbench.report.looks import Look, series_looks
 from secbench.report.selection import select
 from secbench.report.sheet import Drawing, Sheet
 from secbench.report.specs import FigureSpec
 from secbench.report.style import FAINT
 
-_MOST_POINTS = 30
-_MOST_LINEAR = 100
+_POINTS_AN_INCH = 14
 _MOST_NAMED = 20
 
 
@@ -28,8 +26,6 @@ def elements(results: Results, spec: FigureSpec) -> Drawing:
     rows.loc[(rows["n"] == 0) & (rows["absent"] == ""), "absent"] = "no elements"
     sheet = Sheet(spec, small=rows["panel"].nunique() == 1 and rows["hue"].nunique() <= 2)
     sheet.note_absent(rows)
-    if (rows["absent"] != "").all():
-        raise InputError(f"there is nothing to draw. {' '.join(sheet.notes)}")
     rows = sheet.facet(rows[rows["absent"] == ""])
     looks = series_looks(results.summary, rows, spec)
     sheet.keys |= {hue: marks.key(**look.points()) for hue, look in looks.items()}
@@ -37,19 +33,24 @@ def elements(results: Results, spec: FigureSpec) -> Drawing:
     sheet.keys["outside it"] = marks.key(**Look(FAINT, "o").points(2), alpha=0.6)
     chosen = results.elements[results.elements["cell"].isin(rows["cell"])]
     cells = chosen.groupby("cell", sort=False)
+    most = round(sheet.panel_width * _POINTS_AN_INCH) + 2
     tables = []
     for ax, (title, panel) in zip(sheet.axes, rows.groupby("panel", sort=False), strict=True):
         n = int(panel["n"].max())
-        log = n > _MOST_LINEAR if spec.log_x is None else spec.log_x
+        log = n > most if spec.log_x is None else spec.log_x
+        series = []
         for number, row in enumerate(panel.to_dict("records")):
-            points = _pooled(cells.get_group(row["cell"]), log)
-            shift = (number - (len(panel) - 1) / 2) / (len(panel) + 2) * (n <= _MOST_NAMED)
-            _draw_cell(sheet, ax, points, row, looks[row["hue"]], shift)
+            points = _pooled(cells.get_group(row["cell"]), most, log)
+            shift = (
+                (number - (len(panel) - 1) / 2) / (len(panel) + 2) * (n <= _MOST_NAMED and not log)
+            )
+            series += _draw_cell(sheet, ax, points, row, looks[row["hue"]], shift)
             facts = {key: row[key] for key in ("cell", "algorithm_variant", "instance_variant")}
-            tables.append(pd.DataFrame(facts | {"panel": title, **points.to_dict("series")}))
+            tables.append(pd.DataFrame(facts | {"panel": title, **points}))
+        marks.draw_series(ax, series)
         ax.set_xscale("log" if log else "linear")
         marks.label_numbers(ax.xaxis, log, whole=True)
-        if n <= _MOST_NAMED and not log and panel["instance_variant"].nunique() == 1:
+        if n <= min(_MOST_NAMED, most) and not log and panel["instance_variant"].nunique() == 1:
             _name_ticks(sheet, ax, list(points["name"]))
         ax.grid(axis="y")
     data = pd.concat(tables)
@@ -58,7 +59,7 @@ def elements(results: Results, spec: FigureSpec) -> Drawing:
     if spec.log_y and (data["probability"] > 0).any():
         sheet.axes[0].set_yscale("log", nonpositive="mask")
     else:
-        sheet.axes[0].set_ylim(bottom=-0.02 * sheet.axes[0].get_ylim()[1])
+        marks.start_at_zero(sheet.axes[0])
     marks.label_numbers(sheet.axes[0].yaxis, sheet.axes[0].get_yscale() == "log")
     if (data["elements"] > 1).any():
         sheet.notes.append(
@@ -68,48 +69,53 @@ def elements(results: Results, spec: FigureSpec) -> Drawing:
     return sheet.finish(data, caption, ("Element, heaviest first", "Acceptance probability"), 1.5)
 
 
-def _pooled(cell: pd.DataFrame, log: bool) -> pd.DataFrame:
-    """Return a cell's elements by weight, in few enough pools. The optimum is pooled apart."""
+def _pooled(cell: pd.DataFrame, most: int, log: bool) -> dict[str, Any]:
+    """Return a cell's elements by weight, in up to `most` pools. The optimum is pooled apart."""
     n = len(cell)
-    ordered = cell.iloc[np.argsort(-cell["weight"].to_numpy(), kind="stable")]
+    heaviest_first = np.argsort(-cell["weight"].to_numpy(), kind="stable")
     places = np.arange(1, n + 1)
-    edges = (np.geomspace if log else np.linspace)(1, n + 1, _MOST_POINTS + 1)
-    pool = np.searchsorted(edges, places, side="right") if n > _MOST_POINTS else places
-    pools = ordered.assign(place=places, pool=pool).groupby(["pool", "optimal"])
-    points = pools.agg(
-        place=("place", "mean"),
-        first_place=("place", "min"),
-        last_place=("place", "max"),
-        elements=("place", "size"),
-        name=("name", "first"),
-        probability=("probability", "mean"),
-        probability_low=("probability_low", "min"),
-        probability_high=("probability_high", "max"),
-    )
-    points["name"] = points["name"].where(points["elements"] == 1, "")
-    return points.reset_index("optimal").sort_values("place", ignore_index=True)
+    edges = (np.geomspace if log else np.linspace)(1, n + 1, most + 1)
+    pools = np.searchsorted(edges, places, side="right") if n > most else places
+    pools = 2 * pools + cell["optimal"].to_numpy()[heaviest_first]
+    by_pool = np.argsort(pools, kind="stable")
+    _, starts, sizes = np.unique(pools[by_pool], return_index=True, return_counts=True)
+    order, places = heaviest_first[by_pool], places[by_pool]
+
+    def over_pools(combine: np.ufunc, column: str) -> Any:
+        return combine.reduceat(cell[column].to_numpy()[order], starts)
+
+    return {
+        "optimal": over_pools(np.logical_and, "optimal"),
+        "place": np.add.reduceat(places, starts) / sizes,
+        "first_place": places[starts],
+        "last_place": places[starts + sizes - 1],
+        "elements": sizes,
+        "name": np.where(sizes == 1, cell["name"].iloc[order[starts]].to_numpy(dtype=object), ""),
+        "probability": over_pools(np.add, "probability") / sizes,
+        "probability_low": over_pools(np.minimum, "probability_low"),
+        "probability_high": over_pools(np.maximum, "probability_high"),
+    }
 
 
 def _draw_cell(
-    sheet: Sheet, ax: Axes, points: pd.DataFrame, row: dict[Any, Any], look: Look, shift: float
-) -> None:
-    for optimal, part in points.groupby("optimal"):
-        x = part["place"] + shift
-        alpha, layer = (1.0, 3) if optimal else (0.55, 2.2)
-        bounds = part["probability_low"], part["probability_high"]
-        ax.vlines(x, *bounds, color=look.colour, linewidth=0.5, alpha=alpha * 0.8, zorder=layer)
-        style: dict[str, Any] = look.points(3.6 if optimal else 1.8) | {
-            "alpha": alpha,
-            "zorder": layer,
-        }
-        if optimal:
-            marks.draw_series(ax, x, part["probability"], **style)
-        else:
-            ax.plot(x, part["probability"], **style)
+    sheet: Sheet, ax: Axes, points: dict[str, Any], row: Row, look: Look, shift: float
+) -> list[marks.Series]:
+    """Draw a cell's intervals and guarantee, and return its points."""
+    series = []
+    for part, size, alpha, layer in (
+        (points["optimal"], 3.6, 1.0, 3),
+        (~points["optimal"], 1.8, 0.55, 2.2),
+    ):
+        x = points["place"][part] + shift
+        bounds = points["probability_low"][part], points["probability_high"][part]
+        ax.vlines(x, *bounds, color=look.colour, linewidth=0.5, alpha=0.8 * alpha**2, zorder=layer)
+        style = look.points(size) | {"alpha": alpha, "zorder": layer}
+        series.append(marks.Series(x, points["probability"][part], style))
     if row["guarantee_kind"] == "probability":
         dashed: dict[str, Any] = {"linewidth": 0.6, "linestyle": (0, (4, 2))}
         ax.axhline(row["guarantee"], color=look.colour, zorder=2, **dashed)
         sheet.keys["guarantee"] = marks.key(**dashed)
+    return series
 
 
 def _name_ticks(sheet: Sheet, ax: Axes, names: list[str]) -> None:
@@ -117,6 +123,6 @@ def _name_ticks(sheet: Sheet, ax: Axes, names: list[str]) -> None:
     ax.set_xlim(0.4, len(names) + 0.6)
     if all(name.isdigit() for name in names) or room < LINE:  # numbers would be read as places
         return
-    labels = [fitted(name, 0.9, 1) for name in names]
-    upright = max(map(width_of, labels)) > room - 0.04
+    upright = max(map(longest_word, names)) > room - 0.06
+    labels = [fitted(name, 0.9, 1) if upright else fitted(name, room - 0.06) for name in names]
     ax.set_xticks(range(1, len(names) + 1), labels, rotation=90 if upright else 0)

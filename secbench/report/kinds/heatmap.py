@@ -70,13 +70,13 @@ def _name_columns(ax: Axes, names: list[str], width: float) -> None:
     labels = [fitted(name, width - 0.05, 4) for name in names]
     upright = max(map(longest_word, names)) > width - 0.05 or any("…" in text for text in labels)
     if upright:
-        labels = [fitted(name, 1.5, min(max(int(width / LINE), 1), 3)) for name in names]
+        labels = [fitted(name, 1.9, min(max(int(width / LINE), 1), 3)) for name in names]
     ax.set_xticks(np.arange(len(names)) + 0.5, labels, rotation=90 if upright else 0)
 
 
 def _write_cells(sheet: Sheet, ax: Axes, rows: pd.DataFrame, places: Any, width: float) -> None:
     """Write the values where there is room, and always why a cell has none."""
-    numbers = width >= 0.36 and len(rows) <= 400
+    numbers = width >= 0.28 and len(rows) <= 400
     least, most = ax.collections[0].get_clim()
     signs = {}
     for down, across, row in zip(*places, rows.to_dict("records"), strict=True):
@@ -86,8 +86,8 @@ def _write_cells(sheet: Sheet, ax: Axes, rows: pd.DataFrame, places: Any, width:
         elif not text:
             text = _number(row) if numbers else ""
             colour = "white" if row["value"] < least + 0.55 * (most - least) else INK
-            if row["verdict"] == "refuted":
-                text, signs["†"] = f"{text}†", "guarantee refuted"
+        if row["verdict"] == "refuted":
+            text, signs["†"] = f"{text}†", "guarantee refuted"
         if text:
             style = {"size": _SMALL, "color": colour, "ha": "center", "va": "center"}
             ax.text(across + 0.5, down + 0.55, text, style, in_layout=False)

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from secbench.analysis.results import Results
-from secbench.errors import InputError
 from secbench.report import marks
 from secbench.report.looks import Look, series_looks
 from secbench.report.selection import select, short_name
@@ -22,18 +21,20 @@ _JOINING: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "linewidth": 0.7}
 def sweep(results: Results, spec: FigureSpec) -> Drawing:
     rows = marks.measured(select(results.summary, spec), spec)
     rows.loc[rows["x"].isna() & (rows["absent"] == ""), "absent"] = f"no {short_name(spec.x)}"
-    sheet = Sheet(spec, small=rows["panel"].nunique() == 1 and rows["hue"].nunique() <= 6)
-    rows = sheet.facet(rows, share_x=spec.x.startswith("algorithm."))
-    sheet.note_absent(rows)
     drawn = rows[rows["absent"] == ""]
-    if drawn.empty:
-        raise InputError(f"there is nothing to draw. {' '.join(sheet.notes)}")
+    sheet = Sheet(spec, small=drawn["panel"].nunique() == 1 and drawn["hue"].nunique() <= 6)
+    sheet.note_absent(rows)
+    rows = rows[rows["panel"].isin(drawn["panel"]) & rows["hue"].isin(drawn["hue"])]
+    rows = sheet.facet(rows, share_x=spec.x.startswith("algorithm."))
+    drawn = rows[rows["absent"] == ""]
     looks = series_looks(results.summary, drawn, spec)
     sheet.keys |= {hue: marks.key(**look.points()) for hue, look in looks.items()}
     for ax, (_, panel) in zip(sheet.axes, rows.groupby("panel", sort=False), strict=True):
+        points = []
         for hue, look in looks.items():
             cells = panel[(panel["hue"] == hue) & panel["x"].notna()].sort_values("x")
-            _draw_curve(sheet, ax, cells, look, mark_peak=len(looks) == 1)
+            points.append(_draw_curve(sheet, ax, cells, look, alone=len(looks) == 1))
+        marks.draw_series(ax, points)
         if spec.y.startswith("queries") and spec.x in ("n", "instance.n"):
             _draw_query_bound(sheet, ax, panel["x"].dropna())
     for ax in sheet.axes:  # only now, since seaborn would send the values through the scale
@@ -49,7 +50,10 @@ def sweep(results: Results, spec: FigureSpec) -> Drawing:
     return sheet.finish(marks.data_of(rows, spec), caption, labels, 1.7)
 
 
-def _draw_curve(sheet: Sheet, ax: Axes, cells: pd.DataFrame, look: Look, mark_peak: bool) -> None:
+def _draw_curve(
+    sheet: Sheet, ax: Axes, cells: pd.DataFrame, look: Look, alone: bool
+) -> marks.Series:
+    """Draw a series' guarantees and intervals, and return its points."""
     drawn = cells[cells["absent"] == ""]
     if cells["claim"].notna().any():
         lone = (
@@ -58,15 +62,16 @@ def _draw_curve(sheet: Sheet, ax: Axes, cells: pd.DataFrame, look: Look, mark_pe
         style: dict[str, Any] = {"color": look.colour, "alpha": 0.55, "linewidth": 1.1, "zorder": 2}
         ax.plot(cells["x"], cells["claim"], marker="_", ms=10, markevery=list(lone), **style)
         sheet.keys.pop("guarantee", None)  # so that it stays the last key
-        colour = look.colour if mark_peak else INK
+        colour = look.colour if alone else INK
         sheet.keys["guarantee"] = marks.key(**(style | {"color": colour}))
-        if mark_peak and sheet.spec.x.startswith("algorithm."):
+        if alone and sheet.spec.x.startswith("algorithm."):
             _mark_peak(sheet, ax, cells.dropna(subset="claim"))
     else:  # the line breaks at a cell that has no point
         values = cells["value"].where(cells["absent"] == "")
         ax.plot(cells["x"], values, color=look.colour, **_JOINING)
-    marks.draw_estimates(ax, drawn["x"], drawn, look, 4.0 if len(cells) <= 30 else 2.5)
+    marks.draw_intervals(ax, drawn["x"], drawn, look)
     marks.ring_refuted(ax, drawn["x"], drawn, sheet.keys)
+    return marks.Series(drawn["x"], drawn["value"], look.points(4.0 if len(cells) <= 30 else 2.5))
 
 
 def _mark_peak(sheet: Sheet, ax: Axes, cells: pd.DataFrame) -> None:
@@ -77,11 +82,15 @@ def _mark_peak(sheet: Sheet, ax: Axes, cells: pd.DataFrame) -> None:
     if scores[best] > max(scores[0], scores[-1]):
         x, claim = cells["x"].iloc[best], cells["claim"].iloc[best]
         ax.axvline(x, color=FAINT, linewidth=0.5, linestyle=(0, (3, 2)), zorder=1.5)
-        name = f"best: {claim:.5g} at {short_name(sheet.spec.x)} = {x:.4g}"
+        name = f"{claim:.5g} at {short_name(sheet.spec.x)} = {x:.4g}"
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        place = (x, 0.92 if lower_is_better else 0.05)
-        style = {"size": FONT_SIZE - 0.5, "ha": "center", "bbox": box, "zorder": 1.8}
-        ax.text(*place, plain_text(name), style, transform=ax.get_xaxis_transform())
+        along = (x - cells["x"].min()) / (cells["x"].max() - cells["x"].min())
+        side = "center" if sheet.spec.log_x else ("left", "center", "right")[min(int(along * 3), 2)]
+        style = {"size": FONT_SIZE - 0.5, "ha": side, "bbox": box, "zorder": 1.8}
+        text = f"best guarantee:\n{plain_text(name)}"
+        ax.text(
+            x, 0.82 if lower_is_better else 0.04, text, style, transform=ax.get_xaxis_transform()
+        )
 
 
 def _draw_query_bound(sheet: Sheet, ax: Axes, sizes: "pd.Series[float]") -> None:
