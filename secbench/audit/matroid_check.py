@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cloudpickle
 
@@ -16,7 +16,6 @@ from secbench.audit.findings import CheckResult, Finding, counted
 from secbench.audit.incremental import structure_faults
 from secbench.audit.isolation import Halted, isolated
 from secbench.audit.spies import watching
-from secbench.audit.subject import Subject
 from secbench.errors import InputError, describe
 from secbench.experiment.instances import build_instance
 from secbench.experiment.reading import Table
@@ -27,13 +26,16 @@ from secbench.model.instance import Instance, weights_of
 from secbench.model.matroid import Matroid
 from secbench.registry import Registry, load_registry
 
+if TYPE_CHECKING:  # the fresh process would wait for pandas
+    from secbench.audit.subject import Subject
+
 log = logging.getLogger(__name__)
 
 _DRAWS = 3
 _SIGN_OF_LIFE_SECONDS = 0.05
 
 
-def check_instances(subject: Subject, tables: list[Table], timeout: float) -> CheckResult:
+def check_instances(subject: "Subject", tables: list[Table], timeout: float) -> CheckResult:
     """Examine the instance of each table, and several draws of a generator's."""
     name, files = subject.plugin.name, subject.files
     if subject.plugin.kind == "generator":
@@ -63,10 +65,7 @@ def check_instances(subject: Subject, tables: list[Table], timeout: float) -> Ch
     first_of_each_kind = {finding.kind: finding for finding in reversed(findings)}
     notes = []
     if not findings and (large := [n for n in sizes if largest_size_in_full(n) < n]):
-        notes.append(
-            f"on {counted(len(large), 'instance')}, sets of more than"
-            f" {largest_size_in_full(max(large))} elements were only sampled."
-        )
+        notes.append(f"on {counted(len(large), 'instance')}, the larger sets were only sampled.")
     return CheckResult(name, tuple(first_of_each_kind.values()), len(sizes), notes=tuple(notes))
 
 

@@ -1,23 +1,27 @@
 """Does a trial depend on its seed alone? Decisions are compared, so a pure cache passes."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
 from time import process_time
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from secbench.audit.bench import Entry
 from secbench.audit.findings import Finding
 from secbench.audit.isolation import Halted, isolated
 from secbench.audit.spies import Sighting, watching
 from secbench.engine.trials import Match, replay
 from secbench.loading.parcels import unpack
 
+if TYPE_CHECKING:  # the fresh processes would wait for joblib
+    from secbench.audit.bench import Entry
+
 _ARRIVALS_AN_ENTRY = 200
 _MOST_TRIALS = 24
 
-Step = tuple[Entry, int]  # an entry, and the number of a trial
+Step = tuple["Entry", int]  # an entry, and the number of a trial
 
 
 class Fault(NamedTuple):
