@@ -18,7 +18,8 @@ _WORK_AN_ENTRY = 300_000  # in the units of _first_look
 # Each closer look takes so many of the most suspect entries to this multiple of their first trials.
 _CLOSER_LOOKS = ((8, 5), (2, 25))
 _MOST_PROBED = 150
-_SLOW_CPU_SECONDS = 2.5  # a first look that would take longer is cut short
+# In processor seconds: a first look is cut short past these, for one entry or for all together.
+_MOST_SECONDS_AN_ENTRY, _MOST_SECONDS = 4.0, 60.0
 _MOST_FINDINGS = 10
 
 
@@ -71,8 +72,11 @@ def _first_look(entry: Entry) -> int:
 def _cut_for_slowness(goals: dict[Entry, int], paces: dict[Entry, float]) -> bool:
     """Halve the trials of entries that would take too long, and say whether there were any."""
     before = sum(goals.values())
+    most = _MOST_SECONDS_AN_ENTRY
+    if sum(goals[entry] * pace for entry, pace in paces.items()) > _MOST_SECONDS:
+        most = _MOST_SECONDS / len(paces)
     for entry, pace in paces.items():
-        while goals[entry] * pace > _SLOW_CPU_SECONDS and goals[entry] >= 2 * _SMOKE_TRIALS:
+        while goals[entry] * pace > most and goals[entry] >= 2 * _SMOKE_TRIALS:
             goals[entry] //= 2
     return sum(goals.values()) < before
 

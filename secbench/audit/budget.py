@@ -5,10 +5,11 @@ from time import monotonic
 
 from secbench.audit.bench import Bench, Entry
 
-_USUAL_SECONDS = 45.0
+USUAL_SECONDS = 45.0
 _USUAL_TRIALS = 3_000_000
 _MOST_A_TURN = 1_000_000
 _MOST_FRESH, _FEWEST_FRESH = 2_000_000, 20
+_MOST_ELEMENTS = 1000
 _SMALL_INSTANCE = 20  # elements; a trial on more counts as several
 
 
@@ -19,7 +20,7 @@ class Budget:
         self._seconds, self._trials = seconds, trials
         self._began = monotonic()
         self._counted = 0.0
-        size = seconds / _USUAL_SECONDS if trials is None else trials / _USUAL_TRIALS
+        size = seconds / USUAL_SECONDS if trials is None else trials / _USUAL_TRIALS
         # A larger budget buys both more generations and better measured ones.
         self.generation_share = min(0.03 / sqrt(size), 0.08)
 
@@ -42,6 +43,15 @@ class Budget:
             turns = [(entry, max(1, int(each / _cost(entry)))) for entry in entries]
             self._counted += sum(count * _cost(entry) for entry, count in turns)
             bench.play_briefly(turns, inf, lambda: False)
+
+    def largest_child(self, parent: Entry, timeout: float) -> float:
+        """Return the size up to which a slow algorithm will not be taken for one that hangs."""
+        growth = 8.0
+        if self._trials is None and parent.tally.trials:
+            pace = max(parent.tally.seconds / parent.tally.trials, 1e-7)
+            patience = min(timeout, self._seconds / 5) / 20
+            growth = max(1.0, min(growth, (patience / pace) ** (1 / 3)))
+        return min(growth * parent.n, _MOST_ELEMENTS)
 
     def fresh_trials(self, entry: Entry, workers: int) -> int:
         """Return the round number of trials of one entry that the rest of the budget buys."""

@@ -19,7 +19,6 @@ from secbench.experiment.reading import Table
 log = logging.getLogger(__name__)
 
 FIRST_TRIAL = 2**30  # past any trial that an experiment can ask for, so those are all fresh
-MOST_ELEMENTS = 1000
 
 _OPENING_SHARE, _BREEDING_UNTIL, _FINAL_SHARE, _RACING_UNTIL = 0.14, 0.66, 0.1, 0.8
 _CHILDREN = 18
@@ -118,13 +117,14 @@ class Race:
 
     def _child(self, parent: Entry) -> Table | None:
         table, instance = parent.table, parent.instance
+        largest = self._budget.largest_child(parent, self._bench.timeout)
         for _ in range(self._rng.choice([1, 1, 2, 3])):
             table = mutated(table, instance, self._rng, self._weights_matter)
             try:
                 instance = self._subject.build(table)
             except Exception:  # a mutation knows nothing of the values that a plugin takes
                 return None
-            if instance.n > MOST_ELEMENTS or not instance.optimum.size:
+            if instance.n > largest or not instance.optimum.size:
                 return None
         if fingerprint(table) in self._seen:
             return None

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
-from time import process_time
+from statistics import median
+from time import perf_counter, process_time
 from typing import TYPE_CHECKING, NamedTuple
 
 from secbench.audit.findings import Finding
@@ -20,6 +21,7 @@ if TYPE_CHECKING:  # the fresh processes would wait for joblib
 
 _ARRIVALS_AN_ENTRY = 200
 _MOST_TRIALS = 24
+_LONGEST_SET_UP = 0.0005  # seconds
 
 Step = tuple["Entry", int]  # an entry, and the number of a trial
 
@@ -35,7 +37,7 @@ class Fault(NamedTuple):
 class _Seen(NamedTuple):
     accepted: list[int] | None  # None if the trial failed
     sightings: list[Sighting]
-    cpu_seconds: float
+    seconds: float
 
 
 @dataclass
@@ -65,8 +67,11 @@ def probe_repeatability(entries: list[Entry], timeout: float) -> Probe:
             probe.faults.append(_blamed(steps, first, differs, by_chance))
     except _Stopped as stopped:
         return Probe([stopped.args[0]])
-    for (entry, _), seen in zip(steps, others[0], strict=True):
-        probe.paces[entry] = probe.paces.get(entry, 0.0) + seen.cpu_seconds / _trials_for(entry)
+    timings: dict[Entry, list[float]] = {entry: [] for entry in entries}
+    for (entry, _), seen in zip(steps * 2, twice, strict=True):
+        timings[entry].append(seen.seconds)
+    set_up = min(*map(median, timings.values()), _LONGEST_SET_UP)  # what only a replay costs
+    probe.paces = {entry: median(seconds) - set_up for entry, seconds in timings.items()}
     return probe
 
 
@@ -99,11 +104,13 @@ def _replays(orders: list[tuple[bytes, bytes, int, int]]) -> Iterator[_Seen | No
         matches.append(Match(algorithm, parameters, unpacked(instance), stream))
     yield None  # loading is over, so the timeout applies
     for match, (*_, trial) in zip(matches, orders, strict=True):
-        began = process_time()
+        processor, wall = process_time(), perf_counter()
         with watching() as sightings:
             played = replay(match, trial)
         accepted = None if played.failure else played.accepted
-        yield _Seen(accepted, list(sightings.values()), process_time() - began)
+        # Processor time hardly depends on the load, but misses an algorithm that waits.
+        seconds = max(process_time() - processor, (perf_counter() - wall) / 8)
+        yield _Seen(accepted, list(sightings.values()), seconds)
 
 
 def _first_difference(first: list[_Seen], *others: list[_Seen]) -> int | None:

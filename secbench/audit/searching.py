@@ -15,7 +15,7 @@ from secbench.analysis import measures
 from secbench.analysis.verdicts import FALSE_ALARM, refutation
 from secbench.audit import selection
 from secbench.audit.bench import TIMEOUT, Bench, Entry
-from secbench.audit.budget import Budget
+from secbench.audit.budget import USUAL_SECONDS, Budget
 from secbench.audit.evidence import Evidence, finding_of
 from secbench.audit.findings import Finding, counted
 from secbench.audit.race import Race
@@ -30,7 +30,6 @@ from secbench.model.parameters import Parameter
 
 log = logging.getLogger(__name__)
 
-_SECONDS = 45.0
 _BUDGET = Parameter("budget", Annotated[float, Gt(0)])
 
 
@@ -96,7 +95,7 @@ def search(
     extra = selection.ExtraInstances(instances)
     subject = subject_of(algorithm, ("algorithm",), parameters, plugins, seed, extra.plugin_files)
     evidence = Evidence(subject, None if out is None else Path(out), "worst.toml")
-    starts, notes = selection.entries_for(subject, extra)
+    starts, notes = selection.entries_for(subject, extra, large=True)
     for note in notes:
         log.info("note: %s", note)
     with closing(Bench(jobs, timeout)) as bench:
@@ -116,7 +115,7 @@ def _budget(seconds: float | None, trials: int | None) -> Budget:
     if seconds is not None and trials is not None:
         raise InputError("give --budget or --trials, not both.")
     with at("budget"):
-        seconds = _BUDGET.validated(_SECONDS if seconds is None else seconds)
+        seconds = _BUDGET.validated(USUAL_SECONDS if seconds is None else seconds)
     with at("trials"):
         return Budget(seconds, None if trials is None else TRIALS.validated(trials))
 

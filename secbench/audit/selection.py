@@ -40,7 +40,7 @@ class ExtraInstances:
 
 
 def entries_for(
-    subject: Subject, extra: ExtraInstances, catalogue: int | None = None
+    subject: Subject, extra: ExtraInstances, catalogue: int | None = None, large: bool = False
 ) -> tuple[list[Entry], list[str]]:
     """Return an algorithm's cells on all instances that it is for, and remarks on the rest."""
     asked = extra.tables(subject.registry)
@@ -48,7 +48,8 @@ def entries_for(
         with at("catalogue"):
             asked += battery.catalogue(_CATALOGUE.validated(catalogue))
             subject.build(asked[-1])  # says so if the optional package is missing
-    usual = [table for table in battery.BATTERY if is_installed(table, subject.registry)]
+    known = battery.BATTERY + (battery.LARGE if large else [])
+    usual = [table for table in known if is_installed(table, subject.registry)]
     families = subject.plugin.target.families
     covered = {table.get("matroid") for table in usual}
     for plugin in subject.registry.of_kind("matroid"):

@@ -127,6 +127,15 @@ BATTERY: list[Table] = [
     *_HARD,
 ]
 
+# A search also starts from these, because a weakness may show only at some size.
+LARGE: list[Table] = [
+    *(_uniform(n, rank, "uniform") for n, rank in ((200, 10), (200, 100), (100, 100))),
+    _generated("complete-graph", vertices=20),
+    _generated("random-graph", vertices=80, edges=160),
+    *(_generated(f"random-{kind}", n=120) for kind in ("partition", "laminar", "transversal")),
+    _generated("random-linear", n=60),
+]
+
 # Further cases for checking these plugins themselves, which would tell little about an algorithm.
 FOR_THEMSELVES: list[Table] = [
     _generated("free", n=6),

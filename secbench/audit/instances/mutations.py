@@ -1,5 +1,6 @@
 """Random changes to an instance: its weight order, its weights, its elements and its size."""
 
+from math import ceil
 from random import Random
 
 from secbench.audit.instances.families import FAMILIES, Family, Parts
@@ -33,6 +34,9 @@ def mutated(table: Table, instance: Instance, rng: Random, weights_matter: bool)
     if change == "size":
         key = rng.choice(sizes)
         resized = keys | {key: _resized(keys[key], rng)}
+        if rng.random() < 0.4:  # the same shape at another scale
+            factor = rng.choice([0.5, 2, 4])
+            resized = keys | {key: ceil(keys[key] * factor) for key in sizes}
         return resized | ({"weights": table["weights"]} if _has_law(table) else {})
     if change == "parts":
         assert family and parts
@@ -60,7 +64,7 @@ def _resized(size: int, rng: Random) -> int:
 def _reordered(order: list[int], rng: Random) -> list[int]:
     order, n = list(order), len(order)
     start, stop = sorted((rng.randint(0, n), rng.randint(0, n)))
-    match rng.randrange(5):
+    match rng.randrange(6):
         case 0:
             order.insert(rng.choice([0, n, start]), order.pop(rng.randrange(n)))
         case 1:
@@ -69,6 +73,9 @@ def _reordered(order: list[int], rng: Random) -> list[int]:
             order[start:stop] = order[start:stop][::-1]
         case 3:
             order = order[start:] + order[:start]
+        case 4:  # a family's own numbering often follows its structure
+            start = rng.choice([0, 1, start])
+            order[start:] = sorted(order[start:], reverse=rng.random() < 0.5)
         case _:
             order[start:] = rng.sample(order[start:], n - start)
     return order

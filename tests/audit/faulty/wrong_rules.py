@@ -6,6 +6,7 @@ from math import exp, log
 import secbench
 from secbench_algorithms.dynamic_thinning import BEST_P, gamma
 from secbench_algorithms.greedy_improving import greedy_improving
+from secbench_matroids.graphic import GraphicMatroid
 
 QUARTER = secbench.Guarantee(probability=0.25)
 
@@ -56,11 +57,17 @@ def boastful_by_weight(game):
     greedy_improving(game)
 
 
-@secbench.algorithm("weak-when-large", guarantee=QUARTER, needs=["rank"], families=["uniform"])
-def weak_when_large(game):
-    """Fades as the rank grows, and falls below its claim only past any rank of the battery."""
-    if game.rng.random() < 1 - game.rank / 100:
-        greedy_improving(game)
+@secbench.matroid("unweighted-hat")
+class UnweightedHat(GraphicMatroid):
+    """A hat without its weights. Only a few weight orders make it hard."""
+
+    def __init__(self):
+        super().__init__([(0, 1), *((end, w) for w in range(2, 14) for end in (0, 1))])
+
+
+@secbench.algorithm("greedy-on-hats", families=["unweighted-hat"])
+def greedy_on_hats(game):
+    greedy_improving(game)
 
 
 @secbench.algorithm("greedy-on-graphs", families=["graphic"])
@@ -70,8 +77,10 @@ def greedy_on_graphs(game):
 
 @secbench.hookimpl
 def secbench_algorithms():
-    return [value for value in globals().values() if _is_own(value)]
+    false_claims = [singla_without_interleaving, thinning, boastful_greedy, boastful_by_weight]
+    return [*false_claims, greedy_on_hats, greedy_on_graphs]
 
 
-def _is_own(value):
-    return isinstance(value, secbench.Algorithm) and value is not greedy_improving
+@secbench.hookimpl
+def secbench_matroids():
+    return [UnweightedHat]

@@ -1,0 +1,1 @@
+"""One secbench plugin of each kind."""
