@@ -55,13 +55,14 @@ def graph_file(
     decimal: DecimalMark | None = None,
     header: bool | None = None,
     comments: bool | None = None,
-    ignore_case: bool | None = None,
+    merge_spellings: bool | None = None,
     sheet: str | None = None,
 ) -> secbench.Instance:
     """A graph from an edge list, or a DIMACS, Matrix Market, GraphML or GML file, gzipped or not.
 
     Every record is one element, in file order.
     """
+    wanted = (source_column, target_column, weight_column)
     with naming(path):
         data = read_bytes(path)
         text = "" if is_workbook(data) else decoded(data, encoding)
@@ -70,26 +71,29 @@ def graph_file(
             rows = (
                 text_rows(_without_dicts(text), separator, comments)
                 if text
-                else workbook_rows(data, sheet)
+                else workbook_rows(data, sheet, wanted)
             )
-            wanted = (source_column, target_column, weight_column)
             records = tabulate(rows, Expectation(heads_edges, header, decimal, wanted))
             edges = _Edges(records, _ends(records, *wanted), sides=_konect_sides(rows))
             if separator is None:
                 _refuse_mixed_separators(records, rows)
             del rows
+        elif (source_column, target_column) != (None, None):
+            raise secbench.InputError(
+                "this format names each edge's ends. Remove source_column and target_column."
+            )
         else:
-            edges.records.decimal, ignore_case = decimal or ".", bool(ignore_case)
+            edges.records.decimal, merge_spellings = decimal or ".", bool(merge_spellings)
         del data, text
         column = weight_column_of(edges.records, weight_column, edges.ends)
-        return _instance(edges, column, negative, ignore_case)
+        return _instance(edges, column, negative, merge_spellings)
 
 
 def _instance(
-    edges: _Edges, column: int | None, negative: Negative, ignore_case: bool | None
+    edges: _Edges, column: int | None, negative: Negative, merge_spellings: bool | None
 ) -> secbench.Instance:
     records = edges.records
-    sources, targets = read_labels(records, edges.ends, "vertex", ignore_case)
+    sources, targets = read_labels(records, edges.ends, "vertex", merge_spellings)
     weights = read_weights(records, column, negative)
     if edges.sides:
         left, right = edges.sides

@@ -11,7 +11,7 @@ import secbench
 from secbench_instances.files.headers import heads_matrix
 from secbench_instances.files.layout import DecimalMark, Expectation, Separator, tabulate
 from secbench_instances.files.matrix_market import is_matrix_market, read_matrix_market
-from secbench_instances.files.numerals import numerals, resembles_number
+from secbench_instances.files.numerals import is_missing, numerals, resembles_number
 from secbench_instances.files.records import Records
 from secbench_instances.files.rows import text_rows
 from secbench_instances.files.text import decoded, naming, read_bytes, refuse_above
@@ -95,18 +95,25 @@ def _from_matrix_market(
 
 
 def _from_table(records: Records, prime: int) -> tuple[list[Column], list[str], list[str]]:
-    labelled = records.is_serial(0) or (bool(records.names) and not records.names[0])
-    labelled = labelled or not any(map(resembles_number, records.columns[0]))
-    kept = list(range(labelled, len(records.columns)))
+    labels = [j for j in range(len(records.columns)) if _labels_rows(records, j)]
+    kept = [j for j in range(len(records.columns)) if j not in labels]
     if not kept:
         raise secbench.InputError("no column holds numbers. Check the path, or name the separator.")
     height, values = len(records.lines), _values(records, kept, prime)
     columns = [{i: value for i in range(height) if (value := next(values))} for _ in kept]
-    if labelled:
-        records.remarks.append("The first column names the rows.")
+    if labels:
+        records.remarks.append(f"Columns that only label the rows: {records.listed(labels)}.")
     records.remarks.append(f"The matrix is {height:,} × {len(kept):,}.")
     names = [records.name(j) or f"column {number}" for number, j in enumerate(kept, 1)]
     return columns, names, records.remarks
+
+
+def _labels_rows(records: Records, column: int) -> bool:
+    if column == 0 and records.names and (records.is_serial(0) or not records.names[0]):
+        return True
+    cells = records.columns[column]
+    wordy = not any(map(resembles_number, cells)) and not all(map(is_missing, cells))
+    return wordy and (column == 0 or bool(records.names))
 
 
 def _values(records: Records, columns: list[int], prime: int) -> Iterator[int | Fraction]:

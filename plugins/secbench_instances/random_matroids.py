@@ -101,9 +101,9 @@ def random_linear(
 
 @secbench.generator("sparse-paving")
 def sparse_paving(
-    rng: np.random.Generator, n: Size, rank: Size | None = None, attempts: Size = 10_000
+    rng: np.random.Generator, n: Size, rank: Size | None = None, attempts: Count = 10_000
 ) -> secbench.Instance:
-    """A random sparse paving matroid of this `rank` (n/2 by default, at most 4). Few are linear.
+    """A random sparse paving matroid of this `rank` (n/2 by default, at most 4).
 
     Up to `attempts` random sets of `rank` elements are tried, and each becomes a circuit unless it
     shares all but one element with an earlier circuit.

@@ -19,6 +19,8 @@ from secbench_matroids.tableaux import (
 
 Entry: TypeAlias = int | float | str | Fraction
 
+_BITSET_ROWS = 16_384  # above this, the bitsets of a sparse matrix would be mostly zeros
+
 
 @secbench.matroid("linear")
 class LinearMatroid(secbench.Matroid):
@@ -49,7 +51,8 @@ class LinearMatroid(secbench.Matroid):
     def is_independent(self, elements: Sequence[int]) -> bool:
         if len(elements) > len(self._rows):
             return False
-        return self._eliminate_bits(elements) if self._prime == 2 else self._eliminate(elements)
+        in_bits = self._prime == 2 and len(self._rows) <= _BITSET_ROWS
+        return self._eliminate_bits(elements) if in_bits else self._eliminate(elements)
 
     def independent_set(self) -> secbench.IndependentSet:
         return self._new_tableau()
@@ -107,7 +110,7 @@ def _integer_vectors(
 def _tableau_maker(
     columns: list[dict[int, int]], rows: int, prime: int
 ) -> Callable[[], secbench.IndependentSet]:
-    if prime == 2:
+    if prime == 2 and rows <= _BITSET_ROWS:
         return partial(BinaryTableau, [tuple(column) for column in columns])
     if not 0 < prime < DENSE_PRIME or rows > DENSE_ROWS:
         return partial(SparseTableau, columns, prime)

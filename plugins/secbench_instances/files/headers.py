@@ -29,18 +29,16 @@ def heads_edges(first: Row, body: Sequence[Row]) -> bool | None:
         return bool(named) and not any(map(is_number, first))
     if not first[0] and any(row[0] for row in body[:1]) and all(first[1:]) and len(first) > 2:
         return None if recurs and not named else True  # a data frame's unnamed index
+    worded = any(map(_is_word, above))
     if any(map(resembles_number, above)):
-        return None if named and not recurs and all(map(_is_year, above)) else False
-    if named and any(_is_word(cell) for cell in above):
-        return True
-    if named:
-        lookalikes = {_shape(cell) for row in body[:SAMPLE] for cell in row[:2]}
-        if recurs:
-            return None if len(min(ends, key=len)) > 2 and not _numbered(ends) else False
-        return None if _numbered(ends) and lookalikes >= set(map(_shape, ends)) else True
-    if recurs:
-        return not WEIGHT_NAMES.isdisjoint(map(folded, above))
-    return True if any(map(_is_word, above)) else None
+        odd = not recurs and (worded or (named and all(map(_is_year, above))))
+        return None if odd or _gives_sizes(first, body) else False
+    if worded:
+        sure = named or not recurs or not WEIGHT_NAMES.isdisjoint(map(folded, above))
+        return True if sure else None
+    if named and not _numbered_like(ends, body):
+        return None if recurs else True
+    return False if recurs else None
 
 
 def heads_items(first: Row, body: Sequence[Row]) -> bool | None:
@@ -84,10 +82,15 @@ def _counts(cells: Row) -> bool:
     return any(list(cells) == [str(i + start) for i in range(len(cells))] for start in (0, 1))
 
 
-def _shape(label: str) -> str:
-    """Return what a label shares with its kin: "node#" for node7, and "" for a single letter."""
-    return "" if len(label) == 1 and label.isalpha() else re.sub(r"\d+", "#", label)
+def _gives_sizes(first: Row, body: Sequence[Row]) -> bool:
+    """Say whether the first row could be the numbers of vertices and of edges."""
+    if len(body) < 10 or first[-1] != str(len(body)):
+        return False
+    vertices = {cell for row in body for cell in row[:2]}
+    return first[0].isdecimal() and len(first[0]) < 10 and int(first[0]) >= len(vertices)
 
 
-def _numbered(labels: set[str]) -> bool:
-    return all(_shape(label) != label for label in labels)
+def _numbered_like(labels: set[str], body: Sequence[Row]) -> bool:
+    """Say whether these labels differ from later ones in their numbers alone, like v1 and v7."""
+    shapes = {re.sub(r"\d+", "#", cell) for row in body[:SAMPLE] for cell in row[:2]} - labels
+    return all(re.sub(r"\d+", "#", label) in shapes for label in labels)

@@ -40,7 +40,10 @@ class Expectation:
 def tabulate(rows: Rows, expected: Expectation) -> Records:
     """Return the records below the titles and the header, without the columns that are blank."""
     if not rows.cells:
-        raise secbench.InputError("it holds only comments and blank rows. Check the path.")
+        raise secbench.InputError(
+            "it holds only comments and blank rows. If its rows start with # or %, set"
+            " comments = false."
+        )
     top = _first_full_row(rows, expected)
     has_header = _is_header(rows, top, expected)
     remarks = [*rows.remarks, *_title_remarks(rows, top, has_header)]
@@ -66,9 +69,15 @@ def tabulate(rows: Rows, expected: Expectation) -> Records:
         remarks,
         rows.unit,
         expected.decimal,
-        rows.separator == ";"
-        or any(shows_decimal_comma(c) for r in body[:SAMPLE] for c in r[:100]),
+        _chance_of_decimal_commas(rows),
     )
+
+
+def _chance_of_decimal_commas(rows: Rows) -> Literal["unlikely", "possible", "likely"]:
+    cells = (cell for row in rows.cells[:SAMPLE] for cell in row[:100])
+    if rows.separator == ";" or any(map(shows_decimal_comma, cells)):
+        return "likely"
+    return "unlikely" if rows.separator in (",", SPACES) else "possible"
 
 
 def _commonest(numbers: Iterable[int]) -> int:

@@ -14,7 +14,8 @@ _GROUPED = {
     )
     for decimal, other, lakh in ((".", ",", ","), (",", ".", "(?!)"))
 }
-_WITH_UNIT = re.compile(r"[(+−-]?[$€£¥₹]?\s?[+−-]?[0-9][0-9.,'’\s]*+(?:[%$€£¥₹)}]|(?<=\s)\w{1,3})?")
+_WITH_UNIT = re.compile(r"[(+−-]?[$€£¥₹]?\s?[+−-]?[0-9][0-9.,'’\s]*+(?:[%$€£¥₹)}]|[a-zA-Z]{1,3})?")
+_TO_ASCII = {ord("−"): "-"} | {0xFEE0 + code: chr(code) for code in range(33, 127)}  # full width
 _MISSING = {"", "-", "--", "–", "—", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none", "inf"}
 
 
@@ -28,7 +29,7 @@ def plain(cell: str, decimal: str) -> str | None:
     """Return a number as Python writes it, or None if it is none with this decimal mark."""
     if isinstance(cell, Stored):
         return cell
-    cell = cell.replace("−", "-")
+    cell = cell if cell.isascii() else cell.translate(_TO_ASCII)
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^0-9+{decimal}-]", "", cell)
     if decimal == ",":
@@ -67,8 +68,7 @@ def numerals(records: Records, columns: list[int], what: str, fractions: bool = 
     def read(decimal: str) -> list[str | None]:
         return [c if fractions and _is_fraction(c) else plain(c, decimal) for c in cells]
 
-    points_trusted = records.decimal == "." or not (records.decimal or records.comma_likely)
-    if points_trusted and all(map(_is_plain, cells)) and (records.decimal or not _grouped(cells)):
+    if _points_are_decimal(records, cells) and all(map(_is_plain, cells)):
         return cells
     readings = {decimal: read(decimal) for decimal in records.decimal or ".,"}
     decimal = min(readings, key=lambda decimal: readings[decimal].count(None))
@@ -88,10 +88,14 @@ def numerals(records: Records, columns: list[int], what: str, fractions: bool = 
     return [cell for cell in best if cell is not None]
 
 
-def _grouped(cells: list[str]) -> bool:
-    """Say whether points may mark thousands: a mix such as 853 and 1.250, and no 0.5 or 1200."""
+def _points_are_decimal(records: Records, cells: list[str]) -> bool:
+    if records.decimal:
+        return records.decimal == "."
+    if records.decimal_comma != "possible":
+        return records.decimal_comma == "unlikely"
+    # A mix such as 853 and 1.250, with no 0.5 or 1200, is how thousands marks look.
     fit = all(_GROUPED[","].fullmatch(c) if "." in c else len(c) <= 3 for c in cells)
-    return fit and len({"." in cell for cell in cells}) == 2
+    return not (fit and len({"." in cell for cell in cells}) == 2)
 
 
 def _complaint(cell: str, what: str, decimal: str, records: Records) -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import secbench
 from secbench_instances.files.text import MOST_CELLS, refuse_above
@@ -22,7 +23,7 @@ class Records:
     remarks: list[str] = field(default_factory=list)
     unit: str = "line"
     decimal: str | None = None  # where the format or the user fixes the decimal mark
-    comma_likely: bool = False  # the file has the marks of a decimal-comma country
+    decimal_comma: Literal["unlikely", "possible", "likely"] = "unlikely"
 
     def place(self, record: int) -> str:
         return f"{self.unit} {self.lines[record]}"

@@ -66,6 +66,8 @@ def text_rows(text: str, separator: str | None, comments: bool | None) -> Rows:
     separator = separator or detect_separator(sample or lines[:SAMPLE])
     widths = Counter(len(cells_of(line, separator)) for line in sample)
     width = max(widths, key=widths.__getitem__, default=0)
+    if comments is None and separator in (SPACES, "\t") and _starts_with_numbers(sample):
+        comments = True  # as in SNAP and KONECT, where no record can start with a mark
 
     rows, skipped, joined = Rows(separator), 0, 0
     numbered = enumerate(lines, 1)
@@ -93,15 +95,20 @@ def text_rows(text: str, separator: str | None, comments: bool | None) -> Rows:
     return rows
 
 
+def _starts_with_numbers(sample: list[str]) -> bool:
+    return bool(sample) and all(re.match(r"\s*\d+\s", line) for line in sample)
+
+
 def _is_comment(line: str, number: int, rows: Rows, width: int) -> bool:
     cells = cells_of(line, rows.separator)
     if width and (len(cells) != width or (width > 1 and not any(cells[1:]))):
         return True
     if cells[0] == "#" and rows.separator != SPACES and not rows.cells:
         return False  # the header of a column of serial numbers
-    if re.match(r"[#%]+(\s|$)", line) or line.startswith(("##", "%%")):
+    # Among the rows of a table, "% fat,3,dairy" is as likely an item as a row struck out.
+    if re.match(r"[#%]+(\s|$)|##|%%", line) and (rows.separator == SPACES or not rows.cells):
         return True
-    if not rows.cells and not re.search(r"\b\d", line) and (width != 2 or end_columns(cells)):
+    if not rows.cells and not re.search(r"\b\d", line) and (width > 2 or end_columns(cells)):
         return True  # a header behind a comment mark, or plain words
     raise secbench.InputError(
         f"line {number}: {shown(line)} could be a comment or a row. Set comments = true to skip"

@@ -83,7 +83,8 @@ def _evenness(sample: list[str], body: list[str], separator: str) -> int:
 
 
 def _commas_are_in_numbers(lines: list[str], separator: str) -> bool:
-    return all(is_number(c) for line in lines for c in cells_of(line, separator) if "," in c)
+    cells = (cell for line in lines for cell in cells_of(line, separator) if "," in cell)
+    return all(is_number(cell) and cell == cell.strip(",") for cell in cells)
 
 
 def _unused_in(sample: list[str]) -> str:

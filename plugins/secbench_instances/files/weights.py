@@ -31,6 +31,9 @@ def weight_column_of(
     candidates = [
         j for j in range(len(records.columns)) if j not in taken and _could_weigh(records, j)
     ]
+    if not candidates and not records.names:  # a column that is mostly spoilt is refused too
+        free = (j for j in range(len(records.columns)) if j not in taken)
+        candidates = [j for j in free if any(map(_meant_as_weight, records.columns[j]))][:1]
     if len(candidates) > 1:
         raise secbench.InputError(
             f"several columns could hold the weights: {records.listed(candidates)}."
@@ -75,6 +78,10 @@ def holds_numbers(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     sample = [cell for cell in filled[:: len(filled) // 1000 + 1] if not is_missing(cell)]
     return bool(sample) and 2 * sum(map(resembles_number, sample)) >= len(sample)
+
+
+def _meant_as_weight(cell: str) -> bool:
+    return bool(cell) and (is_missing(cell) or resembles_number(cell))
 
 
 def _could_weigh(records: Records, column: int) -> bool:

@@ -3,13 +3,14 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
 import secbench
-from secbench_instances.files.numerals import Stored
+from secbench_instances.files.numerals import Stored, is_number
 from secbench_instances.files.records import folded, shown
-from secbench_instances.files.rows import Rows
+from secbench_instances.files.rows import SAMPLE, Rows
 from secbench_instances.files.text import MOST_BYTES, refuse_above
 
 _MOST_ROWS = 1_048_576  # Excel's own limit
@@ -19,8 +20,8 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def workbook_rows(data: bytes, sheet: str | None) -> Rows:
-    """Read the sheet of this name, or else the only visible one that holds anything."""
+def workbook_rows(data: bytes, sheet: str | None, columns: Iterable[object] = ()) -> Rows:
+    """Read the sheet of this name, or else the only one that has these columns, or has a table."""
     import openpyxl
 
     try:
@@ -28,7 +29,7 @@ def workbook_rows(data: bytes, sheet: str | None) -> Rows:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _rows_of(_chosen(book.worksheets, sheet))
+            return _rows_of(_chosen(book.worksheets, sheet, columns), len(book.worksheets))
     except secbench.InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -49,11 +50,13 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
                 raise secbench.InputError("the workbook defines XML entities. Save it again.")
 
 
-def _chosen(sheets: list[Any], wanted: str | None) -> Any:
+def _chosen(sheets: list[Any], wanted: str | None, columns: Iterable[object]) -> Any:
     for sheet in sheets:
         sheet.reset_dimensions()  # some programs store a wrong size, which would cut off rows
     if wanted is None:
-        found = [s for s in sheets if s.sheet_state == "visible" and _holds_anything(s)]
+        names = {folded(column) for column in columns if isinstance(column, str)}
+        fits = {s: _fitness(s, names) for s in sheets if s.sheet_state == "visible"}
+        found = [s for s in fits if fits[s] == max(fits.values()) > 0]
         fault = "several sheets hold data" if found else "no visible sheet holds data"
     else:
         found = [s for s in sheets if s.title == wanted]
@@ -67,12 +70,21 @@ def _chosen(sheets: list[Any], wanted: str | None) -> Any:
     return found[0]
 
 
-def _holds_anything(sheet: Any) -> bool:
-    return any(any(map(_text, values)) for values in islice(sheet.values, _MOST_ROWS))
+def _fitness(sheet: Any, names: set[str]) -> int:
+    """Return 0 for an empty sheet, 1 for notes, 2 for a table, and 3 if it has these columns."""
+    texts = (
+        [cell for cell in map(_text, values) if cell] for values in islice(sheet.values, SAMPLE)
+    )
+    rows = [row for row in texts if row]
+    if names and any(names <= set(map(folded, row)) for row in rows):
+        return 3
+    tabular = sum(len(row) > 1 or is_number(row[0]) for row in rows) > 1
+    return 2 if tabular else int(bool(rows))
 
 
-def _rows_of(sheet: Any) -> Rows:
-    rows = Rows(remarks=[f"Read from the sheet {shown(sheet.title)}."])
+def _rows_of(sheet: Any, sheets: int) -> Rows:
+    among = f", one of {sheets}" if sheets > 1 else ""
+    rows = Rows(remarks=[f"Read from the sheet {shown(sheet.title)}{among}."])
     for number, values in enumerate(sheet.values, 1):
         refuse_above(number, _MOST_ROWS, "rows")
         rows.append(number, tuple(map(_text, values)))
