@@ -95,7 +95,7 @@ AMBIGUOUS = [
     ("a,b,-1\nb,c,2", 'line 1: the weight "-1"', {"negative": "zero"}, [0, 2], 2),
     ("5,a,b\n6,b,c", "which two", {"source_column": 2, "target_column": 3}, [5, 6], 2),
     ("a b\t5\nb c\t6", "two and a weight", {"separator": " "}, [5, 6], 2),
-    ("a:b:5\nb:c:6", "separator", {"separator": ":", "header": False}, [5, 6], 2),
+    ("a:b:5\nb:c:6", "separator", {"separator": ":"}, [5, 6], 2),
     ("a,x;b,y;5\nb,y;c,z;6", "both", {"separator": ";"}, [5, 6], 2),
 ]
 

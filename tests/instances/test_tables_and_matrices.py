@@ -121,7 +121,7 @@ def test_a_broken_table_is_refused(refusal, content, keys, words):
 
 
 def test_a_sheet_is_chosen_by_name(read):
-    assert read(TABLE, workbook(a=ROWS, b=ROWS[:3]), sheet="B").n == 2
+    assert read(TABLE, workbook(a=ROWS, b=ROWS[:3]), sheet="B", weight_column="income").n == 2
 
 
 # The third column is the sum of the first two in exact arithmetic, but not in floating point.

@@ -25,7 +25,7 @@ def heads_edges(first: Row, body: Sequence[Row]) -> bool | None:
     named = end_columns(first)
     ends = {cell for cell in ([first[j] for j in named] or first[:2]) if cell}
     recurs = any(not ends.isdisjoint(row) for row in body if row != first)
-    if not body:
+    if not body or len(first) < 2:
         return bool(named) and not any(map(is_number, first))
     if not first[0] and any(row[0] for row in body[:1]) and all(first[1:]) and len(first) > 2:
         return None if recurs and not named else True  # a data frame's unnamed index

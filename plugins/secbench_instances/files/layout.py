@@ -89,7 +89,7 @@ def _first_full_row(rows: Rows, expected: Expectation) -> int:
     """Return the first row that is no title: the header, or else the first record."""
     sample = rows.cells[:SAMPLE]
     body = sample[len(sample) // 2 :]
-    width = _commonest(map(filled_width, body))
+    width = _commonest(map(filled_width, [*sample, *body]))  # titles are early, so count less
     filled = _commonest(sum(map(bool, row)) for row in body)
     full = []
     for i, row in enumerate(sample[:_MOST_TITLES]):
@@ -129,7 +129,11 @@ def _title_remarks(rows: Rows, top: int, has_header: bool) -> list[str]:
         prose = rows.separator == SPACES and len(cells) != width - 1 and not is_number(cells[0])
         prose = prose and all(map(is_number, rows.cells[top]))
         if not (prose or (len(cells) == 1 and not is_number(cells[0]) and width > 2)):
-            raise _wrong_width(rows, i, len(cells), width)
+            raise secbench.InputError(
+                f"{rows.place(i)}: {rows.quote(i)} has {counted(len(cells), 'cell')}, and"
+                f" {rows.place(top)} has {width}. If it is a header or a record, complete it or"
+                " name the separator; if not, remove it."
+            )
     if not top:
         return []
     return [f"Skipped {counted(top, rows.unit)} of title, from {rows.quote(0)}."]
