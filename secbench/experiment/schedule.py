@@ -68,13 +68,14 @@ class Schedule:
         try:
             for answers in pool.answers(self._jobs(pool)):
                 self._receive(answers)
-                if time.monotonic() > due or not self._open:
+                if time.monotonic() > due and self._open:
                     self._store.commit()
                     watch(self._progress(pool))
                     due = time.monotonic() + _PROGRESS_SECONDS
         finally:
             self._stopped = True
         self._store.commit()
+        watch(self._progress(pool))
 
     def _receive(self, answers: Answers) -> None:
         for ticket, outcome in answers:

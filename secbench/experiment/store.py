@@ -124,7 +124,7 @@ class Store:
             )
         if (application, version, tables) == (0, 0, 0):
             self._db.executescript(_SCHEMA)
-        elif (application, version) != (_APPLICATION_ID, FORMAT):
+        elif (application, version) != (_APPLICATION_ID, FORMAT) or not tables:
             raise self._damaged("it is not a secbench store")
         elif (verdict := self._db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise self._damaged(" ".join(verdict.split()))

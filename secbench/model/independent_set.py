@@ -8,8 +8,8 @@ class IndependentSet:
 
     A subclass defines `can_add`, `add`, `remove` and `circuit`. The greedy basis is built on those
     four. A family that can do better than their generic use also overrides `last_on_circuit`, or
-    the three methods of the replacement search, and compares elements with `before`. The engine also
-    sets `scan_keys`, a number for each element: the lower comes first, and `before` settles ties.
+    the three methods of the replacement search, and compares elements with `before`. The engine
+    also sets `scan_keys`, a number an element: the lower comes first, and `before` settles ties.
     """
 
     def __init__(self) -> None:

@@ -1,5 +1,6 @@
 """Running jobs on a Dask cluster, through joblib's back end."""
 
+import logging
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -61,6 +62,8 @@ class ClusterPool:
             raise InputError(
                 "--scheduler needs Dask. In secbench's folder, run: python -m pip install '.[dask]'"
             ) from None
+        # Dask logs a traceback for each lost connection, which _trouble says in one line.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._address, self._timeout = address, timeout
         self._remote = _remote_function()
         self._identity = ((metadata.version("secbench"), engine_digest()), uuid4().hex)

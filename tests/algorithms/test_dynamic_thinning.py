@@ -1,4 +1,4 @@
-"""The lemmas of the Dynamic Thinning paper. Each statistical test has a false-alarm rate of 1e-4."""
+"""The Dynamic Thinning paper's lemmas. Each statistical test has a false-alarm rate of 1e-4."""
 
 from collections import Counter
 from itertools import combinations, product

@@ -50,7 +50,10 @@ def tally_from(instance, taken):
 def simulated(instance, chances, trials, repeats, together=False):
     rng = np.random.default_rng(0)
     shape = (trials, 1 if together else instance.n)
-    return [tally_from(instance, rng.random(shape) < chances) for _ in range(repeats)]
+    return [
+        tally_from(instance, rng.random(shape) < chances * np.ones(instance.n))
+        for _ in range(repeats)
+    ]
 
 
 @pytest.mark.parametrize("trials", [1, 7, 1000])
@@ -136,7 +139,7 @@ def test_verdicts_hold_their_rate_and_have_power(kind, exact, together):
 
 def test_many_elements_that_are_each_a_little_short_are_refuted():
     instance = free(np.ones(3000))
-    (tally,) = simulated(instance, 0.305, 3000, 1)
+    (tally,) = simulated(instance, 0.312, 6000, 1)
     assert "on average" in refutation(instance, tally, secbench.Guarantee(probability=0.318), 0.001)
 
 

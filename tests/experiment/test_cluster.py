@@ -84,7 +84,7 @@ def test_the_same_counts_as_a_local_run_with_no_shared_files_and_a_worker_killed
 
     flags = ("--out", tmp_path / "remote", "--scheduler", cluster.address)
     with start("run", "study/grid.toml", *flags, cwd=tmp_path) as run:
-        assert "Waiting for a worker" in run.stderr.readline()
+        assert any("Waiting for a worker" in line for line in run.stderr)
         shutil.rmtree(study)  # so the workers have only what is sent to them
         victim, _ = cluster.add_workers(2)
         wait_until(Path(f"{began}{victim.pid}").exists, "that worker is playing")

@@ -3,6 +3,7 @@
 import subprocess
 import textwrap
 import time
+from contextlib import contextmanager
 
 import pandas as pd
 import psutil
@@ -46,9 +47,14 @@ def counts_in(folder):
     return {(row.cell, row.element): (row.accepted, row.trials) for row in rows.itertuples()}
 
 
+@contextmanager
 def start(*arguments, cwd, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
-    return subprocess.Popen([*SECBENCH, *map(str, arguments)], cwd=cwd, **pipes, **options)
+    with subprocess.Popen([*SECBENCH, *map(str, arguments)], cwd=cwd, **pipes, **options) as run:
+        try:
+            yield run
+        finally:
+            run.kill()
 
 
 def wait_until(condition, what):
