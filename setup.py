@@ -49,11 +49,12 @@ class CompileAllOrNone(build_ext):
             build_dir="build/cython",
             include_path=[str(root) for root in ROOTS],
             compiler_directives=DIRECTIVES,
+            force=True,  # the stamp vouches for every module, so none may be left from before
         )
         sources = {extension.name: extension.sources for extension in translated}
         for extension in self.extensions:
             extension.sources = sources[extension.name]
-        self.parallel = os.cpu_count()
+        self.parallel, self.force = os.cpu_count(), True
         try:
             super().run()
         except (BaseError, CCompilerError, OSError) as error:

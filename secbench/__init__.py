@@ -9,6 +9,10 @@ from secbench.limits import MAX_ELEMENTS
 
 if TYPE_CHECKING:
     from secbench.analysis.results import Results
+    from secbench.audit.checking import check
+    from secbench.audit.scaffolding import scaffold
+    from secbench.audit.searching import search
+    from secbench.audit.tracing import trace
     from secbench.engine.game import Game
     from secbench.engine.greedy_basis import GreedyBasis
     from secbench.hooks import hookimpl
@@ -45,6 +49,7 @@ __all__ = [
     "RuleViolation",
     "WeightLaw",
     "algorithm",
+    "check",
     "evaluate",
     "generator",
     "hookimpl",
@@ -54,6 +59,9 @@ __all__ = [
     "plot",
     "redraw",
     "run",
+    "scaffold",
+    "search",
+    "trace",
     "weight_law",
 ]
 
@@ -70,6 +78,7 @@ _HOMES = {
     "Results": "analysis.results",
     "WeightLaw": "model.plugins",
     "algorithm": "model.plugins",
+    "check": "audit.checking",
     "evaluate": "running",
     "generator": "model.plugins",
     "hookimpl": "hooks",
@@ -79,6 +88,9 @@ _HOMES = {
     "plot": "report.api",
     "redraw": "report.api",
     "run": "running",
+    "scaffold": "audit.scaffolding",
+    "search": "audit.searching",
+    "trace": "audit.tracing",
     "weight_law": "model.plugins",
 }
 
