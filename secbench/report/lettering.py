@@ -57,10 +57,10 @@ def _wrapped(text: str, ems: float) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _advance(letter: str) -> float:
-    """Return a letter's width in ems. Kerning is left out, which errs on the wide side."""
+    """Return a letter's width in ems. It errs on the wide side, as hinting on a screen may."""
     font = FontProperties(family=fonts.families_for(letter), size=100)
     framed, bare = (
         text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
         for text in (f"|{letter}|", "||")
     )
-    return float(framed - bare) / 100
+    return float(framed - bare) / 100 * 1.04

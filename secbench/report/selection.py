@@ -36,7 +36,7 @@ def select(summary: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
         if side not in SIDES:
             return rows[column].map(value_text if column == spec.x else _equation(column))
         named = names[side][rows.index] if column == side else rows[column]
-        return named + rows["information"].map(_seeing) if side == "algorithm" else named
+        return named + rows["information"].map(seeing) if side == "algorithm" else named
 
     unplaced = [side for side in SIDES if not {side, f"{side}_variant"} & set(shown)]
     titles = [texts(column) for column in (*spec.facets, *unplaced)]
@@ -85,7 +85,8 @@ def _equation(column: str) -> Any:
     return lambda value: f"{short_name(column)} = {value_text(value)}"
 
 
-def _seeing(information: str) -> str:
+def seeing(information: str) -> str:
+    """Return what follows the name of an algorithm that sees more than the order."""
     return "" if information == "ordinal" else f" [sees {information.removeprefix('ordinal + ')}]"
 
 

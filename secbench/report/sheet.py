@@ -26,6 +26,7 @@ MARGIN = 0.6  # inches left of the panels, for the vertical axis
 _NOTE_SIZE = FONT_SIZE - 1
 _NARROWEST_PANEL = 1.9
 _LOWEST_PANEL = 0.7
+_TALLEST = 8.5  # leaves room for a caption on a page
 _KEY_WIDTH = 0.4
 
 
@@ -127,7 +128,8 @@ class Sheet:
                 plot_height = lowest
                 remarks.append("It is taller than its size asks, to keep its labels apart.")
         elif panel_rows > 2:
-            plot_height *= 0.8
+            fitting = max((_TALLEST - fixed) / panel_rows, _LOWEST_PANEL)
+            plot_height = min(plot_height * 0.8, fitting)
         height = fixed + panel_rows * plot_height
         figure.set_size_inches(self.width, height)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ _FILE_SETTINGS: dict[Any, Any] = {
     "ps.fonttype": 42,
     "svg.fonttype": "path",
     "svg.hashsalt": "secbench",
+    "text.hinting": "no_hinting",  # so that text is as wide in a PNG as in a PDF
 }
 _SETTINGS: dict[Any, Any] = _FILE_SETTINGS | {
     "font.family": list(fonts.FAMILIES),
@@ -69,6 +71,11 @@ class PaperFigure(Figure):
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with mpl.rc_context(_FILE_SETTINGS):
             super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        """Let a notebook show the figure, though pyplot does not know of it."""
+        self.savefig(picture := BytesIO(), format="png", dpi=self.dpi)
+        return picture.getvalue()
 
 
 @contextmanager

@@ -50,7 +50,7 @@ def arrivals(results: Results, spec: FigureSpec) -> Drawing:
     marks.label_numbers(sheet.axes[0].yaxis, log=False)
     caption = (
         "The probability that an element of the optimum is accepted if it arrives at a given time:"
-        f" acceptances over expected arrivals, in {bins} bins, so noise can lift it above 1. The area under a curve is the mean"
-        " probability over the optimum."
+        f" acceptances over expected arrivals, in {bins} bins, so noise can lift it above 1. The"
+        " area under a curve is the mean probability over the optimum."
     )
     return sheet.finish(pd.concat(tables), caption, ("Arrival time", "Acceptance in the optimum"))

@@ -12,7 +12,7 @@ from secbench.report import marks
 from secbench.report.digits import absence
 from secbench.report.lettering import LINE, fitted, longest_word
 from secbench.report.looks import Look, series_looks
-from secbench.report.selection import SIDES, select, short_name
+from secbench.report.selection import SIDES, seeing, select, short_name
 from secbench.report.sheet import MARGIN, MOST_PANEL_ROWS, MOST_SERIES, Drawing, Sheet
 from secbench.report.specs import MEASURE_NAMES, FigureSpec
 from secbench.report.style import FONT_SIZE, INK, ONE_COLUMN
@@ -51,7 +51,8 @@ def paired(results: Results, spec: FigureSpec) -> Drawing:
     for ax in sheet.axes:
         ax.axhline(0, color=INK, linewidth=0.6)
         marks.label_numbers(ax.yaxis, log=False)
-    sheet.keys[f"baseline: {spec.baseline}"] = marks.key(linewidth=0.6)
+    seen = seeing(baseline["information"].iloc[0])
+    sheet.keys[f"baseline: {spec.baseline}{seen}"] = marks.key(linewidth=0.6)
     data = marks.data_of(shown, spec).drop(columns=["claim", "verdict"])
     caption = (
         f"Share of the optimum’s weight, less that of {spec.baseline} on the same arrival orders."
