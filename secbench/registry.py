@@ -90,13 +90,14 @@ class Registry:
 def load_registry(extra: Iterable[object] = ()) -> Registry:
     """Load the installed plugins and the `extra` ones: paths, modules or decorated objects."""
     registry = Registry()
-    LOCAL.reset()
     for entry in sorted(metadata.entry_points(group="secbench"), key=lambda entry: entry.value):
         package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else "a package"
         origin = f"{package} ({entry.module})"
         _load(registry, origin, partial(_from_entry_point, entry, origin))
     extra = list(extra)
     files = {Path(item).resolve(): item for item in extra if isinstance(item, str | PathLike)}
+    if files:  # not otherwise, since a generator may call make_instance in the middle of a run
+        LOCAL.reset()
     for path, given in files.items():
         if not path.is_file():
             raise InputError(f"there is no plugin file {given}. Check the path.")

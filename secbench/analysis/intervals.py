@@ -1,5 +1,6 @@
 """Confidence bounds. Each takes `tail`, the chance of missing on one side."""
 
+from functools import lru_cache
 from math import log, sqrt
 from typing import TypeAlias
 
@@ -13,9 +14,16 @@ Floats: TypeAlias = NDArray[np.float64]
 def clopper_pearson(successes: ArrayLike, trials: int, tail: float) -> tuple[Floats, Floats]:
     """Return exact bounds on the probability behind each count."""
     k, position = np.unique(successes, return_inverse=True)  # large cells repeat their counts
-    low = np.where(k > 0, betaincinv(np.maximum(k, 1), trials - k + 1, tail), 0.0)
-    high = np.where(k < trials, betainccinv(k + 1, np.maximum(trials - k, 1), tail), 1.0)
+    low, high = np.reshape([count_bounds(count, trials, tail) for count in k.tolist()], (-1, 2)).T
     return low[position], high[position]
+
+
+@lru_cache(maxsize=2**16)  # and so do large grids
+def count_bounds(k: int, trials: int, tail: float) -> tuple[float, float]:
+    """Return the Clopper–Pearson bounds for one count."""
+    low = betaincinv(k, trials - k + 1, tail) if k else 0.0
+    high = betainccinv(k + 1, trials - k, tail) if k < trials else 1.0
+    return float(low), float(high)
 
 
 def mean_interval(total: float, squares: float, trials: int, tail: float) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secbench.analysis.intervals import Floats, clopper_pearson, mean_interval
+from secbench.analysis.intervals import Floats, clopper_pearson, count_bounds, mean_interval
 from secbench.engine.tally import Tally
 from secbench.model.instance import Instance, optimum_weight, weights_of
 
@@ -67,8 +67,8 @@ def min_probability(instance: Instance, tally: Tally, looks: int = 1) -> Estimat
     if trials > 1:
         value = float(odd[even == even.min()].mean() + even[odd == odd.min()].mean()) / trials
     # The lower bound fails only if it fails for the worst element; the upper, if it does for any.
-    low = float(clopper_pearson([least], trials, TAIL / looks)[0][0])
-    high = float(clopper_pearson([least], trials, TAIL / looks / size)[1][0])
+    low = count_bounds(least, trials, TAIL / looks)[0]
+    high = count_bounds(least, trials, TAIL / looks / size)[1]
     return Estimate(value, min(low, value), max(high, value))
 
 

@@ -1,6 +1,6 @@
 """Testing a cell's trials against its guarantee."""
 
-from secbench.analysis.intervals import clopper_pearson, rules_out
+from secbench.analysis.intervals import count_bounds, rules_out
 from secbench.analysis.measures import weight_total
 from secbench.engine.tally import Tally
 from secbench.model.guarantee import Guarantee
@@ -29,7 +29,7 @@ def refutation(instance: Instance, tally: Tally, claim: Guarantee, risk: float) 
     size = counts.size
     tail /= 2 if size > 1 else 1
     for position in [counts.argmin(), *([counts.argmax()] if claim.exact else [])]:
-        (low,), (high,) = clopper_pearson([counts[position]], trials, tail / size)
+        low, high = count_bounds(int(counts[position]), trials, tail / size)
         if high < claim.value or (claim.exact and low > claim.value):
             share = _against(counts[position] / trials, claim)
             return f"element {instance.optimum[position]} of the optimum is accepted at {share}"

@@ -1,6 +1,7 @@
 """Crossing algorithms with instances, into cells that are ready to play."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -73,11 +74,14 @@ def plan_experiment(experiment: Experiment, registry: Registry, ship: bool = Tru
         rules = [planner.algorithm_side(choice) for choice in algorithms]
         cells: dict[str, Cell] = {}
         rows = 0
+        to_come = Counter(choice.source for choice in instances)
         for choice in instances:
             with at(choice.place):
                 side = planner.instance_side(choice)
-            rows += len(rules) * (side.content.n if side.content else 0)
-            if rows > MAX_ELEMENT_ROWS:
+            size = len(rules) * (side.content.n if side.content else 0)
+            rows += size
+            to_come[choice.source] -= 1  # further draws count already, to refuse without delay
+            if rows + size * to_come[choice.source] > MAX_ELEMENT_ROWS:
                 raise InputError(
                     f"the cells have more than {MAX_ELEMENT_ROWS:,} elements between them, which"
                     " is the limit. Split the grid into several experiments."

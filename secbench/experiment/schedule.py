@@ -68,10 +68,11 @@ class Schedule:
         try:
             for answers in pool.answers(self._jobs(pool)):
                 self._receive(answers)
-                if time.monotonic() > due and self._open:
+                if (now := time.monotonic()) > due and self._open:
                     self._store.commit()
                     watch(self._progress(pool))
-                    due = time.monotonic() + _PROGRESS_SECONDS
+                    # This looks at every cell, so a large grid does it less often.
+                    due = now + _PROGRESS_SECONDS * (1 + len(self._open) / 5000)
         finally:
             self._stopped = True
         self._store.commit()
@@ -112,7 +113,8 @@ class Schedule:
         """Return a track's next block, and the seconds that it should take."""
         pace = track.seconds_a_trial
         if pace is None:  # the first block runs briefly, to find the pace
-            span, limit = track.take(track.goal), pool.shortest_job
+            sharers = max(1, pool.workers // len(self._open))
+            span, limit = track.take(-(-track.goal // sharers)), pool.shortest_job
             guess = (span[1] - span[0]) * (track.n + 10) * _GUESSED_SECONDS_AN_ARRIVAL
             expected = min(guess, limit)
         else:

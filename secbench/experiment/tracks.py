@@ -25,6 +25,8 @@ class Track:
         self.in_flight = 0
         self.goal = 0
         self.reused = 0
+        self.seconds_a_trial: float | None = None
+        self._played = 0
         self._store, self._precision = store, precision
         self._stages = deque(stages(cell.trials, precision))
         self._looks = len(self._stages)
@@ -37,12 +39,8 @@ class Track:
         return not self.gaps and not self.in_flight
 
     @property
-    def seconds_a_trial(self) -> float | None:
-        return self.tally.seconds / self.tally.trials if self.tally.trials else None
-
-    @property
     def trials_left(self) -> int:
-        return 0 if self.failure else self.goal - self.tally.trials
+        return 0 if self.failure else self.goal - self._played
 
     def take(self, most: int) -> Span:
         """Hand out the next missing trials."""
@@ -71,6 +69,8 @@ class Track:
 
     def _add(self, span: Span, tally: Tally) -> None:
         self.tally += tally
+        self._played += tally.trials
+        self.seconds_a_trial = self.tally.seconds / self._played
         self._stage_tally += tally
         self._stage_spans.append(span)
 

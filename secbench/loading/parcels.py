@@ -1,8 +1,10 @@
 """Packing an object for a worker, together with the code that it needs."""
 
+import dis
 import io
 import pickle
-from types import FunctionType, ModuleType
+from collections.abc import Iterator
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -38,7 +40,18 @@ class _ModuleNoter(cloudpickle.Pickler):  # type: ignore[misc]
         elif isinstance(obj, type | FunctionType | NamedFunction):
             named = obj.function if isinstance(obj, NamedFunction) else obj
             self.modules.add(getattr(named, "__module__", None) or "__main__")
+        elif isinstance(obj, CodeType):  # of a function with no file, which may import when called
+            self.modules.update(_imported_by(obj))
         return super().reducer_override(obj)
+
+
+def _imported_by(code: CodeType) -> Iterator[str]:
+    module = ""
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "IMPORT_NAME" and (module := instruction.argval):
+            yield module
+        elif instruction.opname == "IMPORT_FROM" and module:
+            yield f"{module}.{instruction.argval}"
 
 
 def pack(obj: object, finder: DependencyFinder, also: frozenset[str] = frozenset()) -> Parcel:

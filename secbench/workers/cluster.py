@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib import metadata
@@ -17,6 +18,7 @@ from secbench.workers.pools import Answers, through_joblib
 
 _CONNECT_SECONDS = 10
 _WAIT_FOR_WORKERS_SECONDS = 600
+_LOOK_SECONDS = 2
 _SHARED_BYTES = 50_000  # a larger payload goes to the cluster once, not with every job
 
 
@@ -27,7 +29,6 @@ def _remote_function() -> Callable[..., bytes | str]:
     ) -> bytes | str:
         import pickle
         import socket
-        import time
         from importlib import import_module, metadata
 
         worker = f"the worker on {socket.gethostname()}"
@@ -50,6 +51,16 @@ def _remote_function() -> Callable[..., bytes | str]:
     return secbench_job
 
 
+def _backend(client: Any, workers: int) -> Any:
+    from joblib._dask import DaskDistributedBackend
+
+    class AlwaysRemote(DaskDistributedBackend):  # type: ignore[misc]
+        def effective_n_jobs(self, n_jobs: int) -> int:
+            return max(workers, 2)  # told of one worker, joblib would run the jobs in the driver
+
+    return AlwaysRemote(client=client)
+
+
 class ClusterPool:
     """The threads of a Dask cluster's workers, which each watch a player process."""
 
@@ -67,6 +78,7 @@ class ClusterPool:
         self._address, self._timeout = address, timeout
         self._remote = _remote_function()
         self._identity = ((metadata.version("secbench"), engine_digest()), uuid4().hex)
+        self._next_look = 0.0
         self._client: Any
         self._shared: dict[str, Any] = {}
         try:
@@ -82,13 +94,18 @@ class ClusterPool:
             raise
 
     def answers(self, jobs: Iterator[list[Block]]) -> Iterator[Answers]:
-        config = {"backend": "dask", "client": self._client, "n_jobs": -1}
         try:
-            for reply in through_joblib(map(self._task, jobs), config, 2):
-                self._check_health()
-                if isinstance(reply, str):
-                    raise self._trouble(reply)
-                yield pickle.loads(reply) if reply else []
+            # joblib fixes the number of jobs in hand, so it starts anew when the cluster has grown.
+            while True:
+                workers = self.workers
+                config = {"backend": _backend(self._client, workers), "n_jobs": -1}
+                for reply in through_joblib(self._tasks(jobs, workers), config, 2):
+                    self._look_at_cluster()
+                    if isinstance(reply, str):
+                        raise self._trouble(reply)
+                    yield pickle.loads(reply) if reply else []
+                if self.workers == workers:
+                    return
         except InputError:
             raise
         except Exception as error:
@@ -114,6 +131,10 @@ class ClusterPool:
                 raise InputError(f"{address}: {reply}. Install this secbench on every worker.")
         return int(sum(self._client.nthreads().values()))
 
+    def _tasks(self, jobs: Iterator[list[Block]], workers: int) -> Iterator[Any]:
+        while self.workers == workers and (job := next(jobs, None)) is not None:
+            yield self._task(job)
+
     def _task(self, job: list[Block]) -> Any:
         orders, payloads = packed(job)
         for digest, payload in payloads.items():
@@ -126,12 +147,16 @@ class ClusterPool:
         seconds = self._timeout if orders else self.shortest_job
         return delayed(self._remote)(*self._identity, pickle.dumps((orders, seconds)), payloads)
 
-    def _check_health(self) -> None:
+    def _look_at_cluster(self) -> None:
+        if time.monotonic() < self._next_look:
+            return
+        self._next_look = time.monotonic() + _LOOK_SECONDS
         if self._client.status != "running":
             raise self._trouble("the connection to the scheduler was lost")
         # joblib would wait for ever on such a task.
         if any(state.status == "error" for state in list(self._client.futures.values())):
             raise self._trouble("Dask gave up on a job after losing the workers that ran it")
+        self.workers = max(self.workers, sum(self._client.nthreads().values()))
 
     def _trouble(self, what: str) -> InputError:
         return InputError(

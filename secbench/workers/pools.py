@@ -60,7 +60,7 @@ class LocalPool:
 
     def _work(self, job: list[Block]) -> Answers:
         if not job:
-            time.sleep(0.01)
+            time.sleep(min(0.005 * self.workers, 0.2))
         return self._crew.work(*packed(job), self._timeout)
 
 

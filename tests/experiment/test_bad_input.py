@@ -64,6 +64,7 @@ CASES = {
         THINNING + f'[[instances]]\nmatroid = "uniform"\nn = {MANY}\nrank = {MANY}',
         "100,000",
     ),
+    "too many rows": (GOOD.replace("n = 8", "n = 100_000") + "draws = 1000", "50,000,000"),
     "too long a range": (GOOD.replace("n = 8", "n = {from = 0, to = 1e15}"), "100,000"),
 }
 

@@ -124,12 +124,18 @@ def test_a_worker_with_another_secbench_is_reported(cluster, tmp_path):
     assert (done.returncode, "another version of secbench" in done.stderr) == (2, True)
 
 
-def test_a_lost_scheduler_ends_the_run_with_the_way_to_resume(cluster, tmp_path):
-    cluster.add_workers(1)
-    body = f"open({str(tmp_path / 'began')!r}, 'w').close()\ntime.sleep(0.01)"
+def test_a_cluster_that_starts_with_one_worker_grows_and_is_lost(cluster, tmp_path):
+    def all_play(workers):
+        for worker in workers:
+            wait_until((tmp_path / f"began{worker.pid}").exists, "that worker is playing")
+
+    first = cluster.add_workers(1)
+    body = f"open({str(tmp_path / 'began')!r} + str(os.getppid()), 'w').close()\ntime.sleep(0.01)"
     with_plugin(tmp_path, "slow", body, "trials = 1_000_000")
     with start("run", "grid.toml", "--scheduler", cluster.address, cwd=tmp_path) as run:
-        wait_until((tmp_path / "began").exists, "the worker is playing")
+        all_play(first)
+        all_play(cluster.add_workers(1))
+        assert not psutil.Process(run.pid).children()
         cluster.scheduler.kill()
         _, errors = run.communicate(timeout=300)
     assert (run.returncode, "same command to resume" in errors) == (2, True), errors

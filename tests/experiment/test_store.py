@@ -1,5 +1,6 @@
 """Nothing is lost, nothing is computed twice, and nothing stale is served."""
 
+import importlib
 import random
 import shutil
 import sqlite3
@@ -221,3 +222,48 @@ def test_a_full_disk_is_explained_and_destroys_nothing(finished, tmp_path):
     resumed = cli("run", "grid.toml", cwd=tmp_path)
     assert (resumed.returncode, "taken from the store" in resumed.stderr) == (0, True)
     assert before.items() < counts_in(out).items()
+
+
+def test_a_generator_may_build_on_a_shipped_one_without_hiding_an_edit(tmp_path, no_report):
+    text = """
+        import secbench, tuning
+
+        class Capped(secbench.Matroid):
+            def is_independent(self, elements):
+                return len(elements) <= 1 and not tuning.LOOPS & set(elements)
+
+        @secbench.generator("borrowed")
+        def borrowed(rng):
+            hat = secbench.make_instance(generator="hat", claws=2)
+            return secbench.Instance(Capped(hat.n), hat.weights)
+
+        @secbench.hookimpl
+        def secbench_generators():
+            return [borrowed]
+    """
+    write(tmp_path / "mine.py", text)
+    tables = table("first-fit") + '[[instances]]\ngenerator = "borrowed"'
+    file = write(tmp_path / "grid.toml", 'plugins = ["mine.py"]\ntrials = 200\n' + tables)
+    for loop in (3, 4):
+        write(tmp_path / "tuning.py", f"LOOPS = {{{loop}}}")
+        accepted = secbench.run(file, out=tmp_path / "out").elements["accepted"]
+        assert accepted[accepted == 0].index.tolist() == [loop]
+
+
+def test_a_helper_that_a_python_function_imports_late_is_in_the_key(
+    tmp_path, no_report, monkeypatch
+):
+    @secbench.algorithm("late-import")
+    def rule(game):
+        from late_tuning import TAKE
+
+        if TAKE:
+            game.accept(next(game))
+
+    monkeypatch.syspath_prepend(tmp_path)
+    file = write(tmp_path / "grid.toml", "trials = 9\n" + table("late-import") + UNIFORM)
+    for take in (1, 0):
+        write(tmp_path / "late_tuning.py", f"TAKE = {take}")
+        importlib.invalidate_caches()
+        results = secbench.run(file, out=tmp_path / "out", plugins=[rule])
+        assert results.elements["accepted"].sum() == 9 * take
