@@ -83,7 +83,8 @@ def _defaults(summary: pd.DataFrame, count_queries: bool) -> Iterator[dict[str, 
 
 
 def _sweeps(summary: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    for side in SIDES:
+    few = summary["algorithm_variant"].nunique() <= _MOST_COMPARED
+    for side in SIDES if few else ["algorithm"]:  # each algorithm would be a curve
         for column in parameters_of(summary, side):
             if is_numeric(summary[column]) and (labels := _labels_varying(summary, side, column)):
                 rows = summary[summary[side].isin(labels)]

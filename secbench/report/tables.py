@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, isnan
 from typing import NamedTuple
 
 import pandas as pd
@@ -58,7 +58,7 @@ def table_of(summary: pd.DataFrame, measure: str, leaders: set[str]) -> Table:
     columns = [[Entry(name) for name in ("", "information", "guarantee", *instances)]]
     for algorithm in algorithms:
         own = [cells[algorithm, instance] for instance in instances]
-        facts = (algorithm, own[0]["information"], _claims(own))
+        facts = (algorithm, own[0]["information"], _claims(own, measure))
         entries = (Entry(_entry_text(row, measure), row["cell"] in bold) for row in own)
         columns.append([*map(Entry, facts), *entries])
 
@@ -108,8 +108,21 @@ def _entry_text(row: Row, measure: str) -> str:
     return f"{text}†" if row["verdict"] == "refuted" else text
 
 
-def _claims(cells: Sequence[Row]) -> str:
-    claims = {claim_text(row) for row in cells if row["status"] != "skipped"} or {"none"}
+def _claim(row: Row, measure: str) -> str:
+    """Return what a cell's guarantee says of this measure."""
+    on_weight, value = row["guarantee_kind"] == "weight", row["guarantee"]
+    if isnan(value) or (measure == "min_probability" and on_weight):
+        return "none"
+    exact = on_weight and row["guarantee_exact"]  # an equality for elements only bounds the weight
+    if measure == "weight_fraction":
+        return f"{'=' if exact else '≥'} {value:.4g}"
+    if measure == "competitive_ratio":
+        return f"{'=' if exact else '≤'} {1 / value:.5g}" if value else "none"
+    return claim_text(row)
+
+
+def _claims(cells: Sequence[Row], measure: str) -> str:
+    claims = {_claim(row, measure) for row in cells if row["status"] != "skipped"} or {"none"}
     if len(claims) == 2 and "none" in claims:
         return f"{(claims - {'none'}).pop()} on some"
     return claims.pop() if len(claims) == 1 else "varies"

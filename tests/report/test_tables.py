@@ -68,7 +68,7 @@ def test_markdown_keeps_text_and_names_what_has_no_number(awkward):
     )
     assert head[-4:] == ["Zoë 東京", r"a\_b &amp; 50%", r"\_\$x\$", "=1+1"]
     assert information[3:5] == ["ordinal + rank", "weights + rank"]
-    assert guarantee[1:3] == ["none", "weight ≥ 0.5"] and guarantee[5] == "≥ 0.25"
+    assert guarantee[1:3] == ["none", "≥ 0.5"]
     assert named[:3] == ["&lt;b&gt;", "failed", "0.000 ± 0.010†"]
     assert hat[3] == "skipped" and empty[2:] == ["no optimum"] * 11
     row = awkward.summary.query("algorithm == 'singla'").iloc[0]
@@ -79,6 +79,20 @@ def test_markdown_keeps_text_and_names_what_has_no_number(awkward):
         < row["weight_fraction_high"]
         <= centre + margin
     )
+
+
+@pytest.mark.parametrize(
+    ("measure", "claims"),
+    [
+        ("weight_fraction", ["≥ 0.5", "≥ 0.25", "≥ 0.3161", "≥ 0.3069 on some"]),
+        ("competitive_ratio", ["≤ 2", "≤ 4", "≤ 3.164", "≤ 3.2589 on some"]),
+        ("min_probability", ["none", "≥ 0.25", "= 0.3161", "≥ 0.3069 on some"]),
+    ],
+)
+def test_a_guarantee_is_given_in_the_tables_own_measure(awkward, measure, claims):
+    head, _, guarantees, *_ = tables.table_of(awkward.summary, measure, set()).rows
+    found = {name.text: claim.text for name, claim in zip(head, guarantees, strict=True)}
+    assert [found[n] for n in ("idle", "singla", "dynamic-thinning (p=0.5)", "Zoë 東京")] == claims
 
 
 @needs_latex

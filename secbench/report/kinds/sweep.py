@@ -64,7 +64,7 @@ def _draw_curve(
         sheet.keys.pop("guarantee", None)  # so that it stays the last key
         colour = look.colour if alone else INK
         sheet.keys["guarantee"] = marks.key(**(style | {"color": colour}))
-        if alone and sheet.spec.x.startswith("algorithm."):
+        if alone and len(sheet.axes) <= 3 and sheet.spec.x.startswith("algorithm."):
             _mark_peak(sheet, ax, cells.dropna(subset="claim"))
     else:  # the line breaks at a cell that has no point
         values = cells["value"].where(cells["absent"] == "")
