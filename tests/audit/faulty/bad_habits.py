@@ -67,7 +67,7 @@ def breaker(game, how: str):
         max(game.sample(1))
     for e in game:
         if how == "dependent":
-            game.accept(e)
+            game.accept(e)  # unasked
         elif e == 3 and how == "peek":
             game.heavier(e, e + 1)
         elif e == 3 and how == "exit":

@@ -7,7 +7,7 @@ import secbench
 
 @secbench.matroid("bicircular")
 class BicircularMatroid(secbench.Matroid):
-    """The edges of a graph; a set is independent if each of its components has at most one cycle."""
+    """The edges of a graph; a set is independent if no component of it has two cycles."""
 
     def __init__(self, edges: list[tuple[int, int]]) -> None:
         super().__init__(len(edges))

@@ -1,0 +1,85 @@
+import os
+import shlex
+import subprocess
+import sys
+import tomllib
+
+import pandas as pd
+import pytest
+
+import secbench
+from support.commands import ROOT, cli, write
+
+
+def as_if_installed(project, site):
+    """Return the environment in which a package's entry points are seen, without calling pip."""
+    table = tomllib.loads((project / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    info = site / f"{table['name'].replace('-', '_')}-{table['version']}.dist-info"
+    write(info / "METADATA", f"Name: {table['name']}\nVersion: {table['version']}\n")
+    points = [f"{name} = {module}" for name, module in table["entry-points"]["secbench"].items()]
+    write(info / "entry_points.txt", "\n".join(["[secbench]", *points]))
+    return {"PYTHONPATH": os.pathsep.join([str(site), str(project / "src")])}
+
+
+@pytest.mark.parametrize("kind", ["algorithm", "matroid", "generator", "experiment"])
+def test_the_commands_that_new_prints_work(kind, tmp_path):
+    printed = cli("new", kind, "My-idea", "--out", "my ideas", cwd=tmp_path).stdout
+    *checks, run = [shlex.split(line)[1:] for line in printed.split("then:\n")[1].splitlines()]
+    assert len(checks) == (kind != "experiment")
+    for check in checks:
+        done = cli(*check, *(["--trials", 20] if kind == "algorithm" else []), cwd=tmp_path)
+        assert (done.returncode, "My-idea: no findings" in done.stdout) == (0, True)
+    assert cli(*run, "--trials", 50, cwd=tmp_path).returncode == 0
+    summary = pd.read_csv(tmp_path / "reports/My-idea/summary.csv")
+    assert set(summary["status"]) == {"ok"}
+    assert "dynamic-thinning" in set(summary["algorithm"])
+    assert kind == "experiment" or "My-idea" in {*summary["algorithm"], *summary["instance"]}
+
+
+def test_a_new_packages_entry_point_and_test_work(tmp_path):
+    secbench.scaffold("matroid", "my-jobs", package=True, out=tmp_path)
+    project = tmp_path / "my-jobs"
+    env = os.environ | as_if_installed(project, tmp_path / "site")
+
+    def run_its_test():
+        command = [sys.executable, "-B", "-m", "pytest", "-q"]
+        return subprocess.run(command, cwd=project, env=env, capture_output=True, encoding="utf-8")
+
+    assert "1 passed" in run_its_test().stdout
+    source = project / "src/my_jobs/__init__.py"
+    write(source, source.read_text(encoding="utf-8").replace("day <= deadline", "day == deadline"))
+    assert "A smallest failing set" in run_its_test().stdout
+
+
+def test_the_example_package_runs_in_two_workers(tmp_path):
+    project = ROOT / "plugins/example"
+    env = as_if_installed(project, tmp_path / "site")
+    done = cli("run", project / "example.toml", "--jobs", 2, "--trials", 500, cwd=tmp_path, env=env)
+    assert done.returncode == 0, done.stderr
+    summary = pd.read_csv(tmp_path / "reports/example/summary.csv")
+    assert summary["verdict"].tolist().count("consistent") == 4
+    assert set(summary["status"]) == {"ok"}
+
+
+@pytest.mark.parametrize("existing", ["my_rule.py", "my-rule.toml"])
+def test_nothing_is_overwritten_or_half_written(existing, tmp_path):
+    file = write(tmp_path / existing, "mine")
+    with pytest.raises(secbench.InputError, match="exists, so nothing was written"):
+        secbench.scaffold("algorithm", "my-rule", out=tmp_path)
+    assert list(tmp_path.iterdir()) == [file]
+    assert file.read_text(encoding="utf-8") == "mine"
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "message"),
+    [
+        ("algoritm", "x", 'Did you mean "algorithm"'),
+        ("algorithm", "singla", "exists, in secbench"),
+        *(("algorithm", name, "will not do") for name in ("", "../up", "2nd", "a b", 'q"', "é")),
+        *(("matroid", name, "already uses") for name in ("class", "random", "numpy", "secbench")),
+    ],
+)
+def test_unusable_names_are_refused(kind, name, message, tmp_path):
+    with pytest.raises(secbench.InputError, match=message):
+        secbench.scaffold(kind, name, out=tmp_path)
+    assert not list(tmp_path.iterdir())
