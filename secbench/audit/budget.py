@@ -5,7 +5,7 @@ from time import monotonic
 
 from secbench.audit.bench import Bench, Entry
 
-USUAL_SECONDS = 45.0
+USUAL_SECONDS = 40.0
 _USUAL_TRIALS = 3_000_000
 _MOST_A_TURN = 1_000_000
 _MOST_FRESH, _FEWEST_FRESH = 2_000_000, 20

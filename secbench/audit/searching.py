@@ -87,7 +87,7 @@ def search(
 ) -> SearchResult:
     """Look for the instance on which an algorithm does worst, as `secbench search` does.
 
-    It takes about `budget` seconds (45), or else about `trials` trials, which makes the result
+    It takes about `budget` seconds (40), or else about `trials` trials, which makes the result
     follow from the seed alone. `instances` is an experiment file with further starting points.
     With `out`, the instance is saved there as worst.toml.
     """

@@ -16,7 +16,7 @@ def search(
     settings: options.Settings = None,
     seed: options.Seed = 0,
     budget: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="About how long to take. Default: 45.")
+        float | None, typer.Option(metavar="SECONDS", help="About how long to take. Default: 40.")
     ] = None,
     trials: Annotated[
         int | None,

@@ -49,13 +49,15 @@ def test_shipped_algorithms_pass(name):
         ("boastful-by-weight", {}),
     ],
 )
-def test_false_guarantees_are_refuted_with_evidence_that_reruns(name, parameters, faulty, tmp_path):
+def test_false_guarantees_are_refuted_with_evidence_that_reruns(
+    name, parameters, faulty, tmp_path, summary_of
+):
     plugins = [faulty / "wrong_rules.py"]
     finding = only_finding(
         secbench.check(name, plugins=plugins, parameters=parameters, out=tmp_path)
     )
     assert finding.kind == "refuted"
-    row = secbench.run(finding.file, out=tmp_path / "report", jobs=1).summary.iloc[0]
+    row = summary_of(finding.file).iloc[0]
     assert row["verdict"] == "refuted"
     assert re.search(r"0\.\d{4}", finding.message)[0] in row["message"]
 
@@ -215,6 +217,7 @@ def test_a_slow_algorithm_gets_fewer_trials():
         ("uniform", {"catalogue": 3}, "for algorithms only"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the plugin Python")
 def test_bad_input_is_refused(target, options, message):
     with pytest.raises(secbench.InputError, match=re.escape(message)):
         secbench.check(target, **options)

@@ -21,19 +21,24 @@ def as_if_installed(project, site):
     return {"PYTHONPATH": os.pathsep.join([str(site), str(project / "src")])}
 
 
-@pytest.mark.parametrize("kind", ["algorithm", "matroid", "generator", "experiment"])
-def test_the_commands_that_new_prints_work(kind, tmp_path):
-    printed = cli("new", kind, "My-idea", "--out", "my ideas", cwd=tmp_path).stdout
-    *checks, run = [shlex.split(line)[1:] for line in printed.split("then:\n")[1].splitlines()]
-    assert len(checks) == (kind != "experiment")
-    for check in checks:
-        done = cli(*check, *(["--trials", 20] if kind == "algorithm" else []), cwd=tmp_path)
-        assert (done.returncode, "My-idea: no findings" in done.stdout) == (0, True)
+def test_the_commands_that_new_prints_lead_to_a_report(tmp_path):
+    printed = cli("new", "algorithm", "My-idea", "--out", "my ideas", cwd=tmp_path).stdout
+    check, run = [shlex.split(line)[1:] for line in printed.split("then:\n")[1].splitlines()]
+    assert "My-idea: no findings" in cli(*check, "--trials", 20, cwd=tmp_path).stdout
     assert cli(*run, "--trials", 50, cwd=tmp_path).returncode == 0
     summary = pd.read_csv(tmp_path / "reports/My-idea/summary.csv")
     assert set(summary["status"]) == {"ok"}
-    assert "dynamic-thinning" in set(summary["algorithm"])
-    assert kind == "experiment" or "My-idea" in {*summary["algorithm"], *summary["instance"]}
+    assert set(summary["algorithm"]) == {"My-idea", "dynamic-thinning"}
+
+
+@pytest.mark.parametrize("kind", ["matroid", "generator", "experiment"])
+def test_the_other_kinds_pass_the_check_and_run(kind, tmp_path, summary_of):
+    *plugins, experiment = secbench.scaffold(kind, "my-idea", out=tmp_path)
+    summary = summary_of(experiment, trials=20)
+    assert set(summary["status"]) == {"ok"}
+    if kind != "experiment":
+        assert set(summary["instance"]) == {"my-idea"}
+        assert secbench.check("my-idea", plugins=plugins).passed
 
 
 def test_a_new_packages_entry_point_and_test_work(tmp_path):

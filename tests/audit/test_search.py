@@ -75,9 +75,9 @@ def test_the_structure_is_searched_beyond_the_hardest_start(faulty):
     assert result.high < start.summary["min_probability_low"][0]
 
 
-def test_an_algorithm_that_sees_weights_is_measured_by_weight(tmp_path):
+def test_an_algorithm_that_sees_weights_is_measured_by_weight(tmp_path, summary_of):
     result = secbench.search("threshold-price", trials=60_000, out=tmp_path)
-    row = secbench.run(result.file, out=tmp_path / "report", jobs=1).summary.iloc[0]
+    row = summary_of(result.file).iloc[0]
     assert (result.measure, result.verdict) == ("weight_fraction", "none")
     assert (result.value, result.low) == (row["weight_fraction"], row["weight_fraction_low"])
 
