@@ -142,7 +142,7 @@ def _draw_panel(
         if claimed.any():
             x, claims, half = x[claimed], cells["claim"][claimed], step * 0.47
             ax.hlines(claims, x - half, x + half, color=INK, linewidth=0.8, zorder=2.8)
-            if alone and group_width > 0.55:  # there is room to write the claim beside its dash
+            if alone and group_width > 0.66:  # there is room to write the claim beside its dash
                 for place, claim in zip(x + half + 0.02 / group_width, claims, strict=True):
                     ax.text(place, claim, f"{claim:.4f}".rstrip("0").rstrip("."), _BESIDE)
             sheet.keys.pop("guarantee", None)  # so that it stays the last key

@@ -49,6 +49,8 @@ def elements(results: Results, spec: FigureSpec) -> Drawing:
             tables.append(pd.DataFrame(facts | {"panel": title, **points}))
         marks.draw_series(ax, series)
         ax.set_xscale("log" if log else "linear")
+        if not log:
+            ax.set_xlim(0.5 - n / 100, 0.5 + n * 1.01)
         marks.label_numbers(ax.xaxis, log, whole=True)
         if n <= min(_MOST_NAMED, most) and not log and panel["instance_variant"].nunique() == 1:
             _name_ticks(sheet, ax, list(points["name"]))
@@ -120,7 +122,6 @@ def _draw_cell(
 
 def _name_ticks(sheet: Sheet, ax: Axes, names: list[str]) -> None:
     room = sheet.panel_width / len(names)
-    ax.set_xlim(0.4, len(names) + 0.6)
     if all(name.isdigit() for name in names) or room < LINE:  # numbers would be read as places
         return
     upright = max(map(longest_word, names)) > room - 0.06
