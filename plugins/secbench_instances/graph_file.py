@@ -16,7 +16,7 @@ from secbench_instances.files.labels import read_labels
 from secbench_instances.files.layout import DecimalMark, Expectation, Separator, tabulate
 from secbench_instances.files.matrix_market import is_matrix_market, read_matrix_market
 from secbench_instances.files.records import Records, folded
-from secbench_instances.files.rows import Rows, text_rows
+from secbench_instances.files.rows import SAMPLE, Rows, text_rows
 from secbench_instances.files.text import decoded, naming, read_bytes
 from secbench_instances.files.weights import Negative, holds_numbers, read_weights, weight_column_of
 from secbench_instances.files.workbook import is_workbook, workbook_rows
@@ -29,6 +29,7 @@ _FIRST_LINES = {
     ".gml": '"graph ["',
     ".graphml": '"<graphml>"',
 }
+_is_fractional = re.compile(r"-?\d+[.,]\d*[1-9]").fullmatch
 _OTHER_FORMATS = re.compile(
     r'\s*(\*vertices|\*network|(strict\s+)?(di)?graph\b[^\n,]*\{|\{\s*"|\[\s*[\[{])', re.I
 )
@@ -179,7 +180,8 @@ def _ends(
         )
     if len(free) > 2 and not end_columns(records.names):
         first, second, third = (holds_numbers(records.columns[j]) for j in free[:3])
-        if first != second and not third:
+        fractional = [any(map(_is_fractional, records.columns[j][:SAMPLE])) for j in free[:2]]
+        if (first != second and not third) or fractional[0] != fractional[1]:
             raise secbench.InputError(
                 f"it is unclear which two of the columns {records.listed(free)} are an edge's ends."
                 " Give source_column and target_column."

@@ -61,6 +61,8 @@ SAME = {
     "a title": "Routes, 2024\n\n" + CLEAN,
     "a padded title": "Routes,,\n,,\n" + CLEAN,
     "a title as wide as the table": "Routes, by air, in May\n" + CLEAN,
+    "a title that ends in a year": "Routes, May, 2024\n" + CLEAN,
+    "tabs here and spaces there": CLEAN.replace(",", " ").replace("7 NA 0", "7\tNA\t0"),
     "a title over spaces": "All the routes of 2024\n" + CLEAN.replace(",", " "),
     "comments": "# routes\n% more\n" + CLEAN.replace("NA,007", "# a remark\nNA,007"),
     "a header in a comment": "#" + CLEAN,
@@ -93,6 +95,7 @@ AMBIGUOUS = [
     ("a,b,w\na,b,1", "header or a record", {"header": True}, [1], 1),
     ("from,to,2020\n1,2,5\n2,3,6", "header or a record", {"header": True}, [5, 6], 2),
     ("a,b,-1\nb,c,2", 'line 1: the weight "-1"', {"negative": "zero"}, [0, 2], 2),
+    ("0.5,1,2\n6,2,3", "which two", {"source_column": 2, "target_column": 3}, [0.5, 6], 2),
     ("5,a,b\n6,b,c", "which two", {"source_column": 2, "target_column": 3}, [5, 6], 2),
     ("a b\t5\nb c\t6", "two and a weight", {"separator": " "}, [5, 6], 2),
     ("a:b:5\nb:c:6", "separator", {"separator": ":"}, [5, 6], 2),
@@ -115,7 +118,7 @@ def test_an_ambiguity_is_named_and_a_key_settles_it(
 @pytest.mark.parametrize("header", [True, False])
 @pytest.mark.parametrize("bad_row", [0, 2, 4])
 @pytest.mark.parametrize(
-    "weight", ["", "NA", "nan", "inf", "heavy", "1_0", "$5", "5kg", "-2", "1e999"]
+    "weight", ["", "NA", "nan", "inf", "heavy", "1_0", "$5", "5kg", "-2", "1e999", "1e-999"]
 )
 def test_a_bad_weight_is_refused_with_its_line(refusal, separator, header, bad_row, weight):
     rows = [[f"v{i}", f"v{(i + 1) % 5}", weight if i == bad_row else "1"] for i in range(5)]
@@ -136,6 +139,7 @@ def test_a_bad_weight_is_refused_with_its_line(refusal, separator, header, bad_r
         ("u,v,w\na,b,1\nb,c,2,5\nc,d,1", "line 3"),
         ("u,v,w\na,b,1,5\nb,c,2,5\nc,d,1,5", "line 1"),
         ("1 2\n2 3\n3 4 5\n4 5", "line 3"),
+        ("a,b,2001\nb,c,2002\nfrom,to,year\nc,d,2003", "line 3"),
         ("1 2\n2 3\n3\n4 5", "line 3"),
         ("4 3\n1 2 1\n2 3 1\n3 4 1", "line 1"),
         ("13 12\n" + "".join(f"0 {i}\n" for i in range(1, 13)), "header or a record"),

@@ -110,7 +110,7 @@ def test_non_pappus_is_the_pappus_configuration_without_one_line():
 def test_random_graphs_are_simple_and_uniform():
     """A fair generator fails with probability 1e-4; one that never joins a pair does fail."""
     rng = np.random.default_rng(1)
-    drawn = [secbench.Instance(graphs.random_graph(rng, 4, 2).matroid).names for _ in range(1500)]
+    drawn = [graphs.random_graph(rng, 4, 2).names for _ in range(1500)]
     counts = list(Counter(map(frozenset, drawn)).values())
     assert len(counts) == comb(6, 2)
     assert counts_fit(counts, 1500, [1 / 15] * 15)

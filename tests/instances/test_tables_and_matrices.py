@@ -71,6 +71,7 @@ def test_capacities(read, keys, family, optimum):
         ("3\n1.5\n2", {}, ["0", "1", "2"], [3, 1.5, 2]),
         ("net income\n3\n1.5", {}, ["0", "1"], [3, 1.5]),
         ("weight\n3,5\n1,5", {"separator": ";"}, ["0", "1"], [3.5, 1.5]),
+        ("Fruit, 2024\nname,weight\npear,3\nfig,4", {}, ["pear", "fig"], [3, 4]),
         ("pear,3\nfig,4", {}, ["pear", "fig"], [3, 4]),
         ("id,w\n007,3\n1e3,4", {}, ["007", "1e3"], [3, 4]),
         ("#,name,w\n1,pear,3\n2,fig,4", {}, ["pear", "fig"], [3, 4]),

@@ -5,7 +5,20 @@ from collections.abc import Sequence
 
 from secbench_instances.files.records import folded
 
-WEIGHT_NAMES = {"weight", "weights", "value", "cost", "capacity", "count", "score", "price"}
+WEIGHT_NAMES = {
+    "weight",
+    "weights",
+    "value",
+    "cost",
+    "capacity",
+    "count",
+    "score",
+    "price",
+    "amount",
+    "length",
+    "distance",
+    "dist",
+}
 ITEM_NAMES = ("name", "item", "label", "element", "title")
 
 _SUFFIX = "(n?id|node|nodeid|vertex|name|label)?"

@@ -31,7 +31,7 @@ def heads_edges(first: Row, body: Sequence[Row]) -> bool | None:
         return None if recurs and not named else True  # a data frame's unnamed index
     worded = any(map(_is_word, above))
     if any(map(resembles_number, above)):
-        odd = not recurs and (worded or (named and all(map(_is_year, above))))
+        odd = not recurs and (worded or (named and all(map(is_year, above))))
         return None if odd or _gives_sizes(first, body) else False
     if worded:
         sure = named or not recurs or not WEIGHT_NAMES.isdisjoint(map(folded, above))
@@ -50,7 +50,7 @@ def heads_items(first: Row, body: Sequence[Row]) -> bool | None:
         if any(folded(cell) in WEIGHT_NAMES for cell in above):
             return True
         numbers = [cell for cell in above if resembles_number(cell)]
-        doubtful = known or any(map(_is_word, above)) or all(map(_is_year, numbers))
+        doubtful = known or any(map(_is_word, above)) or all(map(is_year, numbers))
         return None if doubtful else False
     if known:
         return True
@@ -67,14 +67,14 @@ def heads_matrix(first: Row, body: Sequence[Row]) -> bool | None:
         return None if all(is_number(row[0]) for row in body) and not _counts(first[1:]) else True
     labelled = not resembles_number(first[0])
     entries = first[labelled:]
-    return None if len(entries) > 2 and (_counts(entries) or all(map(_is_year, entries))) else False
+    return None if len(entries) > 2 and (_counts(entries) or all(map(is_year, entries))) else False
 
 
 def _is_word(cell: str) -> bool:
     return not (is_missing(cell) or resembles_number(cell))
 
 
-def _is_year(cell: str) -> bool:
+def is_year(cell: str) -> bool:
     return bool(re.fullmatch(r"(19|20)\d\d", cell))
 
 

@@ -8,8 +8,8 @@ from typing import Annotated, Literal, TypeAlias
 from annotated_types import Len
 
 import secbench
-from secbench_instances.files.column_names import end_columns
-from secbench_instances.files.headers import cells_above_numbers
+from secbench_instances.files.column_names import WEIGHT_NAMES, end_columns
+from secbench_instances.files.headers import cells_above_numbers, is_year
 from secbench_instances.files.numerals import is_number, resembles_number, shows_decimal_comma
 from secbench_instances.files.records import Records, counted, folded, tidy
 from secbench_instances.files.rows import SAMPLE, Row, Rows
@@ -98,12 +98,15 @@ def _first_full_row(rows: Rows, expected: Expectation) -> int:
         else:
             odd = filled_width(row) < width or sum(map(bool, row)) == 1 < filled
         above = cells_above_numbers(row, body)
-        known = expected.named_in(row) or bool(end_columns(row))
+        weighted = not WEIGHT_NAMES.isdisjoint(map(folded, above))
+        known = expected.named_in(row) or bool(end_columns(row)) or (weighted)
         if not odd and known and expected.header is not False and not any(map(is_number, above)):
-            return i
+            # A year may end a title, but two such rows are records.
+            dated = sum(any(map(is_year, sample[k])) for k in full)
+            return i if dated < 2 else full[0]
         if not odd:
             full.append(i)
-            if not above or any(map(resembles_number, above)):
+            if not above or any(resembles_number(cell) and not is_year(cell) for cell in above):
                 break  # this may be a record, so no later row is the header
     return full[0] if full else 0
 
@@ -116,7 +119,7 @@ def _is_header(rows: Rows, top: int, expected: Expectation) -> bool:
     if verdict is None:
         raise secbench.InputError(
             f"{rows.place(top)}: {rows.quote(top)} could be a header or a record."
-            " Set header = true or header = false."
+            " Set header = true or header = false, or remove it if it is a title."
         )
     return verdict
 

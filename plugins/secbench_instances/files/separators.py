@@ -51,7 +51,9 @@ def detect_separator(sample: list[str]) -> str:
     if "\t" in leaders:
         # Lists of numbers often mix tabs with spaces, and aligned ones repeat their tabs.
         numbers = all(is_number(word) for line in body for word in words(line))
-        mixed = any(" " in cell for line in body for cell in cells_of(line, "\t"))
+        mixed = any(
+            " " in cell for line in body if "\t" in line.strip() for cell in cells_of(line, "\t")
+        )
         return (
             SPACES
             if (by_spaces >= best and numbers and mixed) or (by_spaces > best and not mixed)

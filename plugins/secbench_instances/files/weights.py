@@ -59,6 +59,9 @@ def read_weights(
         cell = shown(records.columns[column][record])
         return secbench.InputError(f"{records.place(record)}: the weight {cell} {fault}")
 
+    for record in np.flatnonzero(weights == 0).tolist():
+        if cells[record].lower().partition("e")[0].strip("+-.0"):
+            raise refusal(record, "is too near 0 to be told from it. Scale the weights up.")
     if (below := np.flatnonzero(weights < 0)).size:
         if negative == "refuse":
             raise refusal(

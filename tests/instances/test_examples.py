@@ -1,0 +1,47 @@
+"""The examples in docs/matroids.md and in the docstrings, and the reach of field.toml."""
+
+import doctest
+import pkgutil
+import re
+from importlib import import_module
+
+import openpyxl
+import pytest
+
+import secbench
+import secbench_matroids
+from secbench_algorithms.hooks import secbench_algorithms
+from secbench_matroids.hooks import secbench_matroids as families
+from support.commands import ROOT, write
+
+
+def test_the_tables_in_the_manual_run(tmp_path):
+    pytest.importorskip("matroid_database", reason="the catalogue extra is absent")
+    page = (ROOT / "docs/matroids.md").read_text(encoding="utf-8")
+    write(tmp_path / "flights.csv", "from,to,count\na,b,1\n")
+    write(tmp_path / "constraints.mtx", "%%MatrixMarket matrix array real general\n1 2\n1\n2\n")
+    book = openpyxl.Workbook()
+    book.active.append(["country", "income", "region"])
+    book.active.append(["Chad", 925, "africa"])
+    book.save(tmp_path / "countries.xlsx")
+    tables = "".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL))
+    file = write(tmp_path / "manual.toml", f'trials = 2\n[[algorithms]]\nname = "singla"\n{tables}')
+    summary = secbench.run(file, out=tmp_path / "out", jobs=1).summary
+    assert set(summary.status) == {"ok"}
+    assert sum(summary.instance == "catalogue") == 38
+
+
+def test_the_examples_in_the_families_docstrings_hold():
+    names = (module.name for module in pkgutil.iter_modules(secbench_matroids.__path__))
+    results = [doctest.testmod(import_module(f"secbench_matroids.{name}")) for name in names]
+    assert sum(result.attempted for result in results) >= len(families())
+    assert not any(result.failed for result in results)
+
+
+def test_the_field_has_every_algorithm_and_every_family(tmp_path):
+    file = ROOT / "experiments/field.toml"
+    summary = secbench.run(file, out=tmp_path, jobs=1, trials=2).summary
+    assert set(summary.status) == {"ok", "skipped"}
+    played = set(summary.algorithm[summary.status == "ok"])
+    assert played == {algorithm.name for algorithm in secbench_algorithms()}
+    assert {family.family for family in families()} <= set(summary.family)
