@@ -3,6 +3,7 @@
 import doctest
 import pkgutil
 import re
+import tomllib
 from importlib import import_module
 
 import openpyxl
@@ -15,7 +16,7 @@ from secbench_matroids.hooks import secbench_matroids as families
 from support.commands import ROOT, write
 
 
-def test_the_tables_in_the_manual_run(tmp_path):
+def test_the_tables_in_the_manual_run(tmp_path, monkeypatch):
     pytest.importorskip("matroid_database", reason="the catalogue extra is absent")
     page = (ROOT / "docs/matroids.md").read_text(encoding="utf-8")
     write(tmp_path / "flights.csv", "from,to,count\na,b,1\n")
@@ -25,8 +26,8 @@ def test_the_tables_in_the_manual_run(tmp_path):
     book.active.append(["Chad", 925, "africa"])
     book.save(tmp_path / "countries.xlsx")
     tables = "".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL))
-    file = write(tmp_path / "manual.toml", f'trials = 2\n[[algorithms]]\nname = "singla"\n{tables}')
-    summary = secbench.run(file, out=tmp_path / "out", jobs=1).summary
+    monkeypatch.chdir(tmp_path)
+    summary = secbench.evaluate("singla", tomllib.loads(tables)["instances"], trials=2).summary
     assert set(summary.status) == {"ok"}
     assert sum(summary.instance == "catalogue") == 38
 
@@ -38,10 +39,11 @@ def test_the_examples_in_the_families_docstrings_hold():
     assert not any(result.failed for result in results)
 
 
-def test_the_field_has_every_algorithm_and_every_family(tmp_path):
-    file = ROOT / "experiments/field.toml"
-    summary = secbench.run(file, out=tmp_path, jobs=1, trials=2).summary
+def test_the_field_has_every_algorithm_and_every_family():
+    field = tomllib.loads((ROOT / "experiments/field.toml").read_text(encoding="utf-8"))
+    summary = secbench.evaluate(field["algorithms"], field["instances"], trials=2).summary
     assert set(summary.status) == {"ok", "skipped"}
     played = set(summary.algorithm[summary.status == "ok"])
     assert played == {algorithm.name for algorithm in secbench_algorithms()}
-    assert {family.family for family in families()} <= set(summary.family)
+    reasons = " ".join(summary.message[summary.status == "skipped"])  # each names its matroid
+    assert all(f"this is {family.family}" in reasons for family in families())

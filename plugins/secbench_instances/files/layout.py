@@ -91,7 +91,7 @@ def _first_full_row(rows: Rows, expected: Expectation) -> int:
     body = sample[len(sample) // 2 :]
     width = _commonest(map(filled_width, [*sample, *body]))  # titles are early, so count less
     filled = _commonest(sum(map(bool, row)) for row in body)
-    full = []
+    full: list[int] = []
     for i, row in enumerate(sample[:_MOST_TITLES]):
         if rows.separator == SPACES:
             odd = len(row) != width
