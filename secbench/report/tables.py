@@ -96,7 +96,11 @@ def latex_pages(table: Table) -> list[str]:
                 room = _PAGE_LINES
             pages[-1].append(lines)
             room -= height
-    return [_tabular(blocks, len(groups[0]), table.note) for blocks in pages]
+    part = " Part {} of " + f"{len(pages)}." if len(pages) > 1 else ""
+    return [
+        _tabular(blocks, len(groups[0]), table.note + part.format(number))
+        for number, blocks in enumerate(pages, 1)
+    ]
 
 
 def _entry_text(row: Row, measure: str) -> str:
