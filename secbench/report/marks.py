@@ -132,5 +132,5 @@ def label_numbers(axis: Axis, log: bool, whole: bool = False) -> None:
         axis.set_major_formatter(_plain_number)
 
 
-def _plain_number(value: float, position: int) -> str:
+def _plain_number(value: float, position: float) -> str:
     return f"{value:,.10f}".rstrip("0").rstrip(".").replace("-", "−")
