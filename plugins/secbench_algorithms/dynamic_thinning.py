@@ -3,6 +3,7 @@
 Source: Chan, Lin and Wang, "A 3.1462-Competitive Algorithm for Matroid Secretary", Algorithm 1.
 """
 
+from array import array
 from math import exp, inf, log
 from typing import Annotated
 
@@ -40,8 +41,10 @@ def dynamic_thinning(
     accepted = bytearray(game.n)  # A
     # Each element of the pool is drawn at rate 1/p. The pool holds B − A, and perhaps some
     # elements that have left B since; drawing one of those does nothing.
-    pool = list(reference)
-    pooled = set(pool)
+    pool = array("i", reference)
+    pooled = bytearray(game.n)
+    for f in pool:
+        pooled[f] = True
     next_draw = p - p * log(1 - random()) / len(pool) if pool else inf
 
     for e in game:
@@ -49,11 +52,11 @@ def dynamic_thinning(
             i = int(random() * len(pool))
             f, pool[i] = pool[i], pool[-1]
             pool.pop()
-            pooled.remove(f)
+            pooled[f] = False
             successor = reference.remove(f) if f in reference else None
-            if successor is not None and successor not in pooled:
+            if successor is not None and not pooled[successor]:
                 pool.append(successor)
-                pooled.add(successor)
+                pooled[successor] = True
             next_draw += -p * log(1 - random()) / len(pool) if pool else inf
 
         if reference.improves(e):

@@ -13,6 +13,7 @@ cdef class BlockHeaps(secbench.IndependentSet):
     cdef Blocks _blocks
     cdef int[::1] _slots, _index_of, _sizes
     cdef double[::1] _depths
+    cdef list _waiting
 
     cpdef bint can_add(self, int e) except -1
     cpdef add(self, int e)
@@ -22,6 +23,8 @@ cdef class BlockHeaps(secbench.IndependentSet):
     cpdef add_spare(self, int e)
     cpdef remove_spare(self, int e)
     cpdef int replacement(self, int removed) except -2
+    cdef int _block(self, int e) except -1
+    cdef int _heap(self, int e, int of_spares) except -1
     cdef int _slot(self, int heap, int i) except -1
     cdef _push(self, int heap, int e)
     cdef _pull(self, int heap, int e)

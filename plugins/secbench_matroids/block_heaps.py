@@ -39,41 +39,59 @@ class BlockHeaps(secbench.IndependentSet):
         super().__init__()
         self._blocks = blocks
         self.scan_keys = self._blocks.index_order
-        self._slots = array("i", [0]) * self._blocks.n
-        # A slot's key, signed so that the least is on top. Kept here, it spares a cache miss.
-        self._depths = array("d", [0.0]) * self._blocks.n
-        self._index_of = array("i", [0]) * self._blocks.n
         self._sizes = array("i", [0]) * (2 * self._blocks.count)
+        # A set that only grows, like the accepted one, needs counts alone. So the heaps wait.
+        self._waiting: list[int] | None = []
 
     def can_add(self, e: int) -> bool:
-        block = self._blocks.block_of[e]
+        block = self._block(e)
         return self._sizes[2 * block] < self._blocks.capacity[block]
 
     def add(self, e: int) -> None:
-        self._push(2 * self._blocks.block_of[e], e)
+        if self._waiting is None:
+            self._push(2 * self._block(e), e)
+        else:
+            self._sizes[2 * self._block(e)] += 1
+            self._waiting.append(e)
 
     def remove(self, e: int) -> None:
-        self._pull(2 * self._blocks.block_of[e], e)
+        self._pull(self._heap(e, 0), e)
 
     def circuit(self, e: int) -> list[int]:
-        heap = 2 * self._blocks.block_of[e]
+        heap = self._heap(e, 0)
         return [self._slots[self._slot(heap, i)] for i in range(self._sizes[heap])]
 
     def last_on_circuit(self, e: int) -> int:
         if self.can_add(e):
             return -1
-        heap = 2 * self._blocks.block_of[e]
+        heap = self._heap(e, 0)
         return self._slots[self._slot(heap, 0)] if self._sizes[heap] else e
 
     def add_spare(self, e: int) -> None:
-        self._push(2 * self._blocks.block_of[e] + 1, e)
+        self._push(self._heap(e, 1), e)
 
     def remove_spare(self, e: int) -> None:
-        self._pull(2 * self._blocks.block_of[e] + 1, e)
+        self._pull(self._heap(e, 1), e)
 
     def replacement(self, removed: int) -> int:
-        heap = 2 * self._blocks.block_of[removed] + 1
+        heap = self._heap(removed, 1)
         return self._slots[self._slot(heap, 0)] if self._sizes[heap] else -1
+
+    def _block(self, e: int) -> int:
+        return self._blocks.block_of[e] if self._blocks.count > 1 else 0
+
+    def _heap(self, e: int, of_spares: int) -> int:
+        """Return the number of a heap of e's block, and build the heaps if they are still due."""
+        if self._waiting is not None:
+            waiting, self._waiting = self._waiting, None
+            self._slots = array("i", [0]) * self._blocks.n
+            # A slot's key, signed so that the least is on top. Kept here, it spares a cache miss.
+            self._depths = array("d", [0.0]) * self._blocks.n
+            self._index_of = array("i", [0]) * self._blocks.n
+            self._sizes = array("i", [0]) * (2 * self._blocks.count)
+            for member in reversed(waiting):  # after a greedy scan, this order needs no sifting
+                self.add(member)
+        return 2 * self._block(e) + of_spares
 
     def _slot(self, heap: int, i: int) -> int:
         if heap & 1:

@@ -8,7 +8,7 @@ cdef double _NEVER
 cdef class Graph:
     cdef tuple _arguments
     cdef int vertices, edges
-    cdef int[::1] ends, start, edge, neighbour, queue
+    cdef int[::1] ends, start, incident, queue
     cdef long long[::1] mark
     cdef long long stamp
     cdef double[::1] index_order
@@ -18,7 +18,8 @@ cdef class Graph:
 
 cdef class Forest(secbench.IndependentSet):
     cdef Graph _graph
-    cdef int[::1] _parent, _parent_edge, _leader, _first_half, _next_half, _previous_half
+    cdef int[::1] _parent, _parent_edge, _leader, _first_child, _next_sibling, _previous_sibling
+    cdef double[::1] _parent_key
     cdef bytearray _is_spare
     cdef bint _only_grew, _is_listed
 
@@ -35,12 +36,10 @@ cdef class Forest(secbench.IndependentSet):
     cpdef int replacement(self, int removed) except -2
     cdef int _degree(self, int vertex) except -1
     cdef int _explore(self, int vertex, int end, int step) except -2
-    cdef _list_all(self)
-    @cython.locals(half=int)
-    cdef _list(self, int e)
-    @cython.locals(half=int)
-    cdef _unlist(self, int e)
-    @cython.locals(first=int, hopeful=int, least=double)
-    cdef int _first_leaving(self, int low, int high) except -2
+    cdef _list_children(self)
+    cdef _hang(self, int vertex, int parent, int e)
+    cdef _unhang(self, int vertex)
+    @cython.locals(first=int, hopeful=int, least=double, following=int, place=int, edge=int)
+    cdef int _first_leaving(self, int low, int high, int degrees, int removed) except -2
     cdef int _meeting_point(self, int u, int v) except -2
     cdef int _find(self, int vertex) except -1

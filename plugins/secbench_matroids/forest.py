@@ -14,8 +14,8 @@ _NEVER = inf  # a C number once compiled
 class Graph:
     """Adjacency arrays, and scratch space that all forests in the graph share.
 
-    Edge e joins ends[2e] and ends[2e + 1]. The edges at vertex v are edge[start[v]:start[v + 1]],
-    and neighbour holds their other ends.
+    Edge e joins ends[2e] and ends[2e + 1]. For i from start[v] up to start[v + 1],
+    incident[2i] is an edge at the vertex v, and incident[2i + 1] is its other end.
     """
 
     def __init__(self, ends: Sequence[int], vertices: int) -> None:
@@ -24,8 +24,7 @@ class Graph:
         self.edges = len(ends) // 2
         self.ends = array("i", ends)
         self.start = array("i", [0]) * (vertices + 1)
-        self.edge = array("i", [0]) * len(ends)
-        self.neighbour = array("i", [0]) * len(ends)
+        self.incident = array("i", [0]) * (2 * len(ends))
         self._index()
         self.index_order = array("d", range(self.edges))  # the scan order until the engine sets one
         self.queue = array("i", [0]) * vertices
@@ -43,8 +42,8 @@ class Graph:
         for end in range(2 * self.edges):
             vertex = self.ends[end]
             self.start[vertex] -= 1
-            self.edge[self.start[vertex]] = end >> 1
-            self.neighbour[self.start[vertex]] = self.ends[end ^ 1]
+            self.incident[2 * self.start[vertex]] = end >> 1
+            self.incident[2 * self.start[vertex] + 1] = self.ends[end ^ 1]
 
 
 class Forest(secbench.IndependentSet):
@@ -56,6 +55,7 @@ class Forest(secbench.IndependentSet):
         self.scan_keys = self._graph.index_order
         self._parent = array("i", [-1]) * self._graph.vertices
         self._parent_edge = array("i", [-1]) * self._graph.vertices
+        self._parent_key = array("d", [0.0]) * self._graph.vertices  # spares a cache miss
         self._is_spare = bytearray(self._graph.edges)
         # Until the first removal, union-find answers can_add. A root holds minus its tree's size.
         self._leader = array("i", [-1]) * self._graph.vertices
@@ -70,8 +70,6 @@ class Forest(secbench.IndependentSet):
 
     def add(self, e: int) -> None:
         u, v = self._graph.ends[2 * e], self._graph.ends[2 * e + 1]
-        if self._is_listed:
-            self._list(e)
         a, b = u, v
         if self._only_grew:
             a, b = self._find(u), self._find(v)
@@ -87,18 +85,15 @@ class Forest(secbench.IndependentSet):
         # u is in the smaller tree, or nearer its root. Turn its path round to hang it under v.
         while u >= 0:
             above, edge = self._parent[u], self._parent_edge[u]
-            self._parent[u] = v
-            self._parent_edge[u] = e
+            self._unhang(u)
+            self._hang(u, v, e)
             u, v, e = above, u, edge
 
     def remove(self, e: int) -> None:
         child = self._graph.ends[2 * e]
         if self._parent_edge[child] != e:
             child = self._graph.ends[2 * e + 1]
-        self._parent[child] = -1
-        self._parent_edge[child] = -1
-        if self._is_listed:
-            self._unlist(e)
+        self._unhang(child)
         self._only_grew = False
 
     def circuit(self, e: int) -> list[int]:
@@ -122,7 +117,7 @@ class Forest(secbench.IndependentSet):
             vertex = self._graph.ends[2 * e + end]
             while vertex != top:
                 edge = self._parent_edge[vertex]
-                key = self.scan_keys[edge]
+                key = self._parent_key[vertex]
                 if key == greatest and (last == e or self.before(last, edge)):
                     last = edge
                 last += (key > greatest) * (
@@ -141,7 +136,7 @@ class Forest(secbench.IndependentSet):
     def replacement(self, removed: int) -> int:
         """Explore both sides of the cut at an equal pace, and search the one that ends first."""
         if not self._is_listed:
-            self._list_all()
+            self._list_children()
         graph = self._graph
         graph.stamp += 2
         # One side queues up from the front of graph.queue, and the other from the back.
@@ -162,8 +157,8 @@ class Forest(secbench.IndependentSet):
                 back_end = self._explore(v, back_end, -1)
                 back -= 1
         if front == front_end:
-            return self._first_leaving(0, front_end)
-        return self._first_leaving(back_end + 1, graph.vertices)
+            return self._first_leaving(0, front_end, front_work, removed)
+        return self._first_leaving(back_end + 1, graph.vertices, back_work, removed)
 
     def _degree(self, vertex: int) -> int:
         return self._graph.start[vertex + 1] - self._graph.start[vertex]
@@ -172,58 +167,75 @@ class Forest(secbench.IndependentSet):
         """Queue the unmarked neighbours of a vertex in the forest, and return the queue's end."""
         graph = self._graph
         side = graph.mark[vertex]
-        half = self._first_half[vertex]
-        while half >= 0:
-            other = graph.ends[half ^ 1]
+        other = self._parent[vertex]
+        if other >= 0 and graph.mark[other] != side:
+            graph.mark[other] = side
+            graph.queue[end] = other
+            end += step
+        other = self._first_child[vertex]
+        while other >= 0:
             if graph.mark[other] != side:
                 graph.mark[other] = side
                 graph.queue[end] = other
                 end += step
-            half = self._next_half[half]
+            other = self._next_sibling[other]
         return end
 
-    def _list_all(self) -> None:
-        """Start keeping, for each vertex, a linked list of the forest's edge ends at it."""
-        self._first_half = array("i", [-1]) * self._graph.vertices
-        self._next_half = array("i", [-1]) * (2 * self._graph.edges)
-        self._previous_half = array("i", [-1]) * (2 * self._graph.edges)
+    def _list_children(self) -> None:
+        """Start keeping a linked list of each vertex's children. Only `replacement` needs them."""
+        self._first_child = array("i", [-1]) * self._graph.vertices
+        self._next_sibling = array("i", [-1]) * self._graph.vertices
+        self._previous_sibling = array("i", [-1]) * self._graph.vertices
         self._is_listed = True
         for vertex in range(self._graph.vertices):
-            if self._parent_edge[vertex] >= 0:
-                self._list(self._parent_edge[vertex])
+            if self._parent[vertex] >= 0:
+                self._hang(vertex, self._parent[vertex], self._parent_edge[vertex])
 
-    def _list(self, e: int) -> None:
-        for half in range(2 * e, 2 * e + 2):
-            vertex = self._graph.ends[half]
-            following = self._first_half[vertex]
-            self._next_half[half] = following
-            self._previous_half[half] = -1
-            self._first_half[vertex] = half
+    def _hang(self, vertex: int, parent: int, e: int) -> None:
+        self._parent[vertex] = parent
+        self._parent_edge[vertex] = e
+        self._parent_key[vertex] = self.scan_keys[e]
+        if self._is_listed:
+            following = self._first_child[parent]
+            self._next_sibling[vertex] = following
+            self._previous_sibling[vertex] = -1
+            self._first_child[parent] = vertex
             if following >= 0:
-                self._previous_half[following] = half
+                self._previous_sibling[following] = vertex
 
-    def _unlist(self, e: int) -> None:
-        for half in range(2 * e, 2 * e + 2):
-            previous, following = self._previous_half[half], self._next_half[half]
+    def _unhang(self, vertex: int) -> None:
+        if self._is_listed and self._parent[vertex] >= 0:
+            previous, following = self._previous_sibling[vertex], self._next_sibling[vertex]
             if previous >= 0:
-                self._next_half[previous] = following
+                self._next_sibling[previous] = following
             else:
-                self._first_half[self._graph.ends[half]] = following
+                self._first_child[self._parent[vertex]] = following
             if following >= 0:
-                self._previous_half[following] = previous
+                self._previous_sibling[following] = previous
+        self._parent[vertex] = -1
+        self._parent_edge[vertex] = -1
 
-    def _first_leaving(self, low: int, high: int) -> int:
+    def _first_leaving(self, low: int, high: int, degrees: int, removed: int) -> int:
         """Return the first spare that leaves the vertices queue[low:high], or -1."""
         graph = self._graph
         side = graph.mark[graph.queue[low]]
+        if self.scan_order is not None and degrees > graph.edges // degrees:
+            # So many edges touch this side that one of them should come soon after the removed.
+            following = int(self.scan_keys[removed]) + 1
+            for place in range(following, min(following + degrees, graph.edges)):
+                edge = self.scan_order[place]
+                if self._is_spare[edge]:
+                    u, v = graph.ends[2 * edge], graph.ends[2 * edge + 1]
+                    if (graph.mark[u] == side) != (graph.mark[v] == side):
+                        return edge
         first, least = -1, _NEVER
         for position in range(low, high):
             vertex = graph.queue[position]
             for i in range(graph.start[vertex], graph.start[vertex + 1]):
-                edge = graph.edge[i]
-                key = self.scan_keys[edge]
+                edge = graph.incident[2 * i]
                 # One rare branch is far cheaper than three unpredictable ones.
-                hopeful = self._is_spare[edge] & (graph.mark[graph.neighbour[i]] != side)
+                hopeful = self._is_spare[edge] & (graph.mark[graph.incident[2 * i + 1]] != side)
+                key = self.scan_keys[edge * hopeful]  # edge 0 stands in, as its key is in the cache
                 hopeful &= key <= least
                 if hopeful and (key < least or first < 0 or self.before(edge, first)):
                     first, least = edge, key

@@ -32,6 +32,7 @@ class GreedyBasis:
             self._set._use_order(self._keys, referee.place)
         else:
             self._set._use_order(referee.place, referee.place)
+            self._set.scan_order = referee.by_weight
         # Algorithms ask what a change would do and then make it, so the last answers are kept.
         self._displacing = self._displaced = -1
         self._probed = self._last = -1

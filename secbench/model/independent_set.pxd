@@ -5,6 +5,7 @@ cdef class IndependentSet:
     cdef bint _ordered
     cdef const double[::1] _ties
     cdef readonly const double[::1] scan_keys
+    cdef readonly const int[::1] scan_order
 
     cpdef bint can_add(self, int e) except -1
     cpdef add(self, int e)

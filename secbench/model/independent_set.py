@@ -10,11 +10,13 @@ class IndependentSet:
     four. A family that can do better than their generic use also overrides `last_on_circuit`, or
     the three methods of the replacement search, and compares elements with `before`. The engine
     also sets `scan_keys`, a number an element: the lower comes first, and `before` settles ties.
+    If the keys are 0, 1, 2, … for good, it may set `scan_order` to the elements in that order.
     """
 
     def __init__(self) -> None:
         self._spares: list[int] = []
         self._ordered = False
+        self.scan_order: Sequence[int] | None = None
 
     def can_add(self, e: int) -> bool:
         """Say whether the set stays independent with the non-member e."""

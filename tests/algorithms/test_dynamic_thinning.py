@@ -147,7 +147,7 @@ def test_the_joint_law_of_lemma_5(t):
 @pytest.mark.parametrize(
     "mutation",
     [
-        ("successor is not None and successor not in pooled", "False"),
+        ("successor is not None and not pooled[successor]", "False"),
         ("int(random() * len(pool))", "0"),
         ("next_draw += -p * log", "next_draw += -1.3 * p * log"),
     ],
