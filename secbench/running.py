@@ -13,7 +13,7 @@ from secbench.analysis.frames import planned_summary, results_of
 from secbench.analysis.results import FAILED, Results
 from secbench.errors import InputError, at, brief
 from secbench.experiment.folder import check_folder, claimed, default_folder
-from secbench.experiment.grid import Plan, plan_experiment
+from secbench.experiment.grid import Plan, plan_experiment, shown_arguments
 from secbench.experiment.instances import build_instance
 from secbench.experiment.manifest import manifest_of
 from secbench.experiment.playing import Listener, play_plan, quoted
@@ -25,7 +25,7 @@ from secbench.experiment.reading import (
     experiment_from,
     read_experiment,
 )
-from secbench.experiment.tables import instance_choices
+from secbench.experiment.tables import Call, instance_choices
 from secbench.limits import MAX_JOBS
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
@@ -103,7 +103,10 @@ def make_instance(*, seed: int = 0, plugins: Iterable[object] = (), **table: Any
     choices = instance_choices(table, registry, "")
     if len(choices) != 1:
         raise InputError(f"these keys describe {len(choices)} instances. Give one value for each.")
-    return build_instance(choices[0], SEED.validated(seed), Path(), registry)[0]
+    instance, origin = build_instance(choices[0], SEED.validated(seed), Path(), registry)
+    if isinstance(call := choices[0].source, Call):
+        instance._made_from = choices[0].label, shown_arguments(call) | {"weights": origin}
+    return instance
 
 
 def run_file(

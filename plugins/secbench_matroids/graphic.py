@@ -12,23 +12,27 @@ from secbench_matroids.forest import Forest, Graph
 class Network(Protocol):
     """A networkx graph, without the cost of importing networkx."""
 
-    def edges(self) -> Iterable[tuple[Hashable, Hashable]]: ...
+    def edges(self, data: str) -> Iterable[tuple[Hashable, Hashable, float | None]]: ...
 
 
 @secbench.matroid("graphic")
 class GraphicMatroid(secbench.Matroid):
     """The edges of a graph; a set is independent if it has no cycle.
 
-    `edges` holds pairs of vertex labels, or is a networkx graph. Loops and parallel edges are
-    allowed. `game.structure(e)` is the pair of e's ends, numbered in order of first appearance.
+    `edges` holds pairs of vertex labels, or is a networkx graph, whose "weight" attributes then
+    count. Loops and parallel edges are allowed. `game.structure(e)` is the pair of e's ends,
+    numbered in order of first appearance.
 
     >>> GraphicMatroid([("a", "b"), ("b", "c"), ("a", "c")]).is_independent([0, 1, 2])
     False
     """
 
     def __init__(self, edges: Sequence[tuple[Hashable, Hashable]] | Network) -> None:
+        self._weights: list[float | None] = []
         if isinstance(edges, Network):
-            edges = list(edges.edges())
+            rows = list(edges.edges(data="weight"))
+            edges = [(u, v) for u, v, _ in rows]
+            self._weights = [weight for _, _, weight in rows]
         super().__init__(len(edges))
         number: dict[Hashable, int] = {}
         self._ends = array("i")
@@ -61,6 +65,13 @@ class GraphicMatroid(secbench.Matroid):
 
     def structure(self, e: int) -> tuple[int, int]:
         return self._ends[2 * e], self._ends[2 * e + 1]
+
+    def own_weights(self) -> list[float] | None:
+        given = [weight for weight in self._weights if weight is not None]
+        if 0 < len(given) < self.n:
+            edge = self.element_name(self._weights.index(None))
+            raise secbench.InputError(f"the edge {edge} has none. Give every edge a weight.")
+        return given or None
 
     def element_name(self, e: int) -> str:
         u, v = self.structure(e)

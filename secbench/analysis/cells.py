@@ -37,6 +37,7 @@ def variant_names(sides: Sequence[tuple[str, str, dict[str, Any]]]) -> list[str]
     names, used = {}, Counter[str]()
     for label, group in groups.items():
         keys = dict.fromkeys(key for parameters in group.values() for key in parameters)
+        group = _with_bare_file_names(group)
         varying = [key for key in keys if len({repr(p.get(key)) for p in group.values()}) > 1]
         for identity, parameters in group.items():
             shown = [
@@ -50,6 +51,18 @@ def variant_names(sides: Sequence[tuple[str, str, dict[str, Any]]]) -> list[str]
             used[name] += 1
             names[label, identity] = name if used[name] == 1 else f"{name} #{used[name]}"
     return [names[label, identity] for label, identity, _ in sides]
+
+
+def _with_bare_file_names(group: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """Leave out the folders of a `path`, where the files' names differ without them."""
+    paths = {str(parameters["path"]) for parameters in group.values() if "path" in parameters}
+    names = {path: path.rpartition("/")[2] for path in paths}
+    if len(set(names.values())) < len(paths):
+        return group
+    return {
+        identity: given | ({"path": names[str(given["path"])]} if "path" in given else {})
+        for identity, given in group.items()
+    }
 
 
 def _is_short(value: Any) -> bool:

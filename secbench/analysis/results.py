@@ -27,4 +27,5 @@ class Results:
 
     def __repr__(self) -> str:
         columns = ["algorithm_variant", "instance_variant", "trials", "weight_fraction"]
-        return repr(self.summary[[*columns, "min_probability", "guarantee", "verdict", "status"]])
+        shown = self.summary[[*columns, "min_probability", "guarantee", "verdict", "status"]]
+        return shown.to_string(max_rows=60)

@@ -14,10 +14,10 @@ def print_results(results: Results) -> None:
     """Print the cells by instance, then whatever was refuted, failed or skipped."""
     summary = results.summary
     lines: list[list[str]] = []
-    for name, cells in summary.head(_MOST_ROWS).groupby("instance_variant", sort=False):
-        first = cells.iloc[0]
+    for name, group in summary.head(_MOST_ROWS).groupby("instance_variant", sort=False):
+        first = group.iloc[0]
         size = "" if isnan(first["n"]) else f": n = {first['n']:,.0f}, rank {first['rank']:,.0f}"
-        lines += [[f"{name}{size}"], *(_line(row) for row in cells.to_dict("records"))]
+        lines += [[f"{name}{size}"], *(_line(row) for row in group.to_dict("records"))]
     print_table(["algorithm", "weight fraction", "min probability", "claim", "verdict"], lines)
     if len(summary) > _MOST_ROWS:
         print(f"… and {len(summary) - _MOST_ROWS:,} more cells, in summary.csv.")
@@ -28,8 +28,9 @@ def print_results(results: Results) -> None:
         for row in summary[chosen].head(_MOST_MESSAGES).to_dict("records"):
             where = f"{row['algorithm_variant']} on {row['instance_variant']}"
             print(printable(f"{_state(row)}: {where}: {row['message']}"))
+    cells = "1 cell" if len(summary) == 1 else f"{len(summary):,} cells"
     print(
-        f"\n{len(summary):,} cells on the {results.manifest['engine']} engine: {refuted.sum()}"
+        f"\n{cells} on the {results.manifest['engine']} engine: {refuted.sum()}"
         f" refuted, {failed.sum()} failed, {skipped.sum()} skipped. Intervals are 95%."
     )
     if results.folder:

@@ -12,7 +12,7 @@ from secbench.engine.referee import Referee
 from secbench.engine.scorer import Scorer
 from secbench.engine.streams import coins_of, deal
 from secbench.engine.tally import Tally
-from secbench.errors import describe, place_in
+from secbench.errors import brief, describe, place_in
 from secbench.model.instance import Instance
 from secbench.model.plugins import Algorithm
 
@@ -77,9 +77,11 @@ def play(
             offset = (trial - first) * n
             try:
                 referee.begin(elements, times, offset, coins_of(match.stream, trial))
-                rule(Game(referee))
+                returned = rule(Game(referee))
                 if referee.violation is not None:
                     return _failure(match, referee, referee.violation, trial)
+                if returned is not None:
+                    _refuse_returned_choice(returned, referee)
                 if trial & (trial - 1) == 0:
                     _confirm(match, [elements[offset + e] for e in referee.accepted])
                 scorer.score(referee, trial)
@@ -99,7 +101,7 @@ def replay(match: Match, trial: int) -> Replay:
     error: BaseException | None = None
     try:
         referee.begin(elements, times, 0, coins_of(match.stream, trial))
-        _bound(match)(Game(referee))
+        _refuse_returned_choice(_bound(match)(Game(referee)), referee)
         _confirm(match, [elements[e] for e in referee.accepted])
         Scorer(match.instance).score(referee, trial)
     except KeyboardInterrupt:
@@ -117,8 +119,21 @@ def source_file(algorithm: Algorithm) -> str | None:
     return None if code is None else str(code.co_filename)
 
 
-def _bound(match: Match) -> Callable[[Game], None]:
+def _bound(match: Match) -> Callable[[Game], object]:
     return partial(match.algorithm.function, **match.parameters)
+
+
+def _refuse_returned_choice(returned: object, referee: Referee) -> None:
+    """An algorithm that returns its choice, and accepts nothing, would silently score 0."""
+    if isinstance(returned, list | tuple | set | frozenset):
+        is_choice = bool(returned) and all(type(item) is int for item in returned)
+    else:
+        is_choice = type(returned) is int and returned > 0  # 0 may be a count, or an exit code
+    if is_choice and not referee.accepted:
+        raise ValueError(
+            f"the algorithm returned {brief(returned)} but accepted nothing. What it returns does"
+            " not count: call game.accept(e) while e is the current arrival"
+        )
 
 
 def _confirm(match: Match, accepted: list[int]) -> None:

@@ -14,7 +14,7 @@ from secbench.engine.trials import Failure, Match
 from secbench.errors import InputError, at, describe
 from secbench.experiment import tables
 from secbench.experiment.instances import build_instance, input_digests, resolved
-from secbench.experiment.reading import Experiment
+from secbench.experiment.reading import Experiment, refuse_unknown_keys
 from secbench.experiment.tables import AlgorithmChoice, Call, InstanceChoice, plain
 from secbench.limits import MAX_ELEMENT_ROWS
 from secbench.loading.dependencies import DependencyFinder, engine_digest, text_digest
@@ -100,6 +100,10 @@ def _choices(
     for key in ("algorithms", "instances"):
         if not getattr(experiment, key):
             raise InputError(f"the grid is empty. Add at least one [[{key}]] table.")
+        for number, table in enumerate(getattr(experiment, key), 1):
+            if "plugins" in table:  # or else it would show only as an unknown name
+                with at(f"{key}[{number}]"):
+                    refuse_unknown_keys(["plugins"], [])
     algorithms: list[AlgorithmChoice] = []
     instances: list[InstanceChoice] = []
     for number, table in enumerate(experiment.algorithms, 1):
@@ -122,7 +126,7 @@ class _Planner:
 
     def algorithm_side(self, choice: AlgorithmChoice) -> _Side:
         call = choice.call
-        side = _Side(choice.label, choice.trials, digest(call.identity()), _shown(call))
+        side = _Side(choice.label, choice.trials, digest(call.identity()), shown_arguments(call))
         side.content = (call.plugin.target, resolved(call.arguments, self.experiment.folder))
         try:
             self._prepare_shipping(side, call, call.plugin.file_modules)
@@ -135,12 +139,14 @@ class _Planner:
         call = source if isinstance(source, Call) else None
         weights = choice.weights.name if isinstance(choice.weights, Plugin) else choice.weights
         identity = digest(call.identity() if call else choice.place, plain(weights), choice.draw)
-        side = _Side(choice.label, choice.trials, identity, _shown(call), draw=choice.draw)
+        side = _Side(choice.label, choice.trials, identity, shown_arguments(call), draw=choice.draw)
         try:
             instance, origin = build_instance(
                 choice, experiment.seed, experiment.folder, self.registry
             )
             side.parameters["weights"] = origin
+            if isinstance(source, Instance) and source._made_from:
+                side.parameters = source._made_from[1] | ({"weights": origin} if weights else {})
             side.key = [text_digest(weights_of(instance).tobytes() + instance.optimum.tobytes())]
             side.stream = stream_of(instance, experiment.seed, choice.draw)
             side.content = instance
@@ -223,7 +229,7 @@ def _plugins_in(call: Call | None) -> Iterable[Plugin]:
     return [leaf for leaf in call.leaves() if isinstance(leaf, Plugin)] if call else []
 
 
-def _shown(call: Call | None) -> dict[str, Any]:
+def shown_arguments(call: Call | None) -> dict[str, Any]:
     """Return a call's arguments as the summary shows them."""
     shown = {}
     for name, value in (call.arguments if call else {}).items():
@@ -236,7 +242,9 @@ def _shown(call: Call | None) -> dict[str, Any]:
 
 def _spelled(value: Any) -> Any:
     if isinstance(value, Call):
-        arguments = ", ".join(f"{k}={v}" for k, v in _shown(value).items() if v is not None)
+        arguments = ", ".join(
+            f"{k}={v}" for k, v in shown_arguments(value).items() if v is not None
+        )
         return f"{value.plugin.name}({arguments})"
     if isinstance(value, list) and value and isinstance(value[0], Call | Path):
         return ", ".join(map(_spelled, value))

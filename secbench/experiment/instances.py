@@ -28,6 +28,8 @@ def build_instance(
     if choice.weights is None and instance.weights is not None:
         return instance, "given"
     with at("weights"):
+        if choice.weights is None and (own := instance.matroid.own_weights()) is not None:
+            return reweighted(instance, own), "given"
         if isinstance(choice.weights, list):
             return reweighted(instance, choice.weights), "given"
         law = choice.weights or registry.get("weight law", DEFAULT_LAW)

@@ -141,6 +141,8 @@ def refuse_many_cells(count: int) -> None:
 def _name_of(source: Call | Instance) -> str:
     if isinstance(source, Call):
         return source.plugin.name
+    if source._made_from:
+        return source._made_from[0]
     return source.matroid.family or type(source.matroid).__name__
 
 

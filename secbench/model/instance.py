@@ -36,6 +36,7 @@ class Instance:
         self.weights = None if weights is None else _checked(weights, matroid.n)
         self.note = note
         self._names = names
+        self._made_from: tuple[str, dict[str, object]] | None = None  # a name and its parameters
 
     def __repr__(self) -> str:
         return f"<Instance of {type(self.matroid).__name__} with {self.n} elements>"

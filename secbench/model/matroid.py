@@ -37,6 +37,10 @@ class Matroid:
         """Return e's name in reports."""
         return str(e)
 
+    def own_weights(self) -> Iterable[float] | None:
+        """Return weights that came with the matroid, to be used where no others are given."""
+        return None
+
 
 def greedy(matroid: Matroid, order: Iterable[int]) -> list[int]:
     """Scan elements in this order, and keep what stays independent."""

@@ -2,7 +2,7 @@
 
 import inspect
 import typing
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
@@ -57,7 +57,9 @@ class Parameter:
             return [self.validated(value)]
         except InputError:
             if not isinstance(value, list):
-                raise
+                if isinstance(value, str | bytes | dict) or not isinstance(value, Collection):
+                    raise
+                return self.axis(value.tolist() if hasattr(value, "tolist") else list(value))
             if not value:
                 raise InputError("an empty list makes an empty grid. Give a value.") from None
             if self.takes_lists():

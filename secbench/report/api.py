@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from secbench.analysis.results import Results
-from secbench.errors import at
+from secbench.errors import InputError, at
 from secbench.experiment.folder import claimed
 from secbench.experiment.reading import Experiment, read_experiment
 from secbench.report.archive import ARCHIVE_FILE, read_results
@@ -33,6 +33,11 @@ def plot(results: Results | str | PathLike[str], kind: str, **keys: Any) -> "Fig
     from secbench.report.drawing import draw
     from secbench.report.fonts import missing_letters_reported
 
+    if not isinstance(results, Results | str | PathLike):
+        raise InputError(
+            f"plot cannot draw a {type(results).__name__}. Give it the results themselves, as run,"
+            " evaluate or load return them, or a report folder."
+        )
     if not isinstance(results, Results):
         results = load(results)
     table = {"kind": kind} | {key: value for key, value in keys.items() if value is not None}

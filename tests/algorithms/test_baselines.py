@@ -174,6 +174,20 @@ def test_transversal_matching_against_enumeration():
     assert counts_fit(tally_of("transversal-matching", instance, TRIALS).accepted, TRIALS, chances)
 
 
+def heavy_edge_share(claws, trials):
+    """Simulate greedy-improving on the hat directly, up to the arrival of the heavy edge."""
+    rng, taken = np.random.default_rng(0), 0
+    for _ in range(trials):
+        heavy, (first, second) = rng.random(), rng.random((2, claws))
+        closed = np.maximum(first, second)
+        earliest_heavier = np.minimum.accumulate([np.inf, *closed[:-1]])
+        # A claw's lighter edge improves unless its other edge and a heavier claw are there.
+        second_improves = (second < first) | (second < earliest_heavier)
+        blocked = (np.minimum(first, second) > 0.5) & (closed < heavy) & second_improves
+        taken += heavy > 0.5 and not blocked.any()
+    return taken / trials
+
+
 def test_the_hat_defeats_greedy_improving_and_no_general_algorithm():
     algorithms = [
         {"name": name, "trials": 300 if name == "survivor" else 10_000}
@@ -185,7 +199,9 @@ def test_the_hat_defeats_greedy_improving_and_no_general_algorithm():
     heavy = defaultdict(list)
     for row in results.elements.query("element == 0").itertuples():
         heavy[row.algorithm].append(row.probability)
-    assert heavy["greedy-improving"] == pytest.approx([0.37, 0.24, 0.13], abs=0.025)
+    direct = [heavy_edge_share(claws, 20_000) for claws in (5, 20, 80)]
+    assert heavy["greedy-improving"] == pytest.approx(direct, abs=0.025)  # over 4 standard errors
+    assert direct == pytest.approx([0.37, 0.24, 0.13], abs=0.025)
     assert set(results.summary.query("algorithm != 'greedy-improving'")["verdict"]) == {
         "consistent"
     }

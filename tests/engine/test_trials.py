@@ -96,3 +96,18 @@ def test_an_exception_names_its_trial_and_place(error):
     assert f"test_trials.py:{fragile.__code__.co_firstlineno + 2}" in failure.message
     failing = [replay(match, trial).failure is not None for trial in range(failure.trial + 1)]
     assert failing == [False] * failure.trial + [True]
+
+
+@pytest.mark.parametrize("rule", [list, set, max])
+def test_returning_a_choice_in_place_of_accepting_it_is_an_error(rule):
+    match = match_of(lambda game: rule(game), K4)
+    assert "call game.accept" in play(match, 0, 1).message
+    assert replay(match, 0).failure == play(match, 0, 1)
+
+
+def test_returning_what_was_accepted_is_harmless():
+    def rule(game):
+        SHIPPED["singla"](game)
+        return game.accepted
+
+    assert tally_of(rule, K4, 50).accepted.tolist() == tally_of("singla", K4, 50).accepted.tolist()

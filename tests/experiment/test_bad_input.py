@@ -23,6 +23,7 @@ CASES = {
     "unknown top key": ("trails = 5\n" + GOOD, '"trails"', 'Did you mean "trials"?'),
     "unknown parameter": (GOOD + "rnak = 2", "instances[1]", 'Did you mean "rank"?'),
     "top key in a table": (GOOD + "seed = 2", "instances[1]", "top of the file"),
+    "plugins at the end": (table("mine") + UNIFORM + 'plugins = ["mine.py"]', "top of the file"),
     "single brackets": ('[algorithms]\nname = "singla"\n' + UNIFORM, "[[algorithms]]"),
     "no name": ("[[algorithms]]\np = 0.5\n" + UNIFORM, "algorithms[1]", '"name"'),
     "missing parameter": (THINNING + '[[instances]]\ngenerator = "hat"', '"claws"'),

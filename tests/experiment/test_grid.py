@@ -155,3 +155,32 @@ def test_a_derived_matroid_keeps_the_weights_and_names_of_its_parts():
     dual, plain = secbench.make_instance(matroid="dual", of=hat), secbench.make_instance(**hat)
     assert (dual.weights.tolist(), dual.names) == (plain.weights.tolist(), plain.names)
     assert dual.rank == plain.n - plain.rank
+
+
+def test_a_networkx_graph_keeps_its_weights():
+    graph = nx.MultiGraph([(0, 1, {"weight": 100}), (0, 1, {"weight": 1}), (1, 2, {"weight": 5})])
+    assert secbench.make_instance(matroid="graphic", edges=graph).weights.tolist() == [100, 1, 5]
+    graph.add_edge(2, 3)
+    with pytest.raises(secbench.InputError, match="2–3 has none"):
+        secbench.make_instance(matroid="graphic", edges=graph)
+    assert secbench.make_instance(matroid="graphic", edges=graph, weights="equal").n == 4
+
+
+def test_python_s_own_sequences_serve_as_values_and_axes():
+    graphs = [
+        {"matroid": "graphic", "edges": e} for e in (np.eye(2, dtype=int), nx.path_graph(4).edges)
+    ]
+    instances = [*graphs, {"generator": "hat", "claws": range(2, 4)}]
+    p = np.linspace(0.25, 0.75, 3)
+    summary = secbench.evaluate(
+        "dynamic-thinning", instances, parameters={"p": p}, trials=1
+    ).summary
+    assert summary["n"].tolist() == np.repeat([2, 3, 5, 7], 3).tolist()
+    assert summary["algorithm.p"].tolist() == p.tolist() * 4
+
+
+def test_made_instances_keep_their_names_and_parameters():
+    hats = [secbench.make_instance(generator="hat", claws=claws) for claws in (3, 9)]
+    results = secbench.evaluate("singla", hats, trials=1)
+    assert results.summary["instance_variant"].tolist() == ["hat (claws=3)", "hat (claws=9)"]
+    assert "weight_fraction" in repr(results)
