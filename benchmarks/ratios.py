@@ -122,10 +122,10 @@ def scaling() -> Iterator[Line]:
         )
         what = f"{family}: 100,000 / 10,000 elements"
         yield Line(f"{what}, time", large / small, f"<= {target}", micro(large, small))
-        small, large = (peak_bytes(table, 3) for table in tables)
+        small, large = (peak_bytes(table, 2) for table in tables)
         yield Line(f"{what}, memory", large / small, "<= 12", f"{large / 1e6:.1f} MB")
-    few, many = (peak_bytes(K20, trials) for trials in (5000, 50_000))
-    yield Line("K20: 50,000 / 5,000 trials, memory", many / few, "", f"{many / 1e6:.1f} MB")
+    few, many = (peak_bytes(K20, trials) for trials in (1000, 10_000))
+    yield Line("K20: 10,000 / 1,000 trials, memory", many / few, "", f"{many / 1e6:.1f} MB")
 
 
 def queries() -> Iterator[Line]:
@@ -145,8 +145,8 @@ def run_command(folder: str, instances: str, trials: int, jobs: int) -> float:
 
 def workers() -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as folder:
-        run = partial(run_command, folder, 'generator = "complete-graph"\nvertices = 20', 2_000_000)
-        one, two = best_of(partial(run, 1), partial(run, 2), rounds=2)
+        run = partial(run_command, folder, 'generator = "complete-graph"\nvertices = 20', 1_500_000)
+        one, two = best_of(partial(run, 1), partial(run, 2), rounds=1)
         detail = f"{one:.1f} s against {two:.1f} s, whole commands"
         yield Line("one cell: one worker / two workers", one / two, ">= 1.7", detail)
 
@@ -154,7 +154,7 @@ def workers() -> Iterator[Line]:
         whole, split = best_of(
             partial(run_command, folder, tiny, 10_000 * 200, 2),
             partial(run_command, folder, tiny + "draws = 10_000", 200, 2),
-            rounds=2,
+            rounds=1,
         )
         detail = f"{split:.1f} s against {whole:.1f} s, whole commands"
         yield Line("10,000 cells of 200 trials / one cell of as many", split / whole, "", detail)

@@ -87,8 +87,11 @@ class Registry:
             )
 
 
-def load_registry(extra: Iterable[object] = ()) -> Registry:
-    """Load the installed plugins and the `extra` ones: paths, modules or decorated objects."""
+def load_registry(extra: Iterable[object] = (), in_passing: bool = False) -> Registry:
+    """Load the installed plugins and the `extra` ones: paths, modules or decorated objects.
+
+    Earlier plugin files are forgotten, unless this is `in_passing` and brings no files of its own.
+    """
     registry = Registry()
     for entry in sorted(metadata.entry_points(group="secbench"), key=lambda entry: entry.value):
         package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else "a package"
@@ -96,7 +99,7 @@ def load_registry(extra: Iterable[object] = ()) -> Registry:
         _load(registry, origin, partial(_from_entry_point, entry, origin))
     extra = list(extra)
     files = {Path(item).resolve(): item for item in extra if isinstance(item, str | PathLike)}
-    if files:  # not otherwise, since a generator may call make_instance in the middle of a run
+    if files or not in_passing:
         LOCAL.reset()
     for path, given in files.items():
         if not path.is_file():

@@ -99,7 +99,7 @@ def evaluate(
 
 def make_instance(*, seed: int = 0, plugins: Iterable[object] = (), **table: Any) -> Instance:
     """Build the instance of an [[instances]] table: `make_instance(generator="hat", claws=5)`."""
-    registry = registry_for(Experiment(), plugins)
+    registry = registry_for(Experiment(), plugins, in_passing=True)  # a generator may call this
     choices = instance_choices(table, registry, "")
     if len(choices) != 1:
         raise InputError(f"these keys describe {len(choices)} instances. Give one value for each.")
@@ -157,12 +157,14 @@ def overridden(experiment: Experiment, trials: int | None, seed: int | None) -> 
     return experiment
 
 
-def registry_for(experiment: Experiment, plugins: Iterable[object] = ()) -> Registry:
+def registry_for(
+    experiment: Experiment, plugins: Iterable[object] = (), in_passing: bool = False
+) -> Registry:
     """Load an experiment's plugins and the caller's, and warn of those that fail to load."""
     files = [experiment.folder / file for file in experiment.plugins]
     lone = isinstance(plugins, str | PathLike) or not isinstance(plugins, Iterable)
     with at(experiment.path and f"{experiment.path}: plugins"):
-        registry = load_registry([*files, *([plugins] if lone else plugins)])
+        registry = load_registry([*files, *([plugins] if lone else plugins)], in_passing)
     for failure in registry.failures:
         warnings.warn(failure, RuntimeWarning, stacklevel=3)
     return registry

@@ -157,7 +157,7 @@ def database():
     pytest.importorskip("matroid_database", reason="the catalogue extra is absent")
 
 
-@pytest.mark.parametrize(("n", "size"), enumerate(CATALOGUE_SIZES, 1))
+@pytest.mark.parametrize(("n", "size"), list(enumerate(CATALOGUE_SIZES, 1)))
 def test_the_catalogue_has_the_known_number_of_different_matroids(database, n, size):
     # Each is checked against the exchange axiom as it is built.
     found = [bases_of(catalogue.catalogue(None, n, index)) for index in range(size)]
