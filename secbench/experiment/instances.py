@@ -25,11 +25,9 @@ def build_instance(
     identity = source.identity(paths=False) if isinstance(source, Call) else source.n
     salt = (seed, identity, choice.draw)
     instance = _called(source, salt, folder) if isinstance(source, Call) else source
-    if choice.weights is None and instance.weights is not None:
-        return instance, "given"
     with at("weights"):
-        if choice.weights is None and (own := instance.matroid.own_weights()) is not None:
-            return reweighted(instance, own), "given"
+        if choice.weights is None and (own := _with_own_weights(instance)).weights is not None:
+            return own, "given"
         if isinstance(choice.weights, list):
             return reweighted(instance, choice.weights), "given"
         law = choice.weights or registry.get("weight law", DEFAULT_LAW)
@@ -87,11 +85,17 @@ def _called(call: Call, salt: Any, folder: Path) -> Instance:
     return instance
 
 
+def _with_own_weights(instance: Instance) -> Instance:
+    """Give an instance that has no weights those that came with its matroid, if any did."""
+    own = instance.matroid.own_weights() if instance.weights is None else None
+    return instance if own is None else reweighted(instance, own)
+
+
 def _inheriting(whole: Instance, parts: list[Instance]) -> Instance:
     """Pass names, notes and weights on to a matroid that has just the elements of its parts."""
     if not parts or sum(part.n for part in parts) != whole.n:
         return whole
-    given = [part.weights for part in parts if part.weights is not None]
+    given = [part.weights for part in map(_with_own_weights, parts) if part.weights is not None]
     return Instance(
         whole.matroid,
         np.concatenate(given) if len(given) == len(parts) else None,

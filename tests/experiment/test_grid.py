@@ -184,3 +184,11 @@ def test_made_instances_keep_their_names_and_parameters():
     results = secbench.evaluate("singla", hats, trials=1)
     assert results.summary["instance_variant"].tolist() == ["hat (claws=3)", "hat (claws=9)"]
     assert "weight_fraction" in repr(results)
+
+
+def test_the_dual_of_a_networkx_graph_keeps_its_weights():
+    graph = {
+        "matroid": "graphic",
+        "edges": nx.Graph([(0, 1, {"weight": 7}), (1, 2, {"weight": 5})]),
+    }
+    assert secbench.make_instance(matroid="dual", of=graph).weights.tolist() == [7, 5]
