@@ -9,13 +9,9 @@ from secbench.limits import MAX_ELEMENTS
 
 if TYPE_CHECKING:
     from secbench.analysis.results import Results
-    from secbench.audit.checking import check
-    from secbench.audit.scaffolding import scaffold
-    from secbench.audit.searching import search
-    from secbench.audit.tracing import trace
     from secbench.engine.game import Game
     from secbench.engine.greedy_basis import GreedyBasis
-    from secbench.hooks import hookimpl
+    from secbench.loading.hooks import hookimpl
     from secbench.model.guarantee import Guarantee
     from secbench.model.independent_set import IndependentSet
     from secbench.model.instance import Instance
@@ -31,6 +27,10 @@ if TYPE_CHECKING:
     )
     from secbench.report.api import load, plot, redraw
     from secbench.running import evaluate, make_instance, run
+    from secbench.workbench.check.api import check
+    from secbench.workbench.new.api import scaffold
+    from secbench.workbench.search.api import search
+    from secbench.workbench.trace.api import trace
 
 __version__ = "0.1.0"
 
@@ -78,19 +78,19 @@ _HOMES = {
     "Results": "analysis.results",
     "WeightLaw": "model.plugins",
     "algorithm": "model.plugins",
-    "check": "audit.checking",
+    "check": "workbench.check.api",
     "evaluate": "running",
     "generator": "model.plugins",
-    "hookimpl": "hooks",
+    "hookimpl": "loading.hooks",
     "load": "report.api",
     "make_instance": "running",
     "matroid": "model.plugins",
     "plot": "report.api",
     "redraw": "report.api",
     "run": "running",
-    "scaffold": "audit.scaffolding",
-    "search": "audit.searching",
-    "trace": "audit.tracing",
+    "scaffold": "workbench.new.api",
+    "search": "workbench.search.api",
+    "trace": "workbench.trace.api",
     "weight_law": "model.plugins",
 }
 

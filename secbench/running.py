@@ -12,12 +12,18 @@ from annotated_types import Interval
 from secbench.analysis.frames import planned_summary, results_of
 from secbench.analysis.results import FAILED, Results
 from secbench.errors import InputError, at, brief
-from secbench.experiment.folder import check_folder, claimed, default_folder
-from secbench.experiment.grid import Plan, plan_experiment, shown_arguments
-from secbench.experiment.instances import build_instance
-from secbench.experiment.manifest import manifest_of
-from secbench.experiment.playing import Listener, play_plan, quoted
-from secbench.experiment.reading import (
+from secbench.execution.cluster import ClusterPool
+from secbench.execution.folder import check_folder, claimed, default_folder
+from secbench.execution.playing import Listener, play_plan, quoted
+from secbench.execution.pools import InProcess, LocalPool, Pool
+from secbench.limits import MAX_JOBS
+from secbench.loading.registry import Registry, load_registry
+from secbench.model.instance import Instance
+from secbench.model.matroid import Matroid
+from secbench.model.parameters import Parameter
+from secbench.model.plugins import Algorithm
+from secbench.planning.choices import Call, instance_choices
+from secbench.planning.experiment import (
     SEED,
     TRIALS,
     Experiment,
@@ -25,16 +31,10 @@ from secbench.experiment.reading import (
     experiment_from,
     read_experiment,
 )
-from secbench.experiment.tables import Call, instance_choices
-from secbench.limits import MAX_JOBS
-from secbench.model.instance import Instance
-from secbench.model.matroid import Matroid
-from secbench.model.parameters import Parameter
-from secbench.model.plugins import Algorithm
-from secbench.registry import Registry, load_registry
+from secbench.planning.grid import Plan, plan_experiment, shown_arguments
+from secbench.planning.instances import build_instance
+from secbench.planning.manifest import manifest_of
 from secbench.report.writing import check_figures, check_replaceable, write_report
-from secbench.workers.cluster import ClusterPool
-from secbench.workers.pools import InProcess, LocalPool, Pool
 
 AlgorithmLike: TypeAlias = Algorithm | Callable[..., None] | str | Mapping[str, Any]
 InstanceLike: TypeAlias = Instance | Matroid | Mapping[str, Any]

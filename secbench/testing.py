@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from secbench.audit.checking import check
-from secbench.audit.findings import CheckResult
+from secbench.workbench.check.api import check
+from secbench.workbench.findings import CheckResult
 
 __all__ = ["assert_passes"]
 

@@ -36,10 +36,10 @@ def check(
     Exits 0 when nothing is found, 1 on a finding, and 2 for bad input.
     """
     with narrated():
-        from secbench.audit import checking
-        from secbench.experiment.folder import default_folder
+        from secbench.execution.folder import default_folder
+        from secbench.workbench.check import api
 
-        result = checking.check(
+        result = api.check(
             name,
             parameters=options.parameters_from(settings),
             plugins=plugin or (),

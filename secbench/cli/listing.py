@@ -11,12 +11,12 @@ from secbench.cli.options import PluginFiles
 from secbench.compiled import active_engine
 
 if TYPE_CHECKING:
-    from secbench.registry import Plugin
+    from secbench.loading.registry import Plugin
 
 
 def list_plugins(plugin: PluginFiles = None) -> None:
     """Show every plugin with its parameters, guarantee and origin."""
-    from secbench.registry import Kind, load_registry
+    from secbench.loading.registry import Kind, load_registry
 
     registry = load_registry(plugin or ())
     width = min(shutil.get_terminal_size().columns, 100)

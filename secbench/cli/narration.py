@@ -17,7 +17,7 @@ class _Teller(logging.Handler):
 @contextmanager
 def narrated() -> Iterator[None]:
     """Write progress to standard error, and end quietly on Ctrl-C."""
-    logger, teller = logging.getLogger("secbench.audit"), _Teller()
+    logger, teller = logging.getLogger("secbench.workbench"), _Teller()
     logger.setLevel(logging.INFO)
     logger.propagate = False  # a plugin may have set up logging of its own
     logger.addHandler(teller)

@@ -21,8 +21,8 @@ def new(
     ] = Path(),
 ) -> None:
     """Write a working plugin or experiment to start from. Nothing is overwritten."""
-    from secbench.audit.scaffolding import scaffold
-    from secbench.experiment.playing import quoted
+    from secbench.execution.playing import quoted
+    from secbench.workbench.new.api import scaffold
 
     files = scaffold(kind, name, package=package, out=out)
     experiment = next(file for file in files if file.name == f"{name}.toml")

@@ -9,8 +9,8 @@ from rich.progress import BarColumn, TaskProgressColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from secbench.cli.console import tell
-from secbench.experiment.playing import Listener
-from secbench.experiment.schedule import Progress
+from secbench.execution.playing import Listener
+from secbench.execution.schedule import Progress
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 2.0, 60.0  # seconds between plain lines
 

@@ -35,10 +35,10 @@ def search(
     Exits 1 if that refutes its guarantee or it fails there, 2 for bad input, and otherwise 0.
     """
     with narrated():
-        from secbench.audit import searching
-        from secbench.experiment.folder import default_folder
+        from secbench.execution.folder import default_folder
+        from secbench.workbench.search import api
 
-        result = searching.search(
+        result = api.search(
             name,
             parameters=options.parameters_from(settings),
             plugins=plugin or (),

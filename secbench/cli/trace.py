@@ -10,7 +10,7 @@ from secbench.cli import options
 from secbench.cli.console import print_table, printable
 
 if TYPE_CHECKING:
-    from secbench.audit.tracing import Trace
+    from secbench.workbench.trace.api import Trace
 
 
 def trace(
@@ -34,10 +34,10 @@ def trace(
 
     Exits 0 when the trial ends well, 1 when it fails, and 2 for bad input.
     """
-    from secbench.audit.evidence import writing_to
-    from secbench.audit.tracing import Replayer
-    from secbench.experiment.folder import default_folder
-    from secbench.report.style import save_figure
+    from secbench.execution.folder import default_folder
+    from secbench.report.figures.style import save_figure
+    from secbench.workbench.evidence import writing_to
+    from secbench.workbench.trace.api import Replayer
 
     faulthandler.enable(all_threads=False)  # a crash of the interpreter then shows its place
     replayer = Replayer(file, cell, trial, seed, options.parameters_from(settings), plugin or ())

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from secbench.analysis.results import Results
 from secbench.errors import InputError, at
-from secbench.experiment.folder import claimed
-from secbench.experiment.reading import Experiment, read_experiment
+from secbench.execution.folder import claimed
+from secbench.planning.experiment import Experiment, read_experiment
 from secbench.report.archive import ARCHIVE_FILE, read_results
-from secbench.report.planning import checked_spec
+from secbench.report.figures.planning import checked_spec
 from secbench.report.writing import check_figures, write_report
 
 if TYPE_CHECKING:
@@ -30,8 +30,8 @@ def plot(results: Results | str | PathLike[str], kind: str, **keys: Any) -> "Fig
 
     The figure is not pyplot's: save it with its `savefig`, or let a notebook show it.
     """
-    from secbench.report.drawing import draw
-    from secbench.report.fonts import missing_letters_reported
+    from secbench.report.figures.drawing import draw
+    from secbench.report.figures.fonts import missing_letters_reported
 
     if not isinstance(results, Results | str | PathLike):
         raise InputError(

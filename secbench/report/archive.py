@@ -16,8 +16,8 @@ from pandas.api.types import infer_dtype
 
 from secbench.analysis.results import Results
 from secbench.errors import InputError
-from secbench.experiment.folder import MANIFEST_FILE
-from secbench.experiment.manifest import FORMAT
+from secbench.execution.folder import MANIFEST_FILE
+from secbench.planning.manifest import FORMAT
 
 ARCHIVE_FILE = "results.zip"
 _DAMAGE = (BadZipFile, zlib.error, EOFError, ValueError, LookupError, TypeError, RuntimeError)

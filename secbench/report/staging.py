@@ -10,9 +10,9 @@ from os.path import lexists
 from pathlib import Path
 
 from secbench.errors import InputError
-from secbench.experiment.folder import MANIFEST_FILE
+from secbench.execution.folder import MANIFEST_FILE
 from secbench.report.archive import ARCHIVE_FILE, stored_manifests
-from secbench.report.planning import numbered
+from secbench.report.figures.planning import numbered
 
 TOP_FILES = (ARCHIVE_FILE, "summary.csv", "elements.csv", "report.html", MANIFEST_FILE)
 _STAGE = ".secbench-staging"

@@ -10,15 +10,15 @@ import pandas as pd
 
 from secbench.analysis.results import Results
 from secbench.errors import InputError, describe
-from secbench.experiment.folder import MANIFEST_FILE
-from secbench.report import tables
+from secbench.execution.folder import MANIFEST_FILE
 from secbench.report.archive import ARCHIVE_FILE, refuse_newer, write_archive
 from secbench.report.csv_files import write_csv
-from secbench.report.finding import standings
-from secbench.report.page import Exhibit, page_of
-from secbench.report.planning import numbered, planned_figures
-from secbench.report.specs import FigureSpec
+from secbench.report.figures.planning import numbered, planned_figures
+from secbench.report.figures.specs import FigureSpec
+from secbench.report.page.html import Exhibit, page_of
+from secbench.report.page.leads import standings
 from secbench.report.staging import Stage, staged
+from secbench.report.tables import measures as tables
 
 
 def check_figures(tables: list[dict[str, Any]], summary: pd.DataFrame, count_queries: bool) -> None:
@@ -33,7 +33,7 @@ def check_replaceable(folder: Path) -> None:
 
 def write_report(results: Results, folder: Path) -> None:
     """Replace the folder's report, and list its files in the manifest of `results`."""
-    from secbench.report.fonts import missing_letters_reported
+    from secbench.report.figures.fonts import missing_letters_reported
 
     run = results.manifest["experiment"]
     specs = planned_figures(run["figures"], results.summary, run["count_queries"])
@@ -54,7 +54,7 @@ def write_report(results: Results, folder: Path) -> None:
 
 def _exhibit(results: Results, spec: FigureSpec, stage: Stage, asked_for: bool) -> Exhibit:
     """Draw and save a figure. Whatever goes wrong with it must not cost the run its report."""
-    from secbench.report.drawing import ENDINGS, draw, save_drawing
+    from secbench.report.figures.drawing import ENDINGS, draw, save_drawing
 
     stem = stage.claim(f"figures/{spec.name}", ENDINGS)
     try:

@@ -117,7 +117,7 @@ def test_the_key_covers_input_files_and_the_engine(tmp_path, no_report, monkeypa
         return played(tmp_path, "coin")
 
     assert [run("a,c"), run("a,c"), run("a,b")] == [50, 0, 50]
-    monkeypatch.setattr("secbench.experiment.grid.engine_digest", lambda: "edited")
+    monkeypatch.setattr("secbench.planning.grid.engine_digest", lambda: "edited")
     assert run("a,b") == 50
 
 

@@ -14,10 +14,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.text import Text
 
 import secbench
-from secbench.report import fonts
-from secbench.report.drawing import draw
-from secbench.report.looks import algorithm_looks
-from secbench.report.planning import checked_spec, planned_figures
+from secbench.report.figures import fonts
+from secbench.report.figures.drawing import draw
+from secbench.report.figures.planning import checked_spec, planned_figures
+from secbench.report.figures.series import algorithm_looks
 from support.awkward import HAT, NAMES
 
 pytestmark = pytest.mark.filterwarnings("ignore:no installed font")

@@ -11,9 +11,10 @@ import pandas as pd
 import pytest
 
 import secbench
-from secbench.experiment.folder import claimed
-from secbench.report import drawing, writing
+from secbench.execution.folder import claimed
+from secbench.report import writing
 from secbench.report.archive import write_archive
+from secbench.report.figures import drawing
 from support.awkward import NAMES
 from support.commands import cli, write
 

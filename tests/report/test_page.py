@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 import secbench
-from secbench.report import page as page_module
-from secbench.report.finding import standings
+from secbench.report.page import html as page_module
+from secbench.report.page.leads import standings
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 

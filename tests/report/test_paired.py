@@ -7,7 +7,7 @@ from scipy import stats
 
 import secbench
 from secbench.analysis.paired import paired_differences
-from secbench.report.finding import standings
+from secbench.report.page.leads import standings
 
 
 def simulated(first, second):

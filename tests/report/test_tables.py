@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import secbench
-from secbench.report import latex, tables
 from secbench.report.digits import bracketed, plus_minus
+from secbench.report.tables import latex
+from secbench.report.tables import measures as tables
 from support.awkward import NAMES
 from support.commands import write
 

@@ -9,7 +9,7 @@ import secbench
 from secbench.engine.streams import stream_of
 from secbench.engine.tally import Tally
 from secbench.engine.trials import Match, play
-from secbench.registry import load_registry
+from secbench.loading.registry import load_registry
 from secbench_matroids.graphic import GraphicMatroid
 from secbench_matroids.uniform import UniformMatroid
 

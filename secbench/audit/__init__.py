@@ -1,1 +1,0 @@
-"""Tools for algorithm authors: check, search and trace."""

@@ -1,1 +1,0 @@
-"""The instances that check and search try. Only this package names the shipped plugins."""

@@ -1,0 +1,1 @@
+"""Playing cells: the scheduler, the supervisor, the pools and the store."""

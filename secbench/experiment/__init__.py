@@ -1,1 +1,0 @@
-"""From an experiment file to cells, and from cells to tallies."""

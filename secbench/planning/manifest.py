@@ -1,0 +1,50 @@
+"""The record of how a report was made."""
+
+import json
+import platform
+from datetime import UTC, datetime
+from importlib import metadata
+from typing import Any
+
+from secbench import compiled
+from secbench.loading.dependencies import engine_digest
+from secbench.planning.grid import Plan
+
+FORMAT = 1
+_LIBRARIES = ("secbench", "numpy", "scipy", "pandas", "seaborn", "matplotlib", "joblib", "pluggy")
+
+
+def manifest_of(plan: Plan, command: str) -> dict[str, Any]:
+    """Return the manifest as JSON values. `command` runs the experiment again."""
+    experiment = plan.experiment
+    return {
+        "written_by": "secbench",
+        "format": FORMAT,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "command": command,
+        "experiment": {
+            "name": experiment.name,
+            "file": experiment.path.name if experiment.path else None,
+            "text": experiment.text,
+            "seed": experiment.seed,
+            "trials": experiment.trials,
+            "count_queries": experiment.count_queries,
+            "precision": experiment.precision,
+            "timeout": experiment.timeout,
+            "figures": json.loads(json.dumps(experiment.figures, default=str)),
+        },
+        "engine": compiled.active_engine(),
+        "engine_fingerprint": engine_digest(),
+        "versions": {"python": platform.python_version()}
+        | {name: metadata.version(name) for name in _LIBRARIES},
+        "plugins": [
+            {
+                "kind": plugin.kind,
+                "name": plugin.name,
+                "description": plugin.description,
+                "origin": plugin.origin,
+                "fingerprint": fingerprint,
+            }
+            for plugin, fingerprint in plan.fingerprints.items()
+        ],
+    }

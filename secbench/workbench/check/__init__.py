@@ -1,0 +1,1 @@
+"""`secbench check`: looking for faults in a plugin."""

@@ -1,0 +1,136 @@
+"""Checking a matroid or a generator. Its code runs in a process of its own."""
+
+import logging
+import pickle
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+import cloudpickle
+
+from secbench.errors import InputError, describe
+from secbench.loading.dependencies import DependencyFinder
+from secbench.loading.parcels import pack, unpack
+from secbench.loading.registry import Registry, load_registry
+from secbench.model.instance import Instance, weights_of
+from secbench.model.matroid import Matroid
+from secbench.planning.choices import InstanceChoice, instance_choices
+from secbench.planning.experiment import Table
+from secbench.planning.instances import build_instance
+from secbench.workbench.check.axioms import axiom_faults, largest_size_in_full
+from secbench.workbench.check.incremental import structure_faults
+from secbench.workbench.check.randomness import watching
+from secbench.workbench.findings import CheckResult, Finding, counted
+from secbench.workbench.isolation import Halted, isolated
+
+if TYPE_CHECKING:  # the fresh process would wait for pandas
+    from secbench.workbench.subject import Subject
+
+log = logging.getLogger(__name__)
+
+_DRAWS = 3
+_SIGN_OF_LIFE_SECONDS = 0.05
+
+
+def check_instances(subject: "Subject", tables: list[Table], timeout: float) -> CheckResult:
+    """Examine the instance of each table, and several draws of a generator's."""
+    name, files = subject.plugin.name, subject.files
+    if subject.plugin.kind == "generator":
+        tables = [table | {"draws": _DRAWS} for table in tables]
+    log.info("Examining %s.", name)
+    objects = [source for source in subject.sources if not isinstance(source, str | Path)]
+    findings: list[Finding] = []
+    sizes: list[int] = []
+    label = tables[0]["label"]
+    try:
+        parcel = pack((objects, tables), DependencyFinder()).payload
+    except Exception as error:
+        return CheckResult(name, (Finding("error", _unsendable(error), label),), 1)
+    try:
+        for tag, news in isolated(_examine, files, parcel, subject.seed, timeout=timeout):
+            if tag == "refused":
+                raise InputError(f"{name}: {news}")
+            if tag == "begun":
+                label = news
+                sizes.append(0)
+            elif tag == "built":
+                sizes[-1] = news
+            elif tag:
+                findings.append(Finding(tag, news, label))
+    except Halted as halted:
+        findings.append(Finding(halted.status, str(halted), label))
+    first_of_each_kind = {finding.kind: finding for finding in reversed(findings)}
+    notes = []
+    if not findings and (large := [n for n in sizes if largest_size_in_full(n) < n]):
+        notes.append(f"on {counted(len(large), 'instance')}, the larger sets were only sampled.")
+    return CheckResult(name, tuple(first_of_each_kind.values()), len(sizes), notes=tuple(notes))
+
+
+def _examine(files: list[Path], parcel: bytes, seed: int) -> Iterator[tuple[str, Any]]:
+    objects, tables = unpack(parcel)
+    registry = load_registry([*files, *objects])
+    examined = set()
+    for table in tables:
+        for choice in instance_choices(table, registry, ""):
+            yield "begun", choice.label + (f", draw {choice.draw}" if choice.draw else "")
+            try:
+                with watching() as sightings:
+                    instance = _built(choice, seed, registry)
+                yield "built", instance.n
+                clues = [str(sighting) for sighting in sightings.values() if sighting.is_certain]
+                if clues or _habits(instance) != _habits(_built(choice, seed, registry)):
+                    clue = clues[0] if clues else "builds different instances from one seed"
+                    yield "randomness", f"it {clue}. Only a generator's rng may be random."
+                try:
+                    pickled = cloudpickle.dumps(instance.matroid)
+                    pickle.loads(pickled)
+                except Exception as error:
+                    yield "error", _unsendable(error)
+                    continue
+                if pickled not in examined:
+                    examined.add(pickled)
+                    yield from _paced(_faults(instance.matroid, Random(seed)))
+            except InputError as error:
+                yield "refused", str(error)
+            except (Exception, SystemExit) as error:
+                yield "error", describe(error)
+
+
+def _built(choice: InstanceChoice, seed: int, registry: Registry) -> Instance:
+    return build_instance(replace(choice, weights=None), seed, Path(), registry)[0]
+
+
+def _habits(instance: Instance) -> list[Any]:
+    """Return enough of an instance to tell it from another, through the oracle alone."""
+    rng, n = Random(0), instance.n
+    sizes = [min(n, 2 + trial % 12) for trial in range(300)]
+    answers = [bool(instance.matroid.is_independent(rng.sample(range(n), k))) for k in sizes]
+    return [weights_of(instance).tolist(), answers]
+
+
+def _faults(matroid: Matroid, rng: Random) -> Iterator[tuple[str, str]]:
+    for e in range(matroid.n):
+        matroid.element_name(e)
+        if type(matroid).structure is not Matroid.structure:
+            matroid.structure(e)
+    for kind, faults in (("axiom", axiom_faults), ("structure", structure_faults)):
+        for fault in faults(matroid, rng):
+            yield kind if fault else "", fault
+            if fault:  # against a non-matroid, no incremental structure can be judged
+                return
+
+
+def _paced(news: Iterator[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """Pass on every fault, but signs of life only now and then."""
+    due = 0.0
+    for kind, fault in news:
+        if kind or monotonic() > due:
+            yield kind, fault
+            due = monotonic() + _SIGN_OF_LIFE_SECONDS
+
+
+def _unsendable(error: Exception) -> str:
+    return f"the matroid cannot be pickled, so no worker can receive it: {describe(error)}"

@@ -1,0 +1,1 @@
+"""`secbench new`: writing a working plugin or experiment."""

@@ -1,0 +1,108 @@
+"""`secbench.scaffold`."""
+
+import keyword
+import re
+import sys
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from secbench.errors import InputError, suggest
+from secbench.loading.registry import load_registry
+
+KINDS = ("algorithm", "matroid", "generator", "experiment")
+
+_LONGEST_NAME = 40
+# The templates need these for themselves, as do pytest and pip.
+_TAKEN = ("np", "range", "len", "list", "int", "float", "bool", "conftest", "pyproject", "tests")
+
+
+def scaffold(
+    kind: str, name: str, *, package: bool = False, out: str | PathLike[str] = "."
+) -> list[Path]:
+    """Write a working plugin and an experiment that uses it, as `secbench new` does.
+
+    `kind` is "algorithm", "matroid", "generator", or "experiment" for a grid alone. `package`
+    makes an installable package with a test. Returns the files. If one exists, none is written.
+    """
+    _check(kind, name, package)
+    module = module_name(name)
+    if kind == "experiment":
+        templates = {f"{name}.toml": "grid.toml"}
+    elif package:
+        templates = {
+            f"{name}/src/{module}/__init__.py": f"{kind}.py",
+            f"{name}/{name}.toml": "experiment.toml",
+            f"{name}/pyproject.toml": "pyproject.toml",
+            f"{name}/tests/test_{module}.py": "test.py",
+        }
+    else:
+        templates = {f"{module}.py": f"{kind}.py", f"{name}.toml": "experiment.toml"}
+    jinja = Environment(
+        loader=PackageLoader("secbench.workbench.new"),
+        undefined=StrictUndefined,
+        keep_trailing_newline=True,
+        trim_blocks=True,
+    )
+    class_name = module.title().replace("_", "").removesuffix("Matroid") + "Matroid"
+    words = {"kind": kind, "name": name, "module": module, "package": package, "cls": class_name}
+    files = {
+        Path(out, file): jinja.get_template(f"{template}.jinja").render(words)
+        for file, template in templates.items()
+    }
+    _write_all(files)
+    return list(files)
+
+
+def module_name(name: str) -> str:
+    return name.replace("-", "_").lower()
+
+
+def _check(kind: str, name: str, package: bool) -> None:
+    if kind not in KINDS:
+        raise InputError(f'unknown kind "{kind}". {suggest(kind, KINDS)}')
+    if kind == "experiment" and package:
+        raise InputError("an experiment is one file. Leave out --package.")
+    if len(name) > _LONGEST_NAME or not re.fullmatch(r"[A-Za-z]([-_]?[A-Za-z0-9])*", name):
+        raise InputError(
+            f"the name {name!r} will not do. Use up to {_LONGEST_NAME} ASCII letters, digits and"
+            " hyphens, starting with a letter, as in my-rule."
+        )
+    if kind == "experiment":
+        return
+    module = module_name(name)
+    if known := load_registry().plugins.get((kind, name)):  # type: ignore[arg-type]
+        raise InputError(f'the {kind} "{name}" exists, in {known.origin}. Choose another name.')
+    reserved = keyword.iskeyword(module) or module in (*_TAKEN, *sys.stdlib_module_names)
+    if reserved or module.startswith("secbench") or _is_installed(module):
+        raise InputError(f'Python already uses the name "{module}". Try my-{name}.')
+
+
+def _is_installed(module: str) -> bool:
+    spec = None if module in sys.modules else find_spec(module)
+    origin = spec.origin if spec else getattr(sys.modules.get(module), "__file__", None)
+    return bool(origin) and Path(str(origin)).parent.resolve() != Path.cwd().resolve()
+
+
+def _write_all(files: dict[Path, str]) -> None:
+    written: list[Path] = []
+    try:
+        for path in files:
+            if path.exists() or path.is_symlink():
+                raise InputError(
+                    f"{path} exists, so nothing was written. Choose another name, or another"
+                    " folder with --out."
+                )
+        for path, text in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("x", encoding="utf-8") as file:
+                written.append(path)
+                file.write(text)
+    except OSError as error:
+        for path in written:
+            path.unlink()
+        raise InputError(
+            f"cannot write {error.filename}: {error.strerror}. Choose another folder with --out."
+        ) from None

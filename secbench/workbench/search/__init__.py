@@ -1,0 +1,1 @@
+"""`secbench search`: looking for an algorithm's worst instance."""

@@ -1,0 +1,73 @@
+"""What a search may spend: seconds, or a number of trials, which makes it repeatable."""
+
+from math import inf, sqrt
+from time import monotonic
+
+from secbench.workbench.bench import Bench, Entry
+
+USUAL_SECONDS = 40.0
+_USUAL_TRIALS = 3_000_000
+_MOST_A_TURN = 1_000_000
+_MOST_FRESH, _FEWEST_FRESH = 2_000_000, 20
+_MOST_ELEMENTS = 1000
+_SMALL_INSTANCE = 20  # elements; a trial on more counts as several
+
+
+class Budget:
+    """Hands out shares of the whole. With `trials`, the clock plays no part."""
+
+    def __init__(self, seconds: float, trials: int | None) -> None:
+        self._seconds, self._trials = seconds, trials
+        self._began = monotonic()
+        self._counted = 0.0
+        size = seconds / USUAL_SECONDS if trials is None else trials / _USUAL_TRIALS
+        # A larger budget buys both more generations and better measured ones.
+        self.generation_share = min(0.03 / sqrt(size), 0.08)
+
+    @property
+    def spent(self) -> float:
+        if self._trials is None:
+            return (monotonic() - self._began) / self._seconds
+        return self._counted / self._trials
+
+    def spend(self, share: float, entries: list[Entry], bench: Bench, until: float) -> None:
+        """Split a share evenly among some entries, and stop once `until` is spent in all."""
+        if not entries:
+            return
+        if self._trials is None:
+            seconds = share * self._seconds * min(bench.workers / len(entries), 1)
+            turns = [(entry, _MOST_A_TURN) for entry in entries]
+            bench.play_briefly(turns, seconds, lambda: self.spent > until and _any_played(entries))
+        else:
+            each = share * self._trials / len(entries)
+            turns = [(entry, max(1, int(each / _cost(entry)))) for entry in entries]
+            self._counted += sum(count * _cost(entry) for entry, count in turns)
+            bench.play_briefly(turns, inf, lambda: False)
+
+    def largest_child(self, parent: Entry, timeout: float) -> float:
+        """Return the size up to which a slow algorithm will not be taken for one that hangs."""
+        growth = 8.0
+        if self._trials is None and parent.tally.trials:
+            pace = max(parent.tally.seconds / parent.tally.trials, 1e-7)
+            patience = min(timeout, self._seconds / 5) / 20
+            growth = max(1.0, min(growth, (patience / pace) ** (1 / 3)))
+        return min(growth * parent.n, _MOST_ELEMENTS)
+
+    def fresh_trials(self, entry: Entry, workers: int) -> int:
+        """Return the round number of trials of one entry that the rest of the budget buys."""
+        left = max(1 - self.spent, 0.1)
+        if self._trials is None:
+            pace = max(entry.tally.seconds / entry.tally.trials, 1e-7)
+            count = 0.8 * left * self._seconds * workers / pace
+        else:
+            count = left * self._trials / _cost(entry)
+        whole = int(max(_FEWEST_FRESH, min(count, _MOST_FRESH)))
+        return whole - whole % int(10 ** (len(str(whole)) - 2))
+
+
+def _cost(entry: Entry) -> float:
+    return max(1.0, entry.n / _SMALL_INSTANCE)
+
+
+def _any_played(entries: list[Entry]) -> bool:
+    return any(entry.tally.trials for entry in entries)

@@ -1,0 +1,116 @@
+"""Random changes to an instance: its weight order, its weights, its elements and its size."""
+
+from math import ceil
+from random import Random
+
+from secbench.model.instance import Instance, weights_of
+from secbench.planning.experiment import Table
+from secbench.workbench.search.families import FAMILIES, Family, Parts
+
+_SETTLED_KEYS = ("label", "weights", "index", "field")  # a change of these means nothing
+
+
+def mutated(table: Table, instance: Instance, rng: Random, weights_matter: bool) -> Table:
+    """Return a table near this one. It may describe no instance, so the caller must build it.
+
+    Unless `weights_matter`, only their order changes.
+    """
+    family = FAMILIES.get(instance.matroid.family)
+    parts = family.split(table, instance.matroid) if family else None
+    sizes = [key for key, value in table.items() if type(value) is int and key not in _SETTLED_KEYS]
+    if any(isinstance(table[key], list) for key in table if key != "weights"):
+        sizes = [key for key in sizes if key != "n"]  # the lists fix it
+    keys = {key: value for key, value in table.items() if key not in ("label", "weights")}
+    order = instance.order.tolist()
+    levels: list[float] = weights_of(instance)[order].tolist()
+
+    odds = {
+        "order": 1 if table.get("matroid") == "uniform" else 3,
+        "levels": 4 * weights_matter,
+        "parts": 6 * bool(parts),
+        "size": 4 * bool(sizes),
+    }
+    (change,) = rng.choices(list(odds), list(odds.values()))
+    if change == "size":
+        key = rng.choice(sizes)
+        resized = keys | {key: _resized(keys[key], rng)}
+        if rng.random() < 0.4:  # the same shape at another scale
+            factor = rng.choice([0.5, 2, 4])
+            resized = keys | {key: ceil(keys[key] * factor) for key in sizes}
+        return resized | ({"weights": table["weights"]} if _has_law(table) else {})
+    if change == "parts":
+        assert family and parts
+        parts = _reshaped(family, [parts[e] for e in order], rng)
+        keys, order = family.join(keys, parts), list(range(len(parts)))
+        levels = [levels[min(i, len(levels) - 1)] for i in order]
+    elif change == "order":
+        order = _reordered(order, rng)
+    if change == "levels":
+        levels = _new_levels(len(order), instance.rank, rng)
+    elif not weights_matter:
+        levels = list(range(len(order), 0, -1))
+    weights = [level for _, level in sorted(zip(order, levels, strict=True))]
+    return keys | {"weights": weights}
+
+
+def _has_law(table: Table) -> bool:
+    return isinstance(table.get("weights"), str)
+
+
+def _resized(size: int, rng: Random) -> int:
+    return rng.choice([size + 1, size - 1, size // 2, size + size // 2 + 1, max(2 * size, 2)])
+
+
+def _reordered(order: list[int], rng: Random) -> list[int]:
+    order, n = list(order), len(order)
+    start, stop = sorted((rng.randint(0, n), rng.randint(0, n)))
+    match rng.randrange(6):
+        case 0:
+            order.insert(rng.choice([0, n, start]), order.pop(rng.randrange(n)))
+        case 1:
+            order.insert(rng.choice([n, stop]), order.pop(0))
+        case 2:
+            order[start:stop] = order[start:stop][::-1]
+        case 3:
+            order = order[start:] + order[:start]
+        case 4:  # a family's own numbering often follows its structure
+            start = rng.choice([0, 1, start])
+            order[start:] = sorted(order[start:], reverse=rng.random() < 0.5)
+        case _:
+            order[start:] = rng.sample(order[start:], n - start)
+    return order
+
+
+def _reshaped(family: Family, parts: Parts, rng: Random) -> Parts:
+    """Return other parts. Both lists run from the heaviest element to the lightest."""
+    n = len(parts)
+    place = rng.choice([0, 1, n, rng.randint(0, n)])
+    match rng.randrange(7):
+        case 0:
+            del parts[rng.randrange(n)]
+        case 1:
+            parts = parts[:1] + [part for part in parts[1:] if rng.random() < 0.7]
+        case 2:
+            parts[place:place] = [rng.choice(parts)] * rng.choice([1, 2, 1 + n // 2])
+        case 3:
+            parts = parts[:1] + [part for part in parts[1:] for _ in range(2)]
+        case 4:
+            parts[rng.randrange(n)] = family.invent(parts, rng)[0]
+        case _:
+            parts[place:place] = family.invent(parts, rng)
+    return parts
+
+
+def _new_levels(n: int, rank: int, rng: Random) -> list[float]:
+    """Return falling weights: a few heavy ones, a geometric series, or a power law."""
+    match rng.randrange(3):
+        case 0:
+            heavy = rng.choice([1, max(rank, 1), rng.randint(1, n)])
+            gap = n * rng.choice([1, n, 1000 * n])
+            return [n - i + gap * (i < heavy) for i in range(n)]
+        case 1:
+            ratio = max(rng.choice([0.1, 0.49, 0.7, 0.9, 0.99]), 1e-200 ** (1 / n))
+            return [float(f"{ratio**i:.5g}") for i in range(n)]
+        case _:
+            power = rng.choice([0.1, 0.5, 1, 2])
+            return [float(f"{(i + 1) ** -power:.5g}") for i in range(n)]

@@ -1,0 +1,155 @@
+"""The plugin under examination, and the experiments that describe it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from secbench.errors import InputError, at, brief, suggest
+from secbench.loading.registry import Kind, Plugin, Registry
+from secbench.model.instance import Instance
+from secbench.model.matroid import Matroid
+from secbench.model.parameters import REQUIRED, Parameter
+from secbench.model.plugins import Algorithm, InstanceGenerator
+from secbench.planning.choices import algorithm_choices, instance_choices, plain
+from secbench.planning.experiment import SEED, Experiment, Table
+from secbench.planning.grid import Cell, plan_experiment
+from secbench.planning.instances import build_instance
+from secbench.running import registry_for
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A plugin, the parameters that the user set, and the extra plugins that were loaded."""
+
+    plugin: Plugin
+    parameters: Table
+    registry: Registry
+    sources: list[object]
+    seed: int
+
+    @property
+    def files(self) -> list[Path]:
+        return [Path(source) for source in self.sources if isinstance(source, str | PathLike)]
+
+    @property
+    def table(self) -> Table:
+        """The subject as an experiment's table."""
+        key = "name" if self.plugin.kind == "algorithm" else self.plugin.kind
+        return {key: self.plugin.name, **self.parameters}
+
+    def build(self, table: Table) -> Instance:
+        """Return the instance of a table, as an experiment with this seed builds it."""
+        choice = instance_choices(table, self.registry, "")[0]
+        return build_instance(choice, self.seed, Path(), self.registry)[0]
+
+    def cells(self, tables: list[Table]) -> list[Cell]:
+        """Return this algorithm's cell on each instance. The tables must differ."""
+        experiment = Experiment(seed=self.seed, algorithms=[self.table], instances=tables)
+        return plan_experiment(experiment, self.registry).cells if tables else []
+
+
+def subject_of(
+    target: object,
+    kinds: tuple[Kind, ...],
+    parameters: Mapping[str, Any] | None,
+    plugins: Iterable[object],
+    seed: int,
+    more_files: Iterable[Path] = (),
+) -> Subject:
+    """Find a plugin of one of these kinds by its name, or register the object itself."""
+    sources = [*listed(plugins), *more_files]
+    if isinstance(target, Matroid | Instance) and "matroid" in kinds:
+        matroid = target.matroid if isinstance(target, Instance) else target
+        registry = registry_for(Experiment(), sources)
+        plugin = Plugin("matroid", matroid.family or type(matroid).__name__, matroid, "Python", {})
+    elif isinstance(target, str):
+        registry = registry_for(Experiment(), sources)
+        plugin = _named(target, kinds, registry)
+    else:
+        target = _decorated(target)
+        sources.append(target)
+        registry = registry_for(Experiment(), sources)
+        found = [p for p in registry.plugins.values() if p.target is target and p.kind in kinds]
+        if not found:
+            causes = "".join(f" {failure}." for failure in registry.failures)
+            raise InputError(f"{brief(target)} is no {' or '.join(kinds)}.{causes}")
+        plugin = found[0]
+    with at("seed"):
+        seed = SEED.validated(seed)
+    given = {key: plain(value) for key, value in (parameters or {}).items()}
+    subject = Subject(plugin, given, registry, sources, seed)
+    _check_parameters(subject)
+    return subject
+
+
+def listed(plugins: Iterable[object]) -> list[object]:
+    """Return a list of plugin sources, also for one that was given alone."""
+    alone = isinstance(plugins, str | PathLike) or not isinstance(plugins, Iterable)
+    return [plugins] if alone else list(plugins)
+
+
+def refuse_unknown_parameters(given: Iterable[str], name: str, known: Iterable[str]) -> None:
+    for key in given:
+        if key not in known:
+            raise InputError(f'"{name}" has no parameter "{key}". {suggest(key, known)}')
+
+
+def require_parameters(subject: Subject) -> None:
+    """Refuse a subject that lacks a value for a parameter with no default."""
+    missing: list[Parameter] = [
+        parameter
+        for name, parameter in subject.plugin.parameters.items()
+        if parameter.default is REQUIRED and name not in subject.parameters
+    ]
+    if missing:
+        flags = " ".join(f"--set {parameter.name}=VALUE" for parameter in missing)
+        raise InputError(
+            f'"{subject.plugin.name}" has no default for {"; ".join(map(str, missing))}.'
+            f" Add {flags} (in Python, parameters={{…}})."
+        )
+
+
+def _check_parameters(subject: Subject) -> None:
+    plugin = subject.plugin
+    refuse_unknown_parameters(subject.parameters, plugin.name, plugin.parameters)
+    if plugin.kind == "algorithm":
+        require_parameters(subject)
+        with at(plugin.name):
+            if len(algorithm_choices(subject.table, subject.registry)) > 1:
+                raise InputError("give one value for each parameter, not a list of them.")
+
+
+def _decorated(target: object) -> object:
+    if isinstance(target, Algorithm | InstanceGenerator | type) or not callable(target):
+        return target
+    return Algorithm(getattr(target, "__name__", "algorithm"), target)
+
+
+def _named(name: str, kinds: tuple[Kind, ...], registry: Registry) -> Plugin:
+    candidates = [plugin for plugin in registry.plugins.values() if plugin.kind in kinds]
+    found = [p for p in candidates if name in (p.name, f"{p.kind}:{p.name}")]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        spellings = " or ".join(f"{plugin.kind}:{name}" for plugin in found)
+        raise InputError(f'several plugins are called "{name}". Write {spellings}.')
+    if other := next((kind for kind, known in registry.plugins if known == name), None):
+        raise InputError(f'"{name}" is no {" or ".join(kinds)}, but the {other} of that name.')
+    advice = f"{suggest(name, {plugin.name for plugin in candidates})} See: secbench list"
+    file = name if name.endswith(".py") else name.replace("-", "_").lower() + ".py"
+    if name.endswith(".py"):
+        advice = f"Give the plugin's name, and its file with --plugin {file}."
+    elif not registry.failures and _is_unloaded_file(Path(file), registry):
+        advice = f"If it is in {file}, add --plugin {file}."
+    causes = "".join(f"\nIt may be missing because {failure}" for failure in registry.failures)
+    raise InputError(f'unknown name "{name}". {advice}{causes}')
+
+
+def _is_unloaded_file(path: Path, registry: Registry) -> bool:
+    loaded = {Path(plugin.origin).name for plugin in registry.plugins.values()}
+    try:
+        return path.name not in loaded and path.is_file()
+    except (OSError, ValueError):  # a name that is no path at all
+        return False

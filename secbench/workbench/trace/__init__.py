@@ -1,0 +1,1 @@
+"""`secbench trace`: replaying one trial."""

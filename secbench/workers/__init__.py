@@ -1,1 +1,0 @@
-"""Playing blocks of trials in processes that may die or hang."""
