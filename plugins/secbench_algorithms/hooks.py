@@ -1,17 +1,17 @@
 """Registers the shipped algorithms."""
 
 import secbench
-from secbench_algorithms.classical import classical
-from secbench_algorithms.dynamic_thinning import dynamic_thinning
-from secbench_algorithms.first_fit import first_fit
-from secbench_algorithms.graphic_orientation import graphic_orientation
-from secbench_algorithms.greedy_improving import greedy_improving
-from secbench_algorithms.sample_reserve import sample_reserve
-from secbench_algorithms.singla import singla
-from secbench_algorithms.survivor import survivor
-from secbench_algorithms.threshold_price import threshold_price
-from secbench_algorithms.transversal_matching import transversal_matching
-from secbench_algorithms.virtual import virtual
+from secbench_algorithms.general.dynamic_thinning import dynamic_thinning
+from secbench_algorithms.general.first_fit import first_fit
+from secbench_algorithms.general.greedy_improving import greedy_improving
+from secbench_algorithms.general.sample_reserve import sample_reserve
+from secbench_algorithms.general.singla import singla
+from secbench_algorithms.general.survivor import survivor
+from secbench_algorithms.general.threshold_price import threshold_price
+from secbench_algorithms.graphic.graphic_orientation import graphic_orientation
+from secbench_algorithms.other_families.transversal_matching import transversal_matching
+from secbench_algorithms.uniform.classical import classical
+from secbench_algorithms.uniform.virtual import virtual
 
 
 @secbench.hookimpl

@@ -11,8 +11,8 @@ import pytest
 
 import secbench
 from secbench.model.plugins import claim_of
-from secbench_algorithms.classical import cutoff
-from secbench_algorithms.transversal_matching import match
+from secbench_algorithms.other_families.transversal_matching import match
+from secbench_algorithms.uniform.classical import cutoff
 from secbench_matroids.partition import PartitionMatroid
 from secbench_matroids.uniform import UniformMatroid
 from support.games import AWKWARD, K4, SHIPPED, U25, ranked, tally_of

@@ -8,7 +8,7 @@ import pytest
 
 import secbench
 from secbench.engine.trials import replay
-from secbench_algorithms.dynamic_thinning import BEST_P, dynamic_thinning
+from secbench_algorithms.general.dynamic_thinning import BEST_P, dynamic_thinning
 from secbench_matroids.graphic import GraphicMatroid
 from secbench_matroids.uniform import UniformMatroid
 from support.games import AWKWARD, K4, chi_square_p, match_of, mutant, ranked, tally_of

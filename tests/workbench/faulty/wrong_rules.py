@@ -4,8 +4,8 @@ from heapq import heappop, heappush
 from math import exp, log
 
 import secbench
-from secbench_algorithms.dynamic_thinning import BEST_P, gamma
-from secbench_algorithms.greedy_improving import greedy_improving
+from secbench_algorithms.general.dynamic_thinning import BEST_P, gamma
+from secbench_algorithms.general.greedy_improving import greedy_improving
 from secbench_matroids.graphic import GraphicMatroid
 
 QUARTER = secbench.Guarantee(probability=0.25)

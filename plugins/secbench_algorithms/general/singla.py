@@ -5,7 +5,7 @@ Lin and Wang.
 """
 
 import secbench
-from secbench_algorithms.sample_reserve import sample_reserve
+from secbench_algorithms.general.sample_reserve import sample_reserve
 
 
 @secbench.algorithm("singla", guarantee=secbench.Guarantee(probability=0.25))

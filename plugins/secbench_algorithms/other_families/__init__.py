@@ -1,0 +1,1 @@
+"""Algorithms for laminar, linear and transversal matroids."""

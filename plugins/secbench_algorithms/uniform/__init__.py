@@ -1,0 +1,1 @@
+"""Algorithms that choose one element, or k of them."""
