@@ -8,12 +8,14 @@ import hashlib
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
 from importlib.util import find_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
+
+COPY_SUFFIX = "_compiled"  # NAME_compiled is built from NAME.py, and leaves that module in use
 
 
 class _SourcesOnly:
@@ -37,8 +39,9 @@ def _is_current(module: str, digest: str) -> bool:
     if spec is None or spec.origin is None:
         return False
     stem = Path(spec.origin).parent.joinpath(*parts)
+    python = stem.with_name(f"{stem.name.removesuffix(COPY_SUFFIX)}.py")
     try:
-        source = stem.with_suffix(".py").read_bytes() + stem.with_suffix(".pxd").read_bytes()
+        source = python.read_bytes() + stem.with_suffix(".pxd").read_bytes()
     except OSError:
         return False
     built = any(stem.with_suffix(suffix).exists() for suffix in EXTENSION_SUFFIXES)
@@ -71,6 +74,15 @@ def active_engine() -> str:
         return "compiled"
     sys.meta_path.insert(0, _SourcesOnly)
     return "uncompiled"
+
+
+def compiled_modules() -> Collection[str]:
+    """Return the names of the extensions that are in use."""
+    if active_engine() == "uncompiled":
+        return ()
+    from secbench._built import DIGESTS
+
+    return list(DIGESTS)
 
 
 active_engine()
