@@ -2,10 +2,12 @@
 
 from array import array
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Protocol, runtime_checkable
+from typing import Protocol, TypeAlias, runtime_checkable
 
 import secbench
 from secbench_matroids.forest import Forest, Graph
+
+Edge: TypeAlias = tuple[Hashable, Hashable] | tuple[Hashable, Hashable, float]
 
 
 @runtime_checkable
@@ -19,28 +21,32 @@ class Network(Protocol):
 class GraphicMatroid(secbench.Matroid):
     """The edges of a graph; a set is independent if it has no cycle.
 
-    `edges` holds pairs of vertex labels, or is a networkx graph, whose "weight" attributes then
-    count. Loops and parallel edges are allowed. `game.structure(e)` is the pair of e's ends,
-    numbered in order of first appearance.
+    `edges` holds pairs of vertex labels, or triples that end in a weight, or is a networkx graph,
+    whose "weight" attributes then count. Loops and parallel edges are allowed.
+    `game.structure(e)` is the pair of e's ends, numbered in order of first appearance.
 
     >>> GraphicMatroid([("a", "b"), ("b", "c"), ("a", "c")]).is_independent([0, 1, 2])
     False
     """
 
-    def __init__(self, edges: Sequence[tuple[Hashable, Hashable]] | Network) -> None:
+    def __init__(self, edges: Sequence[Edge] | Network) -> None:
         self._weights: list[float | None] = []
         if isinstance(edges, Network):
             rows = list(edges.edges(data="weight"))
             edges = [(u, v) for u, v, _ in rows]
             self._weights = [weight for _, _, weight in rows]
+        elif set(map(len, edges)) - {2}:
+            for e, edge in enumerate(edges):
+                if len(edge) not in (2, 3):
+                    raise secbench.InputError(
+                        f"edge {e} is {edge!r}. Give its two ends, and then its weight if any."
+                    )
+            self._weights = [edge[2] if len(edge) == 3 else None for edge in edges]
+            edges = [edge[:2] for edge in edges]
         super().__init__(len(edges))
         number: dict[Hashable, int] = {}
-        self._ends = array("i")
-        for e, edge in enumerate(edges):
-            if len(edge) != 2:
-                raise secbench.InputError(f"edge {e} is {edge!r}. Give its two ends.")
-            for label in edge:
-                self._ends.append(number.setdefault(label, len(number)))
+        ends = (number.setdefault(label, len(number)) for edge in edges for label in edge)
+        self._ends = array("i", ends)
         self._labels = list(number)
         self._graph = Graph(self._ends, len(number))
 

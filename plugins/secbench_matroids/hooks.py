@@ -2,6 +2,7 @@
 
 import secbench
 from secbench_matroids.bases import BasesMatroid
+from secbench_matroids.circuits import CircuitsMatroid
 from secbench_matroids.direct_sum import DirectSum
 from secbench_matroids.dual import DualMatroid
 from secbench_matroids.graphic import GraphicMatroid
@@ -23,6 +24,7 @@ def secbench_matroids() -> list[type[secbench.Matroid]]:
         TransversalMatroid,
         LinearMatroid,
         BasesMatroid,
+        CircuitsMatroid,
         DualMatroid,
         TruncatedMatroid,
         DirectSum,
