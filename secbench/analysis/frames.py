@@ -9,14 +9,14 @@ import pandas as pd
 
 from secbench.analysis import measures
 from secbench.analysis.cells import CellFacts, variant_names
-from secbench.analysis.results import Results
+from secbench.analysis.evidence import evidence_of
+from secbench.analysis.measures import MEASURES, SIDES
+from secbench.analysis.results import Measurements
 from secbench.analysis.verdicts import FALSE_ALARM, refutation
 from secbench.engine.tally import BATCHES, TIME_BINS, Tally
 from secbench.engine.trials import Failure
 from secbench.model.instance import Instance, optimum_weight, weights_of
 
-MEASURES = ("weight_fraction", "competitive_ratio", "min_probability")
-_SIDES = ("", "_low", "_high")
 _ELEMENT_COLUMNS = {
     "cell": "str",
     "algorithm": "str",
@@ -27,16 +27,16 @@ _ELEMENT_COLUMNS = {
     "optimal": "bool",
     "accepted": "int64",
     "trials": "int64",
-    **{f"probability{side}": "float64" for side in _SIDES},
+    **{f"probability{side}": "float64" for side in SIDES},
 }
 
 
 class Played(NamedTuple):
-    """A cell after the run. `looks` counts the stages at which it could have stopped."""
+    """A cell after the run. `stages` counts the points at which it could have stopped."""
 
     facts: CellFacts
     outcome: Tally | Failure
-    looks: int = 1
+    stages: int = 1
 
 
 def planned_summary(cells: Sequence[CellFacts]) -> pd.DataFrame:
@@ -44,17 +44,24 @@ def planned_summary(cells: Sequence[CellFacts]) -> pd.DataFrame:
     return summary_of([Played(facts, Failure("skipped", "")) for facts in cells])
 
 
-def results_of(cells: Sequence[Played], manifest: dict[str, Any]) -> Results:
+def results_of(cells: Sequence[Played], manifest: dict[str, Any]) -> Measurements:
     ran = {cell.facts.id: cell.outcome for cell in cells if isinstance(cell.outcome, Tally)}
     index = pd.Index(list(ran), name="cell", dtype="str")
     times = np.array([tally.arrival_times for tally in ran.values()], dtype=np.int64)
     batches = np.array([_batch_means(tally) for tally in ran.values()])
-    return Results(
-        summary_of(cells),
+    measured = {
+        facts.id: (facts.built, tally, stages)
+        for facts, tally, stages in cells
+        if isinstance(tally, Tally) and facts.built and facts.built.optimum.size
+    }
+    summary = summary_of(cells)
+    return Measurements(
+        summary,
         _elements_of(cells),
         pd.DataFrame(times.reshape(-1, TIME_BINS), index=index),
         pd.DataFrame(batches.reshape(-1, BATCHES), index=index),
         manifest,
+        _evidence=evidence_of(measured, summary["instance_variant"].nunique()),
     )
 
 
@@ -100,7 +107,7 @@ def _row(cell: Played, risk: float) -> dict[str, Any]:
         "rank": instance.rank if instance else nan,
         "optimum_weight": optimum_weight(instance) if instance else nan,
         "trials": 0,
-        **{measure + side: nan for measure in MEASURES for side in _SIDES},
+        **{measure + side: nan for measure in MEASURES for side in SIDES},
         "guarantee": claim.value if claim else nan,
         "verdict": "none",
         "queries_mean": nan,
@@ -121,25 +128,25 @@ def _row(cell: Played, risk: float) -> dict[str, Any]:
 
 
 def _measured(cell: Played, instance: Instance, tally: Tally, risk: float) -> dict[str, Any]:
-    fraction = measures.weight_fraction(instance, tally, cell.looks)
-    least = measures.min_probability(instance, tally, cell.looks)
+    fraction = measures.weight_fraction(instance, tally, cell.stages)
+    least = measures.min_probability(instance, tally, cell.stages)
     estimates = (fraction, measures.competitive_ratio(fraction), least)
     row: dict[str, Any] = {"trials": tally.trials, "seconds": tally.seconds}
     for measure, estimate in zip(MEASURES, estimates, strict=True):
-        row |= {measure + side: value for side, value in zip(_SIDES, estimate, strict=True)}
+        row |= {measure + side: value for side, value in zip(SIDES, estimate, strict=True)}
     if cell.facts.count_queries:
         row |= {"queries_mean": tally.queries / tally.trials, "queries_max": tally.queries_max}
     if not instance.optimum.size:
         row["message"] = "the optimum is empty, so there is nothing to measure"
     elif claim := cell.facts.guarantee:
-        row["message"] = refutation(instance, tally, claim, risk / cell.looks)
+        row["message"] = refutation(instance, tally, claim, risk / cell.stages)
         row["verdict"] = "refuted" if row["message"] else "consistent"
     return row
 
 
 def _elements_of(cells: Sequence[Played]) -> pd.DataFrame:
     columns: dict[str, list[Any]] = {name: [] for name in _ELEMENT_COLUMNS}
-    for facts, tally, looks in cells:
+    for facts, tally, stages in cells:
         if isinstance(tally, Failure) or not (instance := facts.built):
             continue
         n = instance.n
@@ -155,7 +162,7 @@ def _elements_of(cells: Sequence[Played]) -> pd.DataFrame:
             tally.accepted,
             np.full(n, tally.trials),
             tally.accepted / tally.trials,
-            *measures.element_intervals(tally, looks),
+            *measures.element_intervals(tally, stages),
         )
         for parts, value in zip(columns.values(), values, strict=True):
             parts.append(value)

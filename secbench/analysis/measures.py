@@ -4,13 +4,18 @@ from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from secbench.analysis.intervals import Floats, clopper_pearson, count_bounds, mean_interval
+from secbench.analysis.least import Pick, least_mean, pick, share_error
 from secbench.engine.tally import Tally
 from secbench.model.instance import Instance, optimum_weight, weights_of
 
+MEASURES = ("weight_fraction", "competitive_ratio", "min_probability")
+SIDES = ("", "_low", "_high")  # the endings of an estimate's columns
 TAIL = 0.025
 _FIRST_STAGE = 1000
+_IMPLAUSIBLE = 0.1  # an estimate is cut off where an element's count rules it out at this level
 
 
 class Estimate(NamedTuple):
@@ -20,7 +25,7 @@ class Estimate(NamedTuple):
 
 
 def stages(trials: int, precision: float | None) -> list[int]:
-    """Return the counts at which a cell may stop. Error rates are divided among these looks."""
+    """Return the counts at which a cell may stop. Error rates are divided among them."""
     goals = []
     goal = _FIRST_STAGE
     while precision is not None and goal < trials:
@@ -36,11 +41,11 @@ def weight_total(instance: Instance, tally: Tally) -> float:
     return min(float(np.sum(tally.accepted[taken] * shares)), tally.trials)
 
 
-def weight_fraction(instance: Instance, tally: Tally, looks: int = 1) -> Estimate:
+def weight_fraction(instance: Instance, tally: Tally, stages: int = 1) -> Estimate:
     if not instance.optimum.size:
         return Estimate()
     total = weight_total(instance, tally)
-    bounds = mean_interval(total, tally.weight_squares, tally.trials, TAIL / looks)
+    bounds = mean_interval(total, tally.weight_squares, tally.trials, TAIL / stages)
     return Estimate(total / tally.trials, *bounds)
 
 
@@ -48,33 +53,53 @@ def competitive_ratio(fraction: Estimate) -> Estimate:
     return Estimate(*(1 / x if x else inf for x in (fraction.value, fraction.high, fraction.low)))
 
 
-def element_intervals(tally: Tally, looks: int = 1) -> tuple[Floats, Floats]:
-    return clopper_pearson(tally.accepted, tally.trials, TAIL / looks)
+def element_intervals(tally: Tally, stages: int = 1) -> tuple[Floats, Floats]:
+    return clopper_pearson(tally.accepted, tally.trials, TAIL / stages)
 
 
-def min_probability(instance: Instance, tally: Tally, looks: int = 1) -> Estimate:
+def optimum_halves(instance: Instance, tally: Tally) -> NDArray[np.int64]:
+    """Return the acceptances of the optimum's elements, in the even trials and in the odd ones."""
+    return tally.halves[:, instance.optimum]
+
+
+def element_picks(instance: Instance, tally: Tally) -> tuple[Pick, Pick]:
+    """Return the optimum's worst element as the even trials pick it, and as the odd ones do."""
+    counts, trials = optimum_halves(instance, tally), tally.trials
+    even = counts[0] / ((trials + 1) // 2)
+    odd = counts[1] / (trials // 2) if trials > 1 else even
+    return pick(even, odd), pick(odd, even)
+
+
+def min_probability(instance: Instance, tally: Tally, stages: int = 1) -> Estimate:
     """Estimate the least acceptance probability in the optimum.
 
-    The least of many noisy estimates is too low, so each half of the trials picks the worst
-    elements and the other half measures them.
+    The true value is at most the optimum's average and the weight fraction. So are the estimate
+    and, bound for bound, its interval.
     """
-    size, trials = instance.optimum.size, tally.trials
+    size, trials, tail = instance.optimum.size, tally.trials, TAIL / stages
     if not size:
         return Estimate()
-    even, odd = tally.halves[:, instance.optimum]
-    least = int((even + odd).min())
+    counts = optimum_halves(instance, tally).sum(axis=0)
+    least, total = int(counts.min()), float(counts.sum()) / size
     value = least / trials
-    if trials > 1:
-        value = float(odd[even == even.min()].mean() + even[odd == odd.min()].mean()) / trials
-    # The lower bound fails only if it fails for the worst element; the upper, if it does for any.
-    low = count_bounds(least, trials, TAIL / looks)[0]
-    high = count_bounds(least, trials, TAIL / looks / size)[1]
-    return Estimate(value, min(low, value), max(high, value))
+    low, high = count_bounds(least, trials, tail)
+    if size > 1:
+        by_even, by_odd = element_picks(instance, tally)
+        measured = (by_even.measured * (trials // 2) + by_odd.measured * -(-trials // 2)) / trials
+        value = least_mean(measured, total / trials, float(share_error(measured, trials)))
+        value = min(value, count_bounds(least, trials, _IMPLAUSIBLE / size)[1])
+        # The lower bound fails only if it fails for the worst element. The upper one fails if it
+        # does for any element or for their average, so these share its risk.
+        tail /= size + 1
+        average_high = mean_interval(total, tally.optimum_squares, trials, tail)[1]
+        high = min(count_bounds(least, trials, tail)[1], average_high)
+    fraction = weight_fraction(instance, tally, stages)
+    return Estimate(min(value, fraction.value), min(low, fraction.low), min(high, fraction.high))
 
 
-def widest_interval(instance: Instance, tally: Tally, looks: int) -> float:
+def widest_interval(instance: Instance, tally: Tally, stages: int) -> float:
     """Return the greatest width among a cell's intervals on shares and probabilities."""
-    low, high = element_intervals(tally, looks)
-    estimates = (weight_fraction(instance, tally, looks), min_probability(instance, tally, looks))
+    low, high = element_intervals(tally, stages)
+    estimates = (weight_fraction(instance, tally, stages), min_probability(instance, tally, stages))
     widths = [estimate.high - estimate.low for estimate in estimates if instance.optimum.size]
     return max([float((high - low).max(initial=0.0)), *widths])

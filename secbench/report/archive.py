@@ -14,40 +14,35 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
-from secbench.analysis.results import Results
+from secbench.analysis.results import Measurements
 from secbench.errors import InputError
 from secbench.execution.folder import MANIFEST_FILE
 from secbench.planning.manifest import FORMAT
+from secbench.report.migration import recovered_evidence
+from secbench.report.results import Results
 
 ARCHIVE_FILE = "results.zip"
 _DAMAGE = (BadZipFile, zlib.error, EOFError, ValueError, LookupError, TypeError, RuntimeError)
 
 
-def write_archive(results: Results, path: Path) -> None:
+def write_archive(results: Measurements, path: Path) -> None:
     with ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(MANIFEST_FILE, json.dumps(results.manifest))
         _write_frame(archive, "summary", results.summary)
         _write_frame(archive, "elements", results.elements)
+        _write_frame(archive, "evidence", results._evidence.reset_index())
         _write_array(archive, "arrival_times", results._arrival_times.to_numpy())
         _write_array(archive, "batch_means", results._batch_means.to_numpy())
         archive.writestr("cells.json", json.dumps(list(results._batch_means.index)))
 
 
-def read_results(folder: Path) -> Results:
+def read_results(folder: Path) -> Measurements:
     """Return a report folder's results, or say why not."""
     refuse_newer(folder)
     path = folder / ARCHIVE_FILE
     try:
         with ZipFile(path) as archive:
-            cells = pd.Index(json.loads(archive.read("cells.json")), name="cell", dtype="str")
-            return Results(
-                _read_frame(archive, "summary"),
-                _read_frame(archive, "elements"),
-                pd.DataFrame(_read_array(archive, "arrival_times"), index=cells),
-                pd.DataFrame(_read_array(archive, "batch_means"), index=cells),
-                json.loads(archive.read(MANIFEST_FILE)),
-                folder,
-            )
+            return _results_in(archive, folder)
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(
             f"{folder} is no finished report: it has no {ARCHIVE_FILE}. Give the folder that"
@@ -59,6 +54,21 @@ def read_results(folder: Path) -> Results:
         raise InputError(
             f"{path} is damaged. Run the experiment again: its stored trials are reused."
         ) from None
+
+
+def _results_in(archive: ZipFile, folder: Path) -> Results:
+    cells = pd.Index(json.loads(archive.read("cells.json")), name="cell", dtype="str")
+    manifest = json.loads(archive.read(MANIFEST_FILE))
+    summary, elements = _read_frame(archive, "summary"), _read_frame(archive, "elements")
+    if "evidence.json" in archive.namelist():
+        evidence = _read_frame(archive, "evidence").set_index("cell")
+    else:
+        evidence = recovered_evidence(summary, elements)
+    times, batches = (
+        pd.DataFrame(_read_array(archive, name), index=cells)
+        for name in ("arrival_times", "batch_means")
+    )
+    return Results(summary, elements, times, batches, manifest, folder, evidence)
 
 
 def stored_manifests(folder: Path) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from secbench.execution.folder import MANIFEST_FILE
 from secbench.report.archive import ARCHIVE_FILE, stored_manifests
 from secbench.report.figures.planning import numbered
 
-TOP_FILES = (ARCHIVE_FILE, "summary.csv", "elements.csv", "report.html", MANIFEST_FILE)
+TOP_FILES = (ARCHIVE_FILE, "summary.csv", "elements.csv", "worst.csv", "report.html", MANIFEST_FILE)
 _STAGE = ".secbench-staging"
 _PART = re.compile(r"(figures|tables)/[\w-]+\.\w+")  # a manifest can point nowhere else
 

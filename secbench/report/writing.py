@@ -8,9 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from secbench.analysis.results import Results
+from secbench.analysis.results import Measurements
+from secbench.analysis.worst import worst_table
 from secbench.errors import InputError, describe
 from secbench.execution.folder import MANIFEST_FILE
+from secbench.planning.manifest import FORMAT
 from secbench.report.archive import ARCHIVE_FILE, refuse_newer, write_archive
 from secbench.report.csv_files import write_csv
 from secbench.report.figures.planning import numbered, planned_figures
@@ -31,7 +33,7 @@ def check_replaceable(folder: Path) -> None:
     refuse_newer(folder, ", or choose another folder with --out")
 
 
-def write_report(results: Results, folder: Path) -> None:
+def write_report(results: Measurements, folder: Path) -> None:
     """Replace the folder's report, and list its files in the manifest of `results`."""
     from secbench.report.figures.fonts import missing_letters_reported
 
@@ -40,19 +42,20 @@ def write_report(results: Results, folder: Path) -> None:
     with staged(folder) as stage:
         write_csv(results.summary, stage.path / "summary.csv")
         write_csv(results.elements, stage.path / "elements.csv")
+        write_csv(worst_table(results), stage.path / "worst.csv")
         with missing_letters_reported():
             exhibits = [_exhibit(results, spec, stage, bool(run["figures"])) for spec in specs]
         places = standings(results)
         leaders = {standing.leader["cell"] for standing in places if standing.is_clear}
         for measure in tables.measures_of(results.summary):
             _write_table(tables.table_of(results.summary, measure, leaders), measure, stage)
-        results.manifest["files"] = stage.files()
+        results.manifest.update(format=FORMAT, files=stage.files())
         _write_text(stage.path / "report.html", page_of(results, places, exhibits))
         _write_text(stage.path / MANIFEST_FILE, json.dumps(results.manifest, indent=2) + "\n")
         write_archive(results, stage.path / ARCHIVE_FILE)
 
 
-def _exhibit(results: Results, spec: FigureSpec, stage: Stage, asked_for: bool) -> Exhibit:
+def _exhibit(results: Measurements, spec: FigureSpec, stage: Stage, asked_for: bool) -> Exhibit:
     """Draw and save a figure. Whatever goes wrong with it must not cost the run its report."""
     from secbench.report.figures.drawing import ENDINGS, draw, save_drawing
 

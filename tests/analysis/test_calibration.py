@@ -16,35 +16,12 @@ from secbench.analysis.cells import CellFacts
 from secbench.analysis.frames import Played, summary_of
 from secbench.analysis.intervals import clopper_pearson, mean_interval
 from secbench.analysis.verdicts import FALSE_ALARM, refutation
-from secbench.engine import tally as layout
-from secbench.engine.tally import Tally
 from secbench.engine.trials import play
-from secbench_matroids.uniform import UniformMatroid
 from support.games import K4, match_of
 from support.laws import P_STAR, exact_probabilities
+from support.simulated import at_most, free, tally_from
 
 GAMMA = P_STAR * (1 - exp(1 - 1 / P_STAR))
-
-
-def at_most(rate, events):
-    return (
-        binomtest(int(np.sum(events)), np.size(events), rate, alternative="greater").pvalue > 1e-4
-    )
-
-
-def free(weights):
-    return secbench.Instance(UniformMatroid(len(weights), len(weights)), weights)
-
-
-def tally_from(instance, taken):
-    """Return the tally of a trials-by-elements table of acceptances, on a free matroid."""
-    tally = Tally.empty(instance.n)
-    tally.counts[layout.TRIALS] = len(taken)
-    tally.halves[:] = taken[::2].sum(axis=0), taken[1::2].sum(axis=0)
-    shares = taken @ instance.weights / instance.weights.sum()
-    tally.counts[layout.WEIGHT_SQUARES] = round((shares**2).sum() * layout.UNIT)
-    tally.counts[layout.OPTIMUM_SQUARES] = round((taken.mean(axis=1) ** 2).sum() * layout.UNIT)
-    return tally
 
 
 def simulated(instance, chances, trials, repeats, together=False):
@@ -150,7 +127,7 @@ def test_the_risk_is_shared_among_a_run_s_cells():
     facts = CellFacts("c", "a", "a", {}, "ordinal", "i", "i", {}, 0, instance, claim, False)
     assert summary_of([Played(facts, tally)])["verdict"][0] == "refuted"
     assert summary_of([Played(facts, tally)] * 1000)["verdict"][0] == "consistent"
-    assert summary_of([Played(facts, tally, looks=20)])["verdict"][0] == "consistent"
+    assert summary_of([Played(facts, tally, stages=20)])["verdict"][0] == "consistent"
 
 
 def test_stopping_for_precision_keeps_the_coverage():

@@ -75,7 +75,7 @@ def test_the_finding_names_who_leads_where():
     html = page_module.page_of(results, standings(results), [])
     text = " ".join(re.sub("<.*?>", " ", html).split())
     assert "first-fit leads on 1 of 2 instances, dynamic-thinning on 1." in text
-    assert re.search(r"hat dynamic-thinning ordinal \S+ \[.*?\] ahead of first-fit by", text)
+    assert re.search(r"hat dynamic-thinning ordinal \S+ ± \S+ ahead of first-fit by", text)
     assert "No guarantee is refuted, in 2 cells" in text
 
 

@@ -22,7 +22,9 @@ def simulated(first, second):
         means.append(pd.DataFrame(np.transpose(batches), index=cells))
         columns = {"cell": cells, "trials": trials, "weight_fraction": shares.mean(axis=1)}
         rows.append(pd.DataFrame(columns))
-    return secbench.Results(None, None, None, pd.concat(means)), *rows
+    batches = pd.concat(means)
+    evidence = pd.DataFrame({"stages": 1}, index=batches.index)
+    return secbench.Results(None, None, None, batches, _evidence=evidence), *rows
 
 
 def test_the_interval_is_the_paired_t_interval_widened_for_unseen_outcomes():

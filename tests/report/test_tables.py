@@ -1,15 +1,12 @@
-"""Digits, Markdown, and LaTeX that compiles."""
+"""Markdown, and LaTeX that compiles."""
 
 import re
 import shutil
 import subprocess
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import secbench
-from secbench.report.digits import bracketed, plus_minus
 from secbench.report.tables import latex
 from secbench.report.tables import measures as tables
 from support.awkward import NAMES
@@ -37,29 +34,6 @@ def compiled(folder, body, preamble=""):
     return output("pdftotext", "-layout", "paper.pdf", "-"), output("pdffonts", "paper.pdf")
 
 
-@pytest.mark.parametrize(
-    ("estimate", "short", "long"),
-    [
-        ((0.317844, 0.31411, 0.32158), "0.318 ± 0.004", "0.318 [0.314, 0.322]"),
-        ((0.317844, 0.3166, 0.3191), "0.3178 ± 0.0013", "0.3178 [0.3166, 0.3191]"),
-        ((0.52, 0.31, 0.72), "0.5 ± 0.3", "0.5 [0.3, 0.8]"),
-        ((0.0, 0.0, 0.0369), "0.00 ± 0.04", "0.00 [0.00, 0.04]"),
-        ((-0.0001, -0.031, 0.031), "0.00 ± 0.04", "0.00 [−0.04, 0.04]"),
-        ((1234.5, 1000, 1530), "1,200 ± 400", "1,200 [1,000, 1,600]"),
-        ((float("inf"), 27.68, float("inf")), "≥ 27.6", "≥ 27.6"),
-    ],
-)
-def test_digits_follow_the_interval(estimate, short, long):
-    assert (plus_minus(*estimate), bracketed(*estimate)) == (short, long)
-
-
-@given(st.floats(0, 50), st.floats(1e-6, 9), st.floats(1e-6, 9))
-def test_a_printed_interval_covers_the_true_one_closely(value, below, above):
-    centre, margin = map(float, plus_minus(value, value - below, value + above).split(" ± "))
-    assert centre - margin <= value - below + 1e-8 and value + above <= centre + margin + 1e-8
-    assert margin <= 1.8 * max(below, above)
-
-
 def test_markdown_keeps_text_and_names_what_has_no_number(awkward):
     text = (awkward.folder / "tables/weight-fraction.md").read_text(encoding="utf-8")
     head, _, information, guarantee, named, hat, *_, empty = (
@@ -70,7 +44,7 @@ def test_markdown_keeps_text_and_names_what_has_no_number(awkward):
     assert head[-4:] == ["Zoë 東京", r"a\_b &amp; 50%", r"\_\$x\$", "=1+1"]
     assert information[3:5] == ["ordinal + rank", "weights + rank"]
     assert guarantee[1:3] == ["none", "≥ 0.5"]
-    assert named[:3] == ["&lt;b&gt;", "failed", "0.000 ± 0.010†"]
+    assert named[:3] == ["&lt;b&gt;", "failed", r"0.000 \[0.000, 0.010\]†"]
     assert hat[3] == "skipped" and empty[2:] == ["no optimum"] * 11
     row = awkward.summary.query("algorithm == 'singla'").iloc[0]
     centre, margin = map(float, named[5].split(" ± "))
@@ -138,5 +112,5 @@ def test_large_tables_come_in_pieces_that_fit_a_page(tmp_path, algorithms, insta
     table = tables.table_of(summary, "weight_fraction", set())
     pages = tables.latex_pages(table)
     text, _ = compiled(tmp_path, "\n".join(rf"\noindent{page}\clearpage" for page in pages))
-    assert text.count("±") == algorithms * min(instances, 120)
+    assert text.count("±") + text.count("[") == algorithms * min(instances, 120)
     assert ("Shows 240 of 260 cells" in table.note) == (instances > 120)

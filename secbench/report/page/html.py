@@ -13,7 +13,7 @@ import tomli_w
 
 from secbench.analysis.results import FAILED, Results
 from secbench.analysis.verdicts import FALSE_ALARM
-from secbench.report.digits import Row, absence, bracketed, claim_text, counted, estimate_of
+from secbench.report.digits import Row, absence, claim_text, counted, estimate_of, interval_text
 from secbench.report.page.leads import Standing
 
 _MOST_CELLS = 3000
@@ -50,7 +50,7 @@ def page_of(results: Results, standings: list[Standing], exhibits: list[Exhibit]
         "base64": lambda data: b64encode(data).decode(),
         "claim": claim_text,
         "estimate": _estimate,
-        "bracketed": lambda estimate: bracketed(*estimate),
+        "bracketed": lambda estimate: interval_text(*estimate),
         "number": lambda value, form=",.0f": "" if isnan(value) else format(value, form),
         "sortable": lambda value: "" if isnan(value) else repr(value).replace("inf", "Infinity"),
     }
@@ -86,7 +86,7 @@ def _listed(rows: pd.DataFrame, most: int) -> dict[str, Any]:
 
 
 def _estimate(row: Row, measure: str) -> str:
-    return absence(row, measure) or bracketed(*estimate_of(row, measure))
+    return absence(row, measure) or interval_text(*estimate_of(row, measure))
 
 
 def _parameters(row: Row, side: str) -> str:

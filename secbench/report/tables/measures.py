@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from secbench.report.digits import Row, absence, claim_text, estimate_of, plus_minus
+from secbench.report.digits import Row, absence, claim_text, estimate_of, interval_text
 from secbench.report.figures.specs import MEASURE_NAMES, SHARES
 from secbench.report.tables.latex import LETTER_MACRO, latex_text, printed_length
 
@@ -107,7 +107,7 @@ def _entry_text(row: Row, measure: str) -> str:
     if why := absence(row, measure):
         return why
     text: str = (
-        plus_minus(*estimate_of(row, measure)) if measure in SHARES else f"{row[measure]:,.0f}"
+        interval_text(*estimate_of(row, measure)) if measure in SHARES else f"{row[measure]:,.0f}"
     )
     return f"{text}†" if row["verdict"] == "refuted" else text
 

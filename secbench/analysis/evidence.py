@@ -1,0 +1,58 @@
+"""What comparisons across cells need to know of each cell, beyond its row of the summary.
+
+It is a table indexed by cell, with these columns:
+
+- `stages`: at how many points the cell could have stopped.
+- `even_seen`, `even_measured`, `odd_seen`, `odd_measured`: the optimum's worst element, as each
+  half of the trials picks it (see `least.Pick`).
+- `weight_fraction/k` and `min_probability/k`: upper bounds that hold for k cells at once. They are
+  kept for a few k, up to the number of instances.
+"""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from secbench.analysis import measures
+from secbench.engine.tally import Tally
+from secbench.model.instance import Instance
+
+PICKS = ("even_seen", "even_measured", "odd_seen", "odd_measured")
+LEAST_MEASURES = ("weight_fraction", "min_probability")
+
+
+def group_sizes(instances: int) -> list[int]:
+    """Return the numbers of cells for which joint upper bounds are kept: 4, 16, …, and all."""
+    powers = (4**power for power in range(1, instances.bit_length()))
+    return [size for size in powers if size < instances] + [instances] * (instances > 1)
+
+
+def evidence_of(cells: Mapping[str, tuple[Instance, Tally, int]], instances: int) -> pd.DataFrame:
+    """Return the table for cells with an optimum, each given as (instance, tally, stages)."""
+    sizes = group_sizes(instances)
+    rows = []
+    for instance, tally, stages in cells.values():
+        by_even, by_odd = measures.element_picks(instance, tally)
+        # Dividing the risk among k cells is the same as dividing it among k times the stages.
+        bounds = [
+            estimate(instance, tally, stages * size).high
+            for estimate in (measures.weight_fraction, measures.min_probability)
+            for size in sizes
+        ]
+        rows.append([stages, *by_even, *by_odd, *bounds])
+    return evidence_table(list(cells), rows, sizes)
+
+
+def evidence_table(cells: list[str], rows: list[list[float]], sizes: list[int]) -> pd.DataFrame:
+    bounds = [f"{measure}/{size}" for measure in LEAST_MEASURES for size in sizes]
+    index = pd.Index(cells, name="cell", dtype="str")
+    return pd.DataFrame(rows, index=index, columns=["stages", *PICKS, *bounds], dtype=float)
+
+
+def joint_bound_column(evidence: pd.DataFrame, measure: str, cells: int) -> str:
+    """Return the column with the tightest upper bounds that hold for so many cells at once."""
+    kept = (name.partition("/") for name in evidence.columns)
+    sizes = [int(size) for name, _, size in kept if name == measure and int(size) >= cells]
+    if not sizes:
+        raise ValueError("a worst case takes at most one cell from each instance")
+    return f"{measure}/{min(sizes)}"

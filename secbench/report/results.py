@@ -1,0 +1,57 @@
+"""What `run`, `evaluate` and `load` return."""
+
+from copy import deepcopy
+from dataclasses import fields, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from secbench.analysis.results import Measurements
+from secbench.analysis.worst import worst_table
+from secbench.execution.folder import claimed
+
+
+class Results(Measurements):
+    """The results of an experiment, as pandas tables.
+
+    `summary` has a row for each cell, `elements` one for each element of a cell that ran, and
+    `worst` one for each algorithm variant and setting. `manifest` says how they were made, and
+    `folder` is where their report is, if there is one.
+
+    >>> import secbench
+    >>> results = secbench.evaluate("first-fit", {"generator": "free", "n": [2, 3]}, trials=100)
+    >>> results.worst[["algorithm", "instances", "weight_fraction"]]
+       algorithm  instances  weight_fraction
+    0  first-fit          2              1.0
+    """
+
+    @cached_property
+    def worst(self) -> pd.DataFrame:
+        """Each algorithm's worst case over the instances, with the best algorithm first."""
+        return worst_table(self)
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write the whole report into a folder, and return the folder.
+
+        The folder must be new, empty, or an earlier report, which is then replaced. Files that
+        secbench did not write are never overwritten.
+
+        >>> import secbench, tempfile
+        >>> results = secbench.evaluate("first-fit", {"generator": "free", "n": 2}, trials=100)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     (results.save(folder) / "report.html").is_file()
+        True
+        """
+        from secbench.report.writing import check_replaceable, write_report
+
+        path = Path(folder)
+        check_replaceable(path)
+        with claimed(path):
+            write_report(replace(self, manifest=deepcopy(self.manifest)), path)
+        return path
+
+
+def public_results(measured: Measurements) -> Results:
+    return Results(**{field.name: getattr(measured, field.name) for field in fields(measured)})
