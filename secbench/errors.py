@@ -12,6 +12,7 @@ _LIBRARIES = (
     str(Path(__file__).parent / "_")[:-1],
     "secbench/",  # compiled frames carry relative paths
     "<frozen",
+    "<string>",
 )
 
 
@@ -56,10 +57,19 @@ def place_in(stack: Sequence[traceback.FrameSummary], home: str | None = None) -
     return ", called from ".join(places)
 
 
+def cause_of(error: BaseException) -> str:
+    """Return an exception's type and text."""
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def place_of(error: BaseException, home: str | None = None) -> str:
+    """Return where a plugin raised an exception. A SyntaxError's own text says that."""
+    if isinstance(error, SyntaxError):
+        return ""
+    return place_in(traceback.extract_tb(error.__traceback__), home)
+
+
 def describe(error: BaseException, home: str | None = None) -> str:
     """Return one line with an exception's type, text and place."""
-    text = f"{type(error).__name__}: {error}".removesuffix(": ")
-    if isinstance(error, SyntaxError):
-        return text
-    place = place_in(traceback.extract_tb(error.__traceback__), home)
-    return f"{text} (at {place})" if place else text
+    place = place_of(error, home)
+    return cause_of(error) + (f" (at {place})" if place else "")

@@ -2,25 +2,24 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias
+from typing import Any, TypeAlias
 
-from annotated_types import Interval
-
+from secbench import progress
 from secbench.analysis.frames import planned_summary, results_of
 from secbench.analysis.results import FAILED, Results
 from secbench.errors import InputError, at, brief
 from secbench.execution.cluster import ClusterPool
 from secbench.execution.folder import check_folder, claimed, default_folder
-from secbench.execution.playing import Listener, play_plan, quoted
-from secbench.execution.pools import InProcess, LocalPool, Pool
-from secbench.limits import MAX_JOBS
+from secbench.execution.playing import play_plan, quoted
+from secbench.execution.pools import InProcess, LocalPool, Pool, checked_jobs
+from secbench.execution.store import Store
 from secbench.loading.registry import Registry, load_registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
-from secbench.model.parameters import Parameter
 from secbench.model.plugins import Algorithm
 from secbench.planning.choices import Call, instance_choices
 from secbench.planning.experiment import (
@@ -39,9 +38,8 @@ from secbench.report.writing import check_figures, check_replaceable, write_repo
 AlgorithmLike: TypeAlias = Algorithm | Callable[..., None] | str | Mapping[str, Any]
 InstanceLike: TypeAlias = Instance | Matroid | Mapping[str, Any]
 
-_JOBS = Parameter("jobs", Annotated[int, Interval(ge=1, le=MAX_JOBS)])
 
-
+@progress.displayed()
 def run(
     path: str | PathLike[str],
     *,
@@ -58,10 +56,11 @@ def run(
     `plugins` adds decorated functions and classes, modules with hooks, or plugin files. Bad input
     raises InputError. A cell that fails is a row with its status, and a warning.
     """
-    results = run_file(Path(path), out, jobs, trials, seed, fresh, scheduler, plugins, Listener())
+    results = run_file(Path(path), out, jobs, trials, seed, fresh, scheduler, plugins)
     return _with_warnings(results)
 
 
+@progress.displayed()
 def evaluate(
     algorithm: AlgorithmLike | list[AlgorithmLike],
     instance: InstanceLike | list[InstanceLike],
@@ -89,7 +88,7 @@ def evaluate(
         "instances": [_instance_table(item) for item in _listed(instance)],
     }
     experiment = experiment_from(document)
-    workers = _checked_jobs(jobs)
+    workers = checked_jobs(jobs)
     plan = plan_experiment(experiment, registry_for(experiment, plugins), ship=jobs is not None)
     played = play_plan(
         plan, lambda: LocalPool(workers, experiment.timeout) if jobs else InProcess()
@@ -118,11 +117,10 @@ def run_file(
     fresh: bool,
     scheduler: str | None,
     plugins: Iterable[object],
-    listener: Listener,
 ) -> Results:
-    """Do what `run` does, and tell a listener how it goes."""
+    """Do what `run` does, but leave it to the caller to point out failed cells."""
     experiment = overridden(read_experiment(path), trials, seed)
-    workers = _checked_jobs(jobs)
+    workers = checked_jobs(jobs)
     folder = default_folder(experiment.name) if out is None else Path(out)
     check_folder(folder)
     check_replaceable(folder)
@@ -131,16 +129,18 @@ def run_file(
 
     def make_pool() -> Pool:
         if scheduler:
-            return ClusterPool(scheduler, experiment.timeout, listener.say)
+            return ClusterPool(scheduler, experiment.timeout)
         return LocalPool(workers, experiment.timeout)
 
     flags = "" if seed is None else f" --seed {experiment.seed}"
     command = f"secbench run {quoted(path)}{flags}"
     command += "" if trials is None else f" --trials {experiment.trials}"
     with claimed(folder):
-        played = play_plan(plan, make_pool, folder, fresh, listener, flags)
+        keys = (cell.key for cell in plan.cells)
+        with closing(Store.open_fresh(folder, keys) if fresh else Store(folder)) as store:
+            played = play_plan(plan, make_pool, store, flags)
         results = replace(results_of(played, manifest_of(plan, command)), folder=folder)
-        listener.say("Writing the report.")
+        progress.say("Writing the report.")
         write_report(results, folder)
     return results
 
@@ -177,11 +177,6 @@ def _check_figures(plan: Plan) -> None:
             check_figures(plan.experiment.figures, summary, plan.experiment.count_queries)
 
 
-def _checked_jobs(jobs: int | None) -> int | None:
-    with at("jobs"):
-        return None if jobs in (None, -1) else _JOBS.validated(jobs)  # joblib's -1: all cores
-
-
 def _with_warnings(results: Results) -> Results:
     failed = results.summary[results.summary["status"].isin(FAILED)]
     if len(failed):
@@ -190,7 +185,7 @@ def _with_warnings(results: Results) -> Results:
             f"{len(failed)} of {len(results.summary)} cells failed. The first is"
             f" {first['algorithm']} on {first['instance']}: {first['message']}",
             RuntimeWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     return results
 

@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from secbench.cli import options
-from secbench.cli.console import printable
-from secbench.cli.narration import narrated
+from secbench.cli.console import printable, working
 
 
 def check(
@@ -35,7 +34,7 @@ def check(
 
     Exits 0 when nothing is found, 1 on a finding, and 2 for bad input.
     """
-    with narrated():
+    with working():
         from secbench.execution.folder import default_folder
         from secbench.workbench.check import api
 

@@ -1,8 +1,13 @@
 """Writing to the terminal. Users' text is never read as markup."""
 
-import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import typer
+
+from secbench.progress import displayed
+from secbench.progress import printable as printable
 
 
 def tell(text: str) -> None:
@@ -10,9 +15,15 @@ def tell(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
-def printable(text: str) -> str:
-    """Return text without the control characters that a terminal would obey."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+@contextmanager
+def working(if_stopped: str = "Stopped.") -> Iterator[None]:
+    """Show progress on standard error, and end quietly on Ctrl-C."""
+    try:
+        with displayed(on_standard_error=True):
+            yield
+    except KeyboardInterrupt:
+        tell(if_stopped)
+        raise typer.Exit(130) from None
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

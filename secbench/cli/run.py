@@ -1,12 +1,12 @@
 """`secbench run`."""
 
-from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from secbench.cli.console import tell
+from secbench.cli.console import working
+from secbench.cli.options import PluginFiles
 
 
 def run(
@@ -26,22 +26,18 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
     ] = None,
+    plugin: PluginFiles = None,
 ) -> None:
     """Run an experiment, or resume it, and write its report.
 
     Exits 0 when every cell ran or was skipped, 1 when a cell failed, and 2 for bad input.
     """
-    try:
+    again = f"run the same command{' without --fresh' if fresh else ''}"
+    with working(f"Stopped. Finished trials are stored: to resume, {again}."):
         from secbench.analysis.results import FAILED
-        from secbench.cli.progress import ProgressDisplay
         from secbench.cli.results import print_results
         from secbench.running import run_file
 
-        with closing(ProgressDisplay()) as display:
-            results = run_file(file, out, jobs, trials, seed, fresh, scheduler, (), display)
-    except KeyboardInterrupt:
-        without = " without --fresh" if fresh else ""
-        tell(f"Stopped. Finished trials are stored: to resume, run the same command{without}.")
-        raise typer.Exit(130) from None
+        results = run_file(file, out, jobs, trials, seed, fresh, scheduler, plugin or ())
     print_results(results)
     raise typer.Exit(int(results.summary["status"].isin(FAILED).any()))

@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from secbench.cli import options
-from secbench.cli.console import printable
-from secbench.cli.narration import narrated
+from secbench.cli.console import printable, working
 
 
 def search(
@@ -34,7 +33,7 @@ def search(
 
     Exits 1 if that refutes its guarantee or it fails there, 2 for bad input, and otherwise 0.
     """
-    with narrated():
+    with working():
         from secbench.execution.folder import default_folder
         from secbench.workbench.search import api
 

@@ -1,6 +1,6 @@
 """The trial loop."""
 
-from collections.abc import Callable, Mapping, MutableSequence
+from collections.abc import Callable, Mapping, MutableSequence, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import inf
@@ -12,7 +12,8 @@ from secbench.engine.referee import Referee
 from secbench.engine.scorer import Scorer
 from secbench.engine.streams import coins_of, deal
 from secbench.engine.tally import Tally
-from secbench.errors import brief, describe, place_in
+from secbench.errors import brief, place_in
+from secbench.failure import Failure as Failure
 from secbench.model.instance import Instance
 from secbench.model.plugins import Algorithm
 
@@ -29,14 +30,11 @@ class Match:
     stream: int
     count_queries: bool = False
 
-
-@dataclass(frozen=True)
-class Failure:
-    """Why a cell has no result. `status` is violation, error or timeout."""
-
-    status: str
-    message: str
-    trial: int | None = None
+    @classmethod
+    def from_parts(cls, parts: Sequence[Any], stream: int) -> "Match":
+        """Return the match whose parts were packed one by one, for cells to share them."""
+        (algorithm, parameters, count_queries), instance = parts
+        return cls(algorithm, parameters, instance, stream, count_queries)
 
 
 @dataclass(frozen=True)
@@ -149,6 +147,6 @@ def _confirm(match: Match, accepted: list[int]) -> None:
 def _failure(match: Match, referee: Referee, error: BaseException, trial: int) -> Failure:
     home = source_file(match.algorithm)
     if referee.violation is None:
-        return Failure("error", describe(error, home), trial)
+        return Failure.of(error, home, trial)
     place = place_in(referee.violation_stack, home)
-    return Failure("violation", f"{referee.violation} (at {place})", trial)
+    return Failure("violation", str(referee.violation), place, trial)

@@ -11,10 +11,11 @@ from uuid import uuid4
 
 from joblib import delayed
 
+from secbench import progress
 from secbench.errors import InputError, describe
+from secbench.execution.blocks import Job, tasks_of
 from secbench.execution.pools import Answers, through_joblib
 from secbench.loading.dependencies import engine_digest
-from secbench.planning.jobs import Block, packed
 
 _CONNECT_SECONDS = 10
 _WAIT_FOR_WORKERS_SECONDS = 600
@@ -35,18 +36,18 @@ def _remote_function() -> Callable[..., bytes | str]:
         try:
             found = metadata.version("secbench")
             engine = import_module("secbench.loading.dependencies").engine_digest()
-            crew = import_module("secbench.execution.supervisor").crew_of(run)
+            supervisor = import_module("secbench.execution.supervisor").supervisor_of(run)
         except Exception as error:
             return f"{worker} cannot import secbench ({error})"
         if (found, engine) != version:
             return f"{worker} has another version of secbench ({found}, engine {engine[:8]})"
         if job is None:
-            crew.dismiss()
+            supervisor.close()
             return b""
-        orders, timeout = pickle.loads(job)
-        if not orders:
+        tasks, timeout = pickle.loads(job)
+        if not tasks:
             time.sleep(timeout)
-        return pickle.dumps(crew.work(orders, payloads, timeout))
+        return pickle.dumps(supervisor.run_all(tasks, payloads, timeout))
 
     return secbench_job
 
@@ -62,11 +63,11 @@ def _backend(client: Any, workers: int) -> Any:
 
 
 class ClusterPool:
-    """The threads of a Dask cluster's workers, which each watch a player process."""
+    """The threads of a Dask cluster's workers, which each watch a worker process."""
 
     shortest_job = 0.25
 
-    def __init__(self, address: str, timeout: float, say: Callable[[str], None]) -> None:
+    def __init__(self, address: str, timeout: float) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -88,12 +89,12 @@ class ClusterPool:
                 f"no Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
             ) from None
         try:
-            self.workers = self._checked_workers(say)
+            self.workers = self._checked_workers()
         except BaseException:
             self._client.close()
             raise
 
-    def answers(self, jobs: Iterator[list[Block]]) -> Iterator[Answers]:
+    def answers(self, jobs: Iterator[Job]) -> Iterator[Answers]:
         try:
             # joblib fixes the number of jobs in hand, so it starts anew when the cluster has grown.
             while True:
@@ -103,7 +104,7 @@ class ClusterPool:
                     self._look_at_cluster()
                     if isinstance(reply, str):
                         raise self._trouble(reply)
-                    yield pickle.loads(reply) if reply else []
+                    yield pickle.loads(reply) if reply else {}
                 if self.workers == workers:
                     return
         except InputError:
@@ -112,31 +113,31 @@ class ClusterPool:
             raise self._trouble(f"the cluster failed ({describe(error)})") from None
 
     def close(self) -> None:
-        with suppress(Exception):  # the cluster may be gone; its players then end by themselves
+        with suppress(Exception):  # the cluster may be gone; its workers then end by themselves
             if self._client.status == "running":
                 self._client.run(self._remote, *self._identity, None, {}, on_error="ignore")
         with suppress(Exception):
             self._client.close(timeout=2)
 
-    def _checked_workers(self, say: Callable[[str], None]) -> int:
+    def _checked_workers(self) -> int:
         if not self._client.nthreads():
-            say(f"Waiting for a worker to join {self._address}.")
+            progress.say(f"Waiting for a worker to join {self._address}.")
             try:
                 self._client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_SECONDS)
             except TimeoutError:
                 raise self._trouble(f"no worker joined in {_WAIT_FOR_WORKERS_SECONDS} s") from None
-        replies = self._client.run(self._remote, *self._identity, pickle.dumps(([], 0)), {})
+        replies = self._client.run(self._remote, *self._identity, pickle.dumps(({}, 0)), {})
         for address, reply in replies.items():
             if isinstance(reply, str):
                 raise InputError(f"{address}: {reply}. Install this secbench on every worker.")
         return int(sum(self._client.nthreads().values()))
 
-    def _tasks(self, jobs: Iterator[list[Block]], workers: int) -> Iterator[Any]:
+    def _tasks(self, jobs: Iterator[Job], workers: int) -> Iterator[Any]:
         while self.workers == workers and (job := next(jobs, None)) is not None:
             yield self._task(job)
 
-    def _task(self, job: list[Block]) -> Any:
-        orders, payloads = packed(job)
+    def _task(self, job: Job) -> Any:
+        tasks, payloads = tasks_of(job)
         for digest, payload in payloads.items():
             if len(payload) > _SHARED_BYTES:
                 if digest not in self._shared:
@@ -144,8 +145,8 @@ class ClusterPool:
                     key = f"secbench-parcel-{digest}"
                     self._shared[digest] = self._client.submit(bytes, payload, key=key)
                 payloads[digest] = self._shared[digest]
-        seconds = self._timeout if orders else self.shortest_job
-        return delayed(self._remote)(*self._identity, pickle.dumps((orders, seconds)), payloads)
+        seconds = self._timeout if tasks else self.shortest_job
+        return delayed(self._remote)(*self._identity, pickle.dumps((tasks, seconds)), payloads)
 
     def _look_at_cluster(self) -> None:
         if time.monotonic() < self._next_look:

@@ -6,56 +6,56 @@ import subprocess
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
+from secbench import progress
 from secbench.analysis.frames import Played
-from secbench.analysis.measures import stages
-from secbench.engine.trials import Failure
+from secbench.analysis.measures import stages, widest_interval
+from secbench.engine.tally import Tally
 from secbench.execution.pools import Pool
-from secbench.execution.schedule import Progress, Schedule
+from secbench.execution.quota import Quota
+from secbench.execution.scheduler import Progress, Scheduler
 from secbench.execution.store import Store
+from secbench.failure import Failure
 from secbench.planning.grid import Cell, Plan
 
 
-class Listener:
-    """Hears how a run is going. This one keeps it to itself."""
-
-    def say(self, text: str) -> None:
-        """Take a remark that is no warning."""
-
-    def watch(self, progress: Progress) -> None:
-        """Take the latest progress."""
-
-
 def play_plan(
-    plan: Plan,
-    make_pool: Callable[[], Pool],
-    folder: Path | None = None,
-    fresh: bool = False,
-    listener: Listener | None = None,
-    flags: str = "",
+    plan: Plan, make_pool: Callable[[], Pool], store: Store | None = None, flags: str = ""
 ) -> list[Played]:
-    """Return every cell's outcome. With a folder, its store is used and added to.
+    """Return every cell's outcome. A store's trials are used, and added to.
 
     `flags` are those that a trace command needs in order to meet the same trials.
     """
-    listener = listener or Listener()
     precision = plan.experiment.precision
-    keys = (cell.key for cell in plan.cells)
-    with closing(Store.open_fresh(folder, keys) if folder and fresh else Store(folder)) as store:
-        schedule = Schedule(plan.cells, precision, store)
-        if schedule.reused_trials:
-            listener.say(f"{schedule.reused_trials:,} trials are taken from the store.")
-        if schedule.has_work:
-            with closing(make_pool()) as pool:
-                schedule.play(pool, listener.watch)
+    distinct = {(cell.key, cell.trials): cell for cell in plan.cells if not cell.unplayable}
+    quotas = {name: quota_of(cell, precision, store) for name, cell in distinct.items()}
+    if reused := sum(quota.reused for quota in quotas.values()):
+        progress.say(f"{reused:,} trials are taken from the store.")
+    if not all(quota.is_done for quota in quotas.values()):
+        with closing(make_pool()) as pool:
+            Scheduler(quotas.values(), pool).play(lambda now: _keep_and_show(now, store))
+    if store:
+        store.commit()
     played = []
     for cell in plan.cells:
-        outcome = schedule.outcome(cell)
+        outcome = cell.unplayable or quotas[cell.key, cell.trials].outcome
         if isinstance(outcome, Failure):
             outcome = _with_directions(outcome, cell, plan.experiment.path, flags)
         played.append(Played(cell.facts, outcome, len(stages(cell.trials, precision))))
     return played
+
+
+def quota_of(cell: Cell, precision: float | None, store: Store | None) -> Quota:
+    """Return the quota of a cell that stops once its intervals are narrower than `precision`."""
+    goals = stages(cell.trials, precision)
+
+    def is_precise(tally: Tally) -> bool:
+        assert precision is not None and cell.facts.built is not None
+        return widest_interval(cell.facts.built, tally, len(goals)) <= precision
+
+    return Quota(cell, goals, store=store, is_enough=is_precise)
 
 
 def quoted(path: Path) -> str:
@@ -63,11 +63,17 @@ def quoted(path: Path) -> str:
     return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(str(path))
 
 
+def _keep_and_show(now: Progress, store: Store | None) -> None:
+    if store:
+        store.commit()
+    text = f"{now.cells_done:,} of {now.cells:,} cells done"
+    if now.seconds_left is not None:
+        text += f", {timedelta(seconds=round(now.seconds_left))} left"
+    progress.show(now.share, text)
+
+
 def _with_directions(failure: Failure, cell: Cell, file: Path | None, flags: str) -> Failure:
-    if failure.trial is None:
+    if failure.trial is None or file is None:
         return failure
-    message = f"trial {failure.trial}: {failure.message}"
-    if file:
-        command = f"secbench trace {quoted(file)}{flags} --cell {cell.facts.id}"
-        message += f". Replay it with: {command} --trial {failure.trial}"
-    return replace(failure, message=message)
+    command = f"secbench trace {quoted(file)}{flags} --cell {cell.facts.id} --trial {failure.trial}"
+    return replace(failure, mend=f"{failure.mend} Replay it with: {command}".lstrip())

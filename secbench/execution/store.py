@@ -38,12 +38,12 @@ class UnreadableStore(InputError):
 
 
 class Store:
-    """Tallies by cell key and span of trials. Without a folder, it lives in memory."""
+    """Tallies by cell key and span of trials."""
 
-    def __init__(self, folder: Path | None) -> None:
-        self._path = folder / STORE_FILE if folder else None
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / STORE_FILE
         with self._explained():
-            self._db = sqlite3.connect(self._path or ":memory:", check_same_thread=False)
+            self._db = sqlite3.connect(self._path, check_same_thread=False)
         try:
             with self._explained():
                 self._check()
@@ -85,7 +85,7 @@ class Store:
             raise self._damaged("a block of trials fails its checksum")
         return Tally.unpack(*row[:3])
 
-    def put(self, key: str, start: int, tally: Tally, replacing: Iterable[Span] = ()) -> Span:
+    def put(self, key: str, start: int, tally: Tally, replacing: Iterable[Span] = ()) -> None:
         """Add a block, in place of the smaller ones that it sums up. `commit` makes it last."""
         span = (start, start + tally.trials)
         row = (key, *span, tally.packed_counts(), tally.queries_max, tally.seconds)
@@ -98,7 +98,6 @@ class Store:
                 "INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?, ?, ?)",
                 (*row, _checksum(*row)),
             )
-        return span
 
     def commit(self) -> None:
         with self._explained():

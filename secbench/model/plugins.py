@@ -75,6 +75,10 @@ class Algorithm(NamedFunction[None]):
                 " Write guarantee=secbench.Guarantee(probability=...)."
             )
 
+    def _reason_to_skip(self, on: Matroid) -> str:
+        """Return why a subclass that is made for certain matroids cannot run on this one."""
+        return ""
+
 
 class InstanceGenerator(NamedFunction[Instance]):
     """A function `(rng, **parameters)` that returns an Instance."""
@@ -158,7 +162,7 @@ def reason_to_skip(rule: Algorithm, on: Matroid) -> str:
         return f"{rule.name} is for {' and '.join(rule.families)} matroids, and this is {family}"
     if "structure" in rule.needs and type(on).structure is Matroid.structure:
         return f"{rule.name} needs the structure of elements, and {family} matroids show none"
-    return ""
+    return rule._reason_to_skip(on)
 
 
 def _words(words: Iterable[str]) -> tuple[str, ...]:

@@ -10,11 +10,12 @@ from typing import Any
 
 from secbench.analysis.cells import CellFacts
 from secbench.engine.streams import digest, stream_of
-from secbench.engine.trials import Failure, Match
+from secbench.engine.trials import Match
 from secbench.errors import InputError, at, describe
+from secbench.failure import Failure
 from secbench.limits import MAX_ELEMENT_ROWS
 from secbench.loading.dependencies import DependencyFinder, engine_digest, text_digest
-from secbench.loading.parcels import Parcel, pack
+from secbench.loading.packing import Packed, pack
 from secbench.loading.registry import Plugin, Registry
 from secbench.model.instance import Instance, weights_of
 from secbench.model.plugins import claim_of, information_model, reason_to_skip
@@ -22,14 +23,13 @@ from secbench.planning import choices
 from secbench.planning.choices import AlgorithmChoice, Call, InstanceChoice, plain
 from secbench.planning.experiment import Experiment, refuse_unknown_keys
 from secbench.planning.instances import build_instance, input_digests, resolved
-from secbench.planning.jobs import Work
 
 _LONGEST_VALUE = 200  # characters of a list-valued parameter that the summary shows
 
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """One algorithm on one instance. It has either `work` to do, or a reason why not.
+    """One algorithm on one instance. It has either a `match` to play, or a reason why not.
 
     `key` covers everything that decides the counts, and names them in the store.
     """
@@ -37,7 +37,8 @@ class Cell:
     facts: CellFacts
     trials: int
     key: str = ""
-    work: Work | None = None
+    match: Match | None = None
+    packed: tuple[Packed, ...] = ()
     unplayable: Failure | None = None
 
 
@@ -59,7 +60,7 @@ class _Side:
     identity: str
     parameters: dict[str, Any]
     content: Any = None
-    parcel: Parcel | None = None
+    parcel: Packed | None = None
     key: list[Any] = field(default_factory=list)
     broken: str = ""
     draw: int = 0
@@ -127,7 +128,8 @@ class _Planner:
     def algorithm_side(self, choice: AlgorithmChoice) -> _Side:
         call = choice.call
         side = _Side(choice.label, choice.trials, digest(call.identity()), shown_arguments(call))
-        side.content = (call.plugin.target, resolved(call.arguments, self.experiment.folder))
+        arguments = resolved(call.arguments, self.experiment.folder)
+        side.content = (call.plugin.target, arguments, self.experiment.count_queries)
         try:
             self._prepare_shipping(side, call, call.plugin.file_modules)
         except Exception as error:
@@ -160,7 +162,7 @@ class _Planner:
 
     def cell(self, rule: _Side, side: _Side) -> Cell:
         experiment = self.experiment
-        (algorithm, arguments), instance = rule.content, side.content
+        (algorithm, arguments, _), instance = rule.content, side.content
         own = [trials for trials in (rule.trials, side.trials) if trials]
         trials = min(min(own, default=experiment.trials), experiment.most_trials)
         guarantee, unplayable = None, None
@@ -191,7 +193,7 @@ class _Planner:
             return Cell(facts, trials, unplayable=unplayable)
         match = Match(algorithm, arguments, instance, side.stream, experiment.count_queries)
         key = digest(engine_digest(), rule.key, side.key, side.stream, experiment.count_queries)
-        return Cell(facts, trials, key, Work(match, rule.parcel, side.parcel))
+        return Cell(facts, trials, key, match, tuple(filter(None, (rule.parcel, side.parcel))))
 
     def _prepare_shipping(self, side: _Side, call: Call | None, modules: frozenset[str]) -> None:
         if not self.ship:  # nothing is stored either, so the key need only tell cells apart

@@ -10,7 +10,6 @@ from typing import Any
 
 import tomli_w
 
-from secbench.engine.trials import Failure
 from secbench.errors import InputError
 from secbench.execution.playing import quoted
 from secbench.planning.experiment import Table
@@ -92,16 +91,6 @@ class Evidence:
             with suppress(ValueError):  # on another drive
                 return Path(os.path.relpath(file.resolve(), self._folder.resolve())).as_posix()
         return file.resolve().as_posix()
-
-
-def finding_of(failure: Failure, instance: str) -> Finding:
-    """Return what a failed cell shows."""
-    trial = "" if failure.trial is None else f"trial {failure.trial}: "
-    return Finding(
-        failure.status,
-        trial + failure.message.replace("raise timeout", "raise --timeout"),
-        instance,
-    )
 
 
 @contextmanager

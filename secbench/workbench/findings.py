@@ -1,7 +1,9 @@
 """What a check returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+from secbench.failure import Failure
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,13 @@ class CheckResult:
         effort += f" and {counted(self.trials, 'trial')}" if self.trials else ""
         lines = [*map(str, self.findings), *(f"note: {note}" for note in self.notes)]
         return "\n".join([*lines, f"{self.name}: {found} in {effort}."])
+
+
+def finding_of(failure: Failure, instance: str) -> Finding:
+    """Return what a failed cell shows."""
+    if failure.kind == "timeout":
+        failure = replace(failure, mend="If it is only slow, raise --timeout.")
+    return Finding(failure.status, failure.message, instance)
 
 
 def counted(count: int, noun: str) -> str:

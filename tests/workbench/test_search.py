@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import secbench
+from secbench.execution.scheduler import Scheduler
 from secbench.limits import MAX_TRIALS
 from secbench.workbench.battery import BATTERY
-from secbench.workbench.bench import Bench
 from secbench.workbench.evidence import Evidence
 from secbench.workbench.search.families import FAMILIES
 from secbench.workbench.search.mutations import mutated
@@ -44,13 +44,13 @@ def test_singlas_rule_is_driven_to_its_quarter_and_no_further():
 
 def test_the_figure_comes_from_trials_that_the_race_never_saw(monkeypatch):
     played = []
-    run = Bench._run
+    play = Scheduler.play
 
-    def noting(bench, spans, is_late):
-        played.append([(e.first + start, e.first + stop) for e, start, stop, _ in spans])
-        run(bench, spans, is_late)
+    def noting(scheduler, **options):
+        played.append([span for quota in scheduler._quotas for span in quota.gaps])
+        play(scheduler, **options)
 
-    monkeypatch.setattr(Bench, "_run", noting)
+    monkeypatch.setattr(Scheduler, "play", noting)
     result = secbench.search("dynamic-thinning", trials=60_000)
     *racing, final = played
     assert min(start for spans in racing for start, _ in spans) >= MAX_TRIALS

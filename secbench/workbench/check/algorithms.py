@@ -1,17 +1,15 @@
 """Checking an algorithm: rules and crashes first, then repeatability, then its guarantee."""
 
-import logging
 import re
 from dataclasses import replace
 
+from secbench import progress
 from secbench.analysis.verdicts import FALSE_ALARM, refutation
 from secbench.workbench.bench import Bench, Entry
 from secbench.workbench.check.repeatability import Fault, probe_repeatability
-from secbench.workbench.evidence import Evidence, finding_of
-from secbench.workbench.findings import CheckResult, Finding, counted
+from secbench.workbench.evidence import Evidence
+from secbench.workbench.findings import CheckResult, Finding, counted, finding_of
 from secbench.workbench.standing import suspicion
-
-log = logging.getLogger(__name__)
 
 _SMOKE_TRIALS = 4
 _WORK_AN_ENTRY = 300_000  # in the units of _first_look
@@ -29,11 +27,11 @@ def check_algorithm(
     """Play the entries. With `trials`, each gets exactly so many."""
     entries = sorted(entries, key=lambda entry: entry.n)
     notes: list[str] = []
-    log.info("Playing %s on %s.", name, counted(len(entries), "instance"))
+    progress.say(f"Playing {name} on {counted(len(entries), 'instance')}.")
     bench.play((entry, min(_SMOKE_TRIALS, trials or _SMOKE_TRIALS)) for entry in entries)
     faults: list[Fault] = []
     if not bench.is_halted and (sound := [entry for entry in entries if not entry.failure]):
-        log.info("Playing trials again in fresh processes.")
+        progress.say("Playing trials again in fresh processes.")
         probe = probe_repeatability(sound[:: -(-len(sound) // _MOST_PROBED)], bench.timeout)
         faults += probe.faults
         goals = {entry: trials or _first_look(entry) for entry in sound}
@@ -41,7 +39,7 @@ def check_algorithm(
             notes.append(
                 "the algorithm is slow, so it got fewer trials. --trials sets their number."
             )
-        log.info("Playing %s.", counted(sum(goals.values()), "trial"))
+        progress.say(f"Playing {counted(sum(goals.values()), 'trial')}.")
         faults += _refuted(goals, bench, () if trials else _CLOSER_LOOKS)
         if not any(entry.cell.facts.guarantee for entry in entries):
             notes.append("the algorithm claims nothing here, so no guarantee was tested.")
@@ -116,8 +114,7 @@ def _failed(entries: list[Entry]) -> list[Fault]:
     for entry in entries:
         if failure := entry.failure:
             finding = finding_of(failure, entry.cell.facts.instance)
-            place = re.search(r"\(at [^()]*\)", failure.message)
-            way = place[0] if place else re.sub(r"\d+", "", failure.message)
+            way = failure.place or re.sub(r"\d+", "", failure.cause)
             alike.setdefault((failure.status, way), []).append(Fault(finding, entry, failure.trial))
     return [_with_others(faults) for faults in alike.values()]
 

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from secbench import progress
 from secbench.errors import InputError, at
 from secbench.planning.experiment import TRIALS
 from secbench.workbench import selection
@@ -18,6 +19,7 @@ from secbench.workbench.findings import CheckResult
 from secbench.workbench.subject import subject_of
 
 
+@progress.displayed()
 def check(
     target: object,
     *,

@@ -1,6 +1,5 @@
 """Checking a matroid or a generator. Its code runs in a process of its own."""
 
-import logging
 import pickle
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,9 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import cloudpickle
 
+from secbench import progress
 from secbench.errors import InputError, describe
+from secbench.execution.supervisor import in_fresh_worker
+from secbench.failure import Failed
 from secbench.loading.dependencies import DependencyFinder
-from secbench.loading.parcels import pack, unpack
+from secbench.loading.packing import pack, unpack
 from secbench.loading.registry import Registry, load_registry
 from secbench.model.instance import Instance, weights_of
 from secbench.model.matroid import Matroid
@@ -22,14 +24,12 @@ from secbench.planning.experiment import Table
 from secbench.planning.instances import build_instance
 from secbench.workbench.check.axioms import axiom_faults, largest_size_in_full
 from secbench.workbench.check.incremental import structure_faults
-from secbench.workbench.check.randomness import watching
-from secbench.workbench.findings import CheckResult, Finding, counted
-from secbench.workbench.isolation import Halted, isolated
+from secbench.workbench.check.randomness import install_spies, watching
+from secbench.workbench.findings import CheckResult, Finding, counted, finding_of
 
 if TYPE_CHECKING:  # the fresh process would wait for pandas
     from secbench.workbench.subject import Subject
 
-log = logging.getLogger(__name__)
 
 _DRAWS = 3
 _SIGN_OF_LIFE_SECONDS = 0.05
@@ -40,7 +40,7 @@ def check_instances(subject: "Subject", tables: list[Table], timeout: float) -> 
     name, files = subject.plugin.name, subject.files
     if subject.plugin.kind == "generator":
         tables = [table | {"draws": _DRAWS} for table in tables]
-    log.info("Examining %s.", name)
+    progress.say(f"Examining {name}.")
     objects = [source for source in subject.sources if not isinstance(source, str | Path)]
     findings: list[Finding] = []
     sizes: list[int] = []
@@ -50,7 +50,7 @@ def check_instances(subject: "Subject", tables: list[Table], timeout: float) -> 
     except Exception as error:
         return CheckResult(name, (Finding("error", _unsendable(error), label),), 1)
     try:
-        for tag, news in isolated(_examine, files, parcel, subject.seed, timeout=timeout):
+        for tag, news in in_fresh_worker(_examine, files, parcel, subject.seed, timeout=timeout):
             if tag == "refused":
                 raise InputError(f"{name}: {news}")
             if tag == "begun":
@@ -60,8 +60,8 @@ def check_instances(subject: "Subject", tables: list[Table], timeout: float) -> 
                 sizes[-1] = news
             elif tag:
                 findings.append(Finding(tag, news, label))
-    except Halted as halted:
-        findings.append(Finding(halted.status, str(halted), label))
+    except Failed as failed:
+        findings.append(finding_of(failed.failure, label))
     first_of_each_kind = {finding.kind: finding for finding in reversed(findings)}
     notes = []
     if not findings and (large := [n for n in sizes if largest_size_in_full(n) < n]):
@@ -70,6 +70,7 @@ def check_instances(subject: "Subject", tables: list[Table], timeout: float) -> 
 
 
 def _examine(files: list[Path], parcel: bytes, seed: int) -> Iterator[tuple[str, Any]]:
+    install_spies(0)
     objects, tables = unpack(parcel)
     registry = load_registry([*files, *objects])
     examined = set()

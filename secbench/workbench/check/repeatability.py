@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from statistics import median
 from time import perf_counter, process_time
 from typing import TYPE_CHECKING, NamedTuple
 
 from secbench.engine.trials import Match, replay
-from secbench.loading.parcels import unpack
-from secbench.workbench.check.randomness import Sighting, watching
-from secbench.workbench.findings import Finding
-from secbench.workbench.isolation import Halted, isolated
+from secbench.execution.supervisor import in_fresh_worker
+from secbench.failure import Failed
+from secbench.loading.packing import unpack
+from secbench.workbench.check.randomness import Sighting, install_spies, watching
+from secbench.workbench.findings import Finding, finding_of
 
 if TYPE_CHECKING:  # the fresh processes would wait for joblib
     from secbench.workbench.bench import Entry
@@ -82,26 +83,25 @@ def _trials_for(entry: Entry) -> int:
 def _played(steps: list[Step], timeout: float, clock_shift: int) -> list[_Seen]:
     orders = []
     for entry, trial in steps:
-        work = entry.cell.work
-        assert work and work.algorithm and work.instance
-        orders.append((work.algorithm.payload, work.instance.payload, work.match.stream, trial))
+        assert entry.cell.match is not None
+        orders.append(([p.payload for p in entry.cell.packed], entry.cell.match.stream, trial))
     seen: list[_Seen] = []
     try:
-        for item in isolated(_replays, orders, timeout=timeout, clock_shift=clock_shift):
+        for item in in_fresh_worker(_replays, orders, clock_shift, timeout=timeout):
             seen += [item] if item else []
-    except Halted as halted:
+    except Failed as failed:
         entry, trial = steps[min(len(seen), len(steps) - 1)]
-        finding = Finding(halted.status, f"trial {trial}: {halted}", entry.cell.facts.instance)
+        finding = finding_of(replace(failed.failure, trial=trial), entry.cell.facts.instance)
         raise _Stopped(Fault(finding, entry, trial)) from None
     return seen
 
 
-def _replays(orders: list[tuple[bytes, bytes, int, int]]) -> Iterator[_Seen | None]:
+def _replays(
+    orders: list[tuple[list[bytes], int, int]], clock_shift: int
+) -> Iterator[_Seen | None]:
+    install_spies(clock_shift)
     unpacked = cache(unpack)
-    matches = []
-    for rule, instance, stream, _ in orders:
-        algorithm, parameters = unpacked(rule)
-        matches.append(Match(algorithm, parameters, unpacked(instance), stream))
+    matches = [Match.from_parts([*map(unpacked, parts)], stream) for parts, stream, _ in orders]
     yield None  # loading is over, so the timeout applies
     for match, (*_, trial) in zip(matches, orders, strict=True):
         processor, wall = process_time(), perf_counter()

@@ -1,6 +1,5 @@
 """`secbench.search`."""
 
-import logging
 from collections.abc import Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from typing import Annotated, Any
 
 from annotated_types import Gt
 
+from secbench import progress
 from secbench.analysis import measures
 from secbench.analysis.verdicts import FALSE_ALARM, refutation
 from secbench.errors import InputError, at
@@ -22,13 +22,11 @@ from secbench.planning.experiment import TRIALS, Experiment
 from secbench.workbench import selection
 from secbench.workbench.bench import TIMEOUT, Bench, Entry
 from secbench.workbench.check.repeatability import probe_repeatability
-from secbench.workbench.evidence import Evidence, finding_of
-from secbench.workbench.findings import Finding, counted
+from secbench.workbench.evidence import Evidence
+from secbench.workbench.findings import Finding, counted, finding_of
 from secbench.workbench.search.budget import USUAL_SECONDS, Budget
 from secbench.workbench.search.race import Race
 from secbench.workbench.subject import subject_of
-
-log = logging.getLogger(__name__)
 
 _BUDGET = Parameter("budget", Annotated[float, Gt(0)])
 
@@ -72,6 +70,7 @@ class SearchResult:
         return "\n".join(lines)
 
 
+@progress.displayed()
 def search(
     algorithm: object,
     *,
@@ -97,7 +96,7 @@ def search(
     evidence = Evidence(subject, None if out is None else Path(out), "worst.toml")
     starts, notes = selection.entries_for(subject, extra, large=True)
     for note in notes:
-        log.info("note: %s", note)
+        progress.say(f"note: {note}")
     with closing(Bench(jobs, timeout)) as bench:
         race = Race(subject, bench, purse, starts)
         if not race.entries:
@@ -105,7 +104,7 @@ def search(
         winner = race.run()
         if not winner.failure:
             count = purse.fresh_trials(winner, bench.workers)
-            log.info("Measuring the worst instance on %s.", counted(count, "fresh trial"))
+            progress.say(f"Measuring the worst instance on {counted(count, 'fresh trial')}.")
             winner = Entry(winner.table, winner.cell)
             bench.play([(winner, count)])
         return _result(winner, race, evidence, bench.timeout)

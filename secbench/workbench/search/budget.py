@@ -37,12 +37,12 @@ class Budget:
         if self._trials is None:
             seconds = share * self._seconds * min(bench.workers / len(entries), 1)
             turns = [(entry, _MOST_A_TURN) for entry in entries]
-            bench.play_briefly(turns, seconds, lambda: self.spent > until and _any_played(entries))
+            bench.play_briefly(turns, seconds, lambda: self.spent > until)
         else:
             each = share * self._trials / len(entries)
             turns = [(entry, max(1, int(each / _cost(entry)))) for entry in entries]
             self._counted += sum(count * _cost(entry) for entry, count in turns)
-            bench.play_briefly(turns, inf, lambda: False)
+            bench.play_briefly(turns, inf)
 
     def largest_child(self, parent: Entry, timeout: float) -> float:
         """Return the size up to which a slow algorithm will not be taken for one that hangs."""
@@ -67,7 +67,3 @@ class Budget:
 
 def _cost(entry: Entry) -> float:
     return max(1.0, entry.n / _SMALL_INSTANCE)
-
-
-def _any_played(entries: list[Entry]) -> bool:
-    return any(entry.tally.trials for entry in entries)

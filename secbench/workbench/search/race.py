@@ -1,11 +1,11 @@
 """Breeding instances, and racing them for the algorithm's lowest score."""
 
-import logging
 from collections.abc import Callable
 from functools import lru_cache
 from math import log2, sqrt
 from random import Random
 
+from secbench import progress
 from secbench.analysis import measures
 from secbench.analysis.verdicts import refutation
 from secbench.planning.experiment import Table
@@ -15,8 +15,6 @@ from secbench.workbench.search.mutations import mutated
 from secbench.workbench.selection import fingerprint
 from secbench.workbench.standing import suspicion
 from secbench.workbench.subject import Subject
-
-log = logging.getLogger(__name__)
 
 FIRST_TRIAL = 2**30  # past any trial that an experiment can ask for, so those are all fresh
 
@@ -140,11 +138,9 @@ class Race:
 
     def _report(self) -> None:
         leader = self._leaders(self.entries, 1)[0]
-        log.info(
-            "%3.0f%%  %d instances tried; lowest so far about %.2f, on %s with %d elements",
-            100 * self._budget.spent,
-            len(self.entries),
-            self._scores(leader, leader.tally.trials)[1],
-            leader.instance.matroid.family or "a matroid",
-            leader.n,
+        score = self._scores(leader, leader.tally.trials)[1]
+        progress.show(
+            self._budget.spent,
+            f"{len(self.entries)} instances tried; lowest so far about {score:.2f}, on"
+            f" {leader.instance.matroid.family or 'a matroid'} with {leader.n} elements",
         )

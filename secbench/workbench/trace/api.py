@@ -92,18 +92,20 @@ class Replayer:
         cells = plan_experiment(self.experiment, registry, ship=False).cells
         with at(path):
             found = _chosen(cells, cell)
-            if found.work is None:
+            if found.match is None:
                 assert found.unplayable is not None
                 raise InputError(f"cell {found.facts.id} has no trials: {found.unplayable.message}")
         self._facts = found.facts
-        self._match = _with_parameters(found.work.match, parameters)
+        self._match = _with_parameters(found.match, parameters)
         self._error: BaseException | None = None
 
     def trace(self) -> Trace:
         played = self._played(_interruptible)
         self._error = played.error
         failure, facts = played.failure, self._facts
-        status, message = (failure.status, failure.message) if failure else ("ok", "")
+        status, message = ("ok", "")
+        if failure:
+            status, message = failure.status, replace(failure, trial=None).message
         arrivals = _arrivals(self._match, played)
         return Trace(
             facts.id, self._trial, facts.algorithm, facts.instance, arrivals, status, message

@@ -14,7 +14,7 @@ from secbench.loading.sources import LOCAL
 from secbench.model.plugins import NamedFunction
 
 
-class Parcel(NamedTuple):
+class Packed(NamedTuple):
     """`payload` is what travels. `code` has a digest or version of each module behind it."""
 
     digest: str
@@ -54,14 +54,14 @@ def _imported_by(code: CodeType) -> Iterator[str]:
             yield f"{module}.{instruction.argval}"
 
 
-def pack(obj: object, finder: DependencyFinder, also: frozenset[str] = frozenset()) -> Parcel:
+def pack(obj: object, finder: DependencyFinder, also: frozenset[str] = frozenset()) -> Packed:
     """Pickle an object with the local modules that it, or the modules `also`, may import."""
     file = io.BytesIO()
     pickler = _ModuleNoter(file)
     pickler.dump(obj)
     needed = finder.find(frozenset(pickler.modules) | also)
     payload = pickle.dumps((needed.local, needed.installed, file.getvalue()))
-    return Parcel(text_digest(payload), payload, text_digest(file.getvalue()), needed.digests())
+    return Packed(text_digest(payload), payload, text_digest(file.getvalue()), needed.digests())
 
 
 def unpack(payload: bytes) -> Any:

@@ -1,0 +1,46 @@
+"""A block of trials, and the task that plays it in a worker."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from secbench.engine.tally import Tally
+from secbench.engine.trials import Match, play
+from secbench.execution import worker
+from secbench.failure import Failure
+
+if TYPE_CHECKING:  # workers have no use for the planner
+    from secbench.planning.grid import Cell
+
+Outcome: TypeAlias = Tally | Failure
+
+
+class Block(NamedTuple):
+    """The trials start..stop−1 of a cell. It may end early, after `seconds`."""
+
+    cell: "Cell"
+    start: int
+    stop: int
+    seconds: float
+
+    def play_here(self) -> Outcome:
+        assert self.cell.match is not None
+        return play(self.cell.match, self.start, self.stop, self.seconds)
+
+
+Job: TypeAlias = dict[int, Block]  # what one joblib call plays, by numbers that its answers bear
+
+
+def tasks_of(job: Job) -> tuple[dict[int, worker.Task], dict[str, bytes]]:
+    """Return a job as it travels: its tasks, and each packed object that they name, once."""
+    tasks = {}
+    payloads: dict[str, bytes] = {}
+    for number, (cell, *span) in job.items():
+        assert cell.match is not None
+        parts = {part.digest: part.payload for part in cell.packed}
+        tasks[number] = worker.Task(_play, tuple(parts), (cell.match.stream, *span))
+        payloads |= parts
+    return tasks, payloads
+
+
+def _play(*arguments: Any) -> Outcome:
+    *parts, stream, start, stop, seconds = arguments
+    return play(Match.from_parts(parts, stream), start, stop, seconds, worker.activity)
