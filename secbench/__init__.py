@@ -8,7 +8,6 @@ from secbench.errors import InputError, RuleViolation
 from secbench.limits import MAX_ELEMENTS
 
 if TYPE_CHECKING:
-    from secbench.analysis.results import Results
     from secbench.engine.game import Game
     from secbench.engine.greedy_basis import GreedyBasis
     from secbench.loading.hooks import hookimpl
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
         weight_law,
     )
     from secbench.report.api import load, plot, redraw
+    from secbench.report.results import Results
     from secbench.running import evaluate, make_instance, run
     from secbench.workbench.check.api import check
     from secbench.workbench.new.api import scaffold
@@ -75,7 +75,7 @@ _HOMES = {
     "Instance": "model.instance",
     "InstanceGenerator": "model.plugins",
     "Matroid": "model.matroid",
-    "Results": "analysis.results",
+    "Results": "report.results",
     "WeightLaw": "model.plugins",
     "algorithm": "model.plugins",
     "check": "workbench.check.api",

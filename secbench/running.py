@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from secbench import progress
 from secbench.analysis.frames import planned_summary, results_of
-from secbench.analysis.results import FAILED, Results
+from secbench.analysis.results import FAILED
 from secbench.errors import InputError, at, brief
 from secbench.execution.cluster import ClusterPool
 from secbench.execution.folder import check_folder, claimed, default_folder
@@ -33,6 +33,8 @@ from secbench.planning.experiment import (
 from secbench.planning.grid import Plan, plan_experiment, shown_arguments
 from secbench.planning.instances import build_instance
 from secbench.planning.manifest import manifest_of
+from secbench.report.mathematics import check_mathematics
+from secbench.report.results import Results, public_results
 from secbench.report.writing import check_figures, check_replaceable, write_report
 
 AlgorithmLike: TypeAlias = Algorithm | Callable[..., None] | str | Mapping[str, Any]
@@ -93,7 +95,7 @@ def evaluate(
     played = play_plan(
         plan, lambda: LocalPool(workers, experiment.timeout) if jobs else InProcess()
     )
-    return _with_warnings(results_of(played, manifest_of(plan, "")))
+    return _with_warnings(public_results(results_of(played, manifest_of(plan, ""))))
 
 
 def make_instance(*, seed: int = 0, plugins: Iterable[object] = (), **table: Any) -> Instance:
@@ -139,7 +141,8 @@ def run_file(
         keys = (cell.key for cell in plan.cells)
         with closing(Store.open_fresh(folder, keys) if fresh else Store(folder)) as store:
             played = play_plan(plan, make_pool, store, flags)
-        results = replace(results_of(played, manifest_of(plan, command)), folder=folder)
+        results = public_results(results_of(played, manifest_of(plan, command)))
+        results = replace(results, folder=folder)
         progress.say("Writing the report.")
         write_report(results, folder)
     return results
@@ -171,6 +174,9 @@ def registry_for(
 
 
 def _check_figures(plan: Plan) -> None:
+    if plan.experiment.math:
+        with at(plan.experiment.path):
+            check_mathematics(plan.experiment.labels, plan.experiment.figures)
     if plan.experiment.figures:
         summary = planned_summary([cell.facts for cell in plan.cells])
         with at(plan.experiment.path):

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import secbench
-from secbench.cli import check, console, listing, new, report, run, search, trace
+from secbench.cli import check, console, listing, new, report, run, search, show, trace
 from secbench.compiled import active_engine
 from secbench.errors import InputError
 
@@ -21,6 +21,7 @@ app = typer.Typer(
 app.command("run")(run.run)
 app.command("report")(report.report)
 app.command("list")(listing.list_plugins)
+app.command("show")(show.show)
 app.command("new")(new.new)
 app.command("check")(check.check)
 app.command("search")(search.search)

@@ -20,7 +20,7 @@ Table = dict[str, Any]
 
 TRIALS = Parameter("trials", Annotated[int, Interval(ge=1, le=MAX_TRIALS)])
 SEED = Parameter("seed", Annotated[int, Ge(0)])
-_SETTINGS = {
+_OPTIONS = {
     parameter.name: parameter
     for parameter in (
         Parameter("name", Annotated[str, MinLen(1)]),
@@ -28,6 +28,7 @@ _SETTINGS = {
         TRIALS,
         Parameter("plugins", list[str]),
         Parameter("count_queries", bool),
+        Parameter("math", bool),
         Parameter("timeout", Annotated[float, Gt(0)]),
         Parameter("precision", Annotated[float, Interval(gt=0, le=1)]),
     )
@@ -56,6 +57,7 @@ class Experiment:
     trials: int = 10_000
     plugins: list[str] = field(default_factory=list)
     count_queries: bool = False
+    math: bool = False
     timeout: float = 600.0
     precision: float | None = None
     algorithms: list[Table] = field(default_factory=list)
@@ -69,6 +71,12 @@ class Experiment:
     def folder(self) -> Path:
         """What the experiment's paths are relative to."""
         return self.path.parent if self.path else Path()
+
+    @property
+    def labels(self) -> list[str]:
+        """The labels that its author wrote."""
+        tables = (*self.algorithms, *self.instances)
+        return list(dict.fromkeys(table["label"] for table in tables if "label" in table))
 
 
 def read_experiment(path: Path) -> Experiment:
@@ -91,13 +99,13 @@ def experiment_from(
             f"format: this secbench reads format {FORMAT}, not {document['format']!r}."
             " Upgrade secbench."
         )
-    refuse_unknown_keys(document, [*_SETTINGS, *_TABLES, "format"])
+    refuse_unknown_keys(document, [*_OPTIONS, *_TABLES, "format"])
     values = {}
     for key, value in document.items():
         with at(key):
-            if key in _SETTINGS:
+            if key in _OPTIONS:
                 lone_file = key == "plugins" and isinstance(value, str)
-                values[key] = _SETTINGS[key].validated([value] if lone_file else value)
+                values[key] = _OPTIONS[key].validated([value] if lone_file else value)
             elif key in _TABLES:
                 if not isinstance(value, list) or not all(isinstance(t, dict) for t in value):
                     raise InputError(f"write each of these as a table headed [[{key}]].")
@@ -111,7 +119,7 @@ def refuse_unknown_keys(table: Iterable[str], known: Iterable[str]) -> None:
         if key in allowed:
             continue
         advice = suggest(key, allowed)
-        if key in _SETTINGS and key != "name":
+        if key in _OPTIONS and key != "name":
             advice = "Move it to the top of the file, above the first table."
         raise InputError(f'unknown key "{key}". {advice}')
 

@@ -10,7 +10,7 @@ from secbench import compiled
 from secbench.loading.dependencies import engine_digest
 from secbench.planning.grid import Plan
 
-FORMAT = 1
+FORMAT = 2
 _LIBRARIES = ("secbench", "numpy", "scipy", "pandas", "seaborn", "matplotlib", "joblib", "pluggy")
 
 
@@ -31,6 +31,8 @@ def manifest_of(plan: Plan, command: str) -> dict[str, Any]:
             "count_queries": experiment.count_queries,
             "precision": experiment.precision,
             "timeout": experiment.timeout,
+            "math": experiment.math,
+            "labels": experiment.labels,
             "figures": json.loads(json.dumps(experiment.figures, default=str)),
         },
         "engine": compiled.active_engine(),
