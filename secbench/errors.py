@@ -1,18 +1,23 @@
 """The exceptions that users meet, and the wording that their messages share."""
 
+import sys
 import sysconfig
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from os.path import normcase
 from pathlib import Path
 
-_LIBRARIES = (
-    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
-    str(Path(__file__).parent / "_")[:-1],
-    "secbench/",  # compiled frames carry relative paths
-    "<frozen",
-    "<string>",
+_LIBRARIES = tuple(
+    normcase(prefix)
+    for prefix in (
+        *(f"{sysconfig.get_path(name)}/" for name in ("stdlib", "purelib", "platlib")),
+        f"{Path(__file__).parent}/",
+        "secbench/",  # compiled frames carry relative paths
+        "<frozen",
+        "<string>",
+    )
 )
 
 
@@ -48,13 +53,27 @@ def brief(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
+def source_name(filename: str) -> str:
+    """Return "In[3]" for the file name of a running IPython's cell, and any other name as it is."""
+    ipython = sys.modules.get("IPython")
+    compiler = getattr(ipython and ipython.get_ipython(), "compile", None)
+    describe_cell = getattr(compiler, "format_code_name", None)  # an old IPython has none
+    cell = describe_cell and describe_cell(filename)
+    return str(cell[1]) if cell else filename
+
+
 def place_in(stack: Sequence[traceback.FrameSummary], home: str | None = None) -> str:
     """Return the innermost "file:line" outside all libraries, and that in the file `home`."""
-    first = next((i for i, frame in enumerate(stack) if frame.filename == home), 0)
-    own = [f for f in stack[first:] if f.filename == home or not f.filename.startswith(_LIBRARIES)]
-    frames = own[-1:] + [frame for frame in own if frame.filename == home][-1:]
-    places = dict.fromkeys(f"{Path(frame.filename).name}:{frame.lineno}" for frame in frames)
-    return ", called from ".join(places)
+    home = home and source_name(home)
+    lines = [(source_name(frame.filename), frame.lineno) for frame in stack]
+    first = next((i for i, (file, _) in enumerate(lines) if file == home), 0)
+    own = [(file, line) for file, line in lines[first:] if file == home or not _is_library(file)]
+    shown = own[-1:] + [(file, line) for file, line in own if file == home][-1:]
+    return ", called from ".join(dict.fromkeys(f"{Path(file).name}:{line}" for file, line in shown))
+
+
+def _is_library(filename: str) -> bool:
+    return normcase(filename).startswith(_LIBRARIES)
 
 
 def cause_of(error: BaseException) -> str:
