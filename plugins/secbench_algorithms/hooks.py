@@ -1,16 +1,31 @@
 """Registers the shipped algorithms."""
 
 import secbench
+from secbench_algorithms.general.best_bucket import best_bucket
 from secbench_algorithms.general.dynamic_thinning import dynamic_thinning
 from secbench_algorithms.general.first_fit import first_fit
 from secbench_algorithms.general.greedy_improving import greedy_improving
+from secbench_algorithms.general.ordinal_buckets import ordinal_buckets
+from secbench_algorithms.general.prophet_reduction import prophet_reduction
+from secbench_algorithms.general.rank_two_mixture import rank_two_mixture
 from secbench_algorithms.general.sample_reserve import sample_reserve
 from secbench_algorithms.general.singla import singla
 from secbench_algorithms.general.survivor import survivor
 from secbench_algorithms.general.threshold_price import threshold_price
+from secbench_algorithms.general.weight_buckets import weight_buckets
+from secbench_algorithms.graphic.graphic_generations import graphic_generations
+from secbench_algorithms.graphic.graphic_girth import graphic_girth
+from secbench_algorithms.graphic.graphic_mixture import graphic_mixture
 from secbench_algorithms.graphic.graphic_orientation import graphic_orientation
+from secbench_algorithms.graphic.graphic_seen_taken import graphic_seen_taken
+from secbench_algorithms.graphic.vertex_secretaries import vertex_secretaries
+from secbench_algorithms.other_families.laminar_neighbours import laminar_neighbours
+from secbench_algorithms.other_families.sparse_rows import sparse_rows
 from secbench_algorithms.other_families.transversal_matching import transversal_matching
 from secbench_algorithms.uniform.classical import classical
+from secbench_algorithms.uniform.kleinberg import kleinberg
+from secbench_algorithms.uniform.optimistic import optimistic
+from secbench_algorithms.uniform.single_reference import single_reference
 from secbench_algorithms.uniform.virtual import virtual
 
 
@@ -21,11 +36,26 @@ def secbench_algorithms() -> list[secbench.Algorithm]:
         dynamic_thinning,
         sample_reserve,
         singla,
-        classical,
+        prophet_reduction,
         first_fit,
         greedy_improving,
+        rank_two_mixture,
         threshold_price,
+        weight_buckets,
+        ordinal_buckets,
+        best_bucket,
+        classical,
         virtual,
+        optimistic,
+        single_reference,
+        kleinberg,
         graphic_orientation,
+        graphic_generations,
+        graphic_mixture,
+        graphic_seen_taken,
+        graphic_girth,
+        vertex_secretaries,
+        laminar_neighbours,
+        sparse_rows,
         transversal_matching,
     ]

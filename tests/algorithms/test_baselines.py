@@ -11,7 +11,7 @@ import pytest
 
 import secbench
 from secbench.model.plugins import claim_of
-from secbench_algorithms.other_families.transversal_matching import match
+from secbench_algorithms.other_families.matched_basis import match
 from secbench_algorithms.uniform.classical import cutoff
 from secbench_matroids.partition import PartitionMatroid
 from secbench_matroids.uniform import UniformMatroid
@@ -144,7 +144,7 @@ def test_classical_claims_less_with_loops_and_nothing_on_higher_rank():
             exp(-1),
             0.015,
         ),
-        ("greedy-improving", {"matroid": "uniform", "n": 100, "rank": 1}, 1 - log(2), 0.06),
+        ("greedy-improving", {"matroid": "uniform", "n": 100, "rank": 1}, log(2) / 2, 0.015),
     ],
 )
 def test_a_guarantee_holds_where_it_is_nearly_tight(name, table, bound, slack):

@@ -1,7 +1,4 @@
-"""Dynamic Thinning.
-
-Source: Chan, Lin and Wang, "A 3.1462-Competitive Algorithm for Matroid Secretary", Algorithm 1.
-"""
+"""Dynamic Thinning."""
 
 from array import array
 from math import exp, inf, log
@@ -10,6 +7,7 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
+from secbench_algorithms.claims import in_random_order
 
 
 def _best_p() -> float:
@@ -23,6 +21,7 @@ def _best_p() -> float:
 BEST_P = _best_p()
 
 
+@in_random_order
 def gamma(instance: secbench.Instance, p: float) -> secbench.Guarantee:
     """Exactly γ(p) = p(1 − exp(1 − 1/p)) for each element of the optimum."""
     return secbench.Guarantee(probability=p * (1 - exp(1 - 1 / p)), exact=True)
@@ -35,6 +34,8 @@ def dynamic_thinning(
     """Keep the greedy basis of the sample and the accepted, and thin its unaccepted members.
 
     Deletions after the last arrival change no decision, so they are left out.
+
+    Source: Chan, Lin and Wang, "A 3.1462-Competitive Algorithm for Matroid Secretary", Algorithm 1.
     """
     random = game.rng.random
     reference = game.basis(game.sample(p))  # B = Greedy(X)

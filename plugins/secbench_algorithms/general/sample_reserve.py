@@ -1,8 +1,4 @@
-"""The sample-only reserve algorithm.
-
-Source: the first version of Chan, Lin and Wang's paper, arXiv:2609.17782v1. This rule is a
-reconstruction from that version's abstract; its best constant is the published 2 + √3.
-"""
+"""The sample-only reserve algorithm."""
 
 from math import sqrt
 from typing import Annotated
@@ -10,8 +6,10 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
+from secbench_algorithms.claims import in_random_order
 
 
+@in_random_order
 def bound(instance: secbench.Instance, a: float) -> secbench.Guarantee:
     """At least a(1 − a/(2 − 2a)) for each element of the optimum."""
     return secbench.Guarantee(probability=a * (1 - a / (2 * (1 - a))))
@@ -21,7 +19,11 @@ def bound(instance: secbench.Instance, a: float) -> secbench.Guarantee:
 def sample_reserve(
     game: secbench.Game, a: Annotated[float, Interval(gt=0, le=0.5)] = 1 - 1 / sqrt(3)
 ) -> None:
-    """Singla's rule with a reserve of sample elements that arrivals can always displace."""
+    """Reconstruction: Singla's rule with a reserve that arrivals can always displace.
+
+    Source: the abstract of the first version of Chan, Lin and Wang's paper, arXiv:2609.17782v1.
+    The best constant of this rule is the published 2 + √3, but their rule may differ from it.
+    """
     random = game.rng.random
     sample = game.sample(1 - a)
     reference = game.basis(sample)  # Greedy(X)

@@ -1,10 +1,4 @@
-"""Survivor: each element of the optimum with probability exactly 1/e, on every matroid.
-
-Source of the law that the accepted set follows: Abdi, Banihashem, Hajiaghayi, Huang, Mittal and
-Singla, "As Easy as Rank One", arXiv:2611.08869 (unrefereed), after Huang, arXiv:2609.30421. The
-procedure that samples from that law is this project's own, and may differ from theirs.
-docs/algorithms.md explains it.
-"""
+"""Survivor, which gives each element of the optimum exactly 1/e. docs/algorithms.md explains it."""
 
 from bisect import insort
 from dataclasses import dataclass
@@ -15,8 +9,10 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
+from secbench_algorithms.claims import in_random_order
 
 
+@in_random_order
 def chance(instance: secbench.Instance, p: float) -> secbench.Guarantee:
     """Exactly p ln(1/p) for each element of the optimum."""
     return secbench.Guarantee(probability=p * log(1 / p), exact=True)
@@ -26,7 +22,12 @@ def chance(instance: secbench.Instance, p: float) -> secbench.Guarantee:
 def survivor(
     game: secbench.Game, p: Annotated[float, Interval(ge=exp(-1), lt=1)] = exp(-1)
 ) -> None:
-    """Keep hidden clocks that stay uniform, and accept an arrival if they can be refitted to it."""
+    """Reconstruction: accept an arrival if hidden uniform clocks can be refitted to it.
+
+    Source of the distribution of the accepted set: Abdi, Banihashem, Hajiaghayi, Huang, Mittal and
+    Singla, "As Easy as Rank One", arXiv:2611.08869 (unrefereed), after Huang, arXiv:2609.30421. The
+    procedure that samples from it is this project's own, and may differ from theirs.
+    """
     clocks = Clocks(game, p)
     for e in game:
         clocks.run_until(game.time)

@@ -1,14 +1,14 @@
-"""The threshold price algorithm, O(log rank)-competitive in weight.
-
-Source: Babaioff, Immorlica, Kempe and Kleinberg, "Matroid Secretary Problems".
-"""
+"""The threshold price algorithm, O(log rank)-competitive in weight."""
 
 import secbench
 
 
 @secbench.algorithm("threshold-price", needs=["weights", "rank"])
 def threshold_price(game: secbench.Game) -> None:
-    """Halve the first half's top weight a random number of times, and take what weighs as much."""
+    """Halve the first half's top weight a random number of times, and take what weighs as much.
+
+    Source: Babaioff, Immorlica, Kempe and Kleinberg, "Matroid Secretary Problems".
+    """
     halvings = game.rng.randint(0, max(game.rank - 1, 0).bit_length())  # up to ⌈log₂ rank⌉
     top = 0.0
     for e in game:

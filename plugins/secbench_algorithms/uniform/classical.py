@@ -1,4 +1,4 @@
-"""The classical rule for hiring one secretary (Lindley 1961, Dynkin 1963)."""
+"""The classical rule for hiring one secretary."""
 
 from fractions import Fraction
 from functools import cache
@@ -8,6 +8,7 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
+from secbench_algorithms.claims import in_random_order, is_single_choice
 
 
 @cache
@@ -22,21 +23,24 @@ def cutoff(n: int, fraction: float | None) -> int:
     return k
 
 
+@in_random_order
 def success(instance: secbench.Instance, fraction: float | None) -> secbench.Guarantee | None:
     """On rank one, (k/n)(1/k + … + 1/(n − 1)), above 1/e at the best k; exact without loops."""
     if instance.rank != 1:
         return None
     n, k = instance.n, cutoff(instance.n, fraction)
     chance = k / n * fsum(1 / j for j in range(k, n)) if k else 1 / n
-    loopless = all(instance.matroid.is_independent([e]) for e in range(n))
-    return secbench.Guarantee(probability=chance, exact=loopless)
+    return secbench.Guarantee(probability=chance, exact=is_single_choice(instance))
 
 
 @secbench.algorithm("classical", guarantee=success)
 def classical(
     game: secbench.Game, fraction: Annotated[float, Interval(ge=0, le=1)] | None = None
 ) -> None:
-    """Reject the first k arrivals, then take the first that beats all before it, and stop."""
+    """Reject the first k arrivals, then take the first that beats all before it, and stop.
+
+    Source: Lindley (1961) and Dynkin (1963).
+    """
     k = cutoff(game.n, fraction)
     best = None
     for e in game:

@@ -1,21 +1,22 @@
-"""The virtual algorithm for choosing k elements.
-
-Source: Babaioff, Immorlica, Kempe and Kleinberg, "A Knapsack Secretary Problem with
-Applications" (2007).
-"""
+"""The virtual algorithm for choosing k elements."""
 
 from math import exp
 
 import secbench
+from secbench_algorithms.claims import InRandomOrder
 
 P = exp(-1)
 
 
 @secbench.algorithm(
-    "virtual", guarantee=secbench.Guarantee(probability=P), needs=["rank"], families=["uniform"]
+    "virtual", guarantee=InRandomOrder(probability=P), needs=["rank"], families=["uniform"]
 )
 def virtual(game: secbench.Game) -> None:
-    """Track the k best so far, and accept an arrival that pushes a sample element out of them."""
+    """Track the k best so far, and accept an arrival that pushes a sample element out of them.
+
+    Source: Babaioff, Immorlica, Kempe and Kleinberg, "A Knapsack Secretary Problem with
+    Applications" (2007).
+    """
     sample = game.sample(P)
     best = game.basis(sample)
     for e in game:
