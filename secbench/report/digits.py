@@ -34,8 +34,11 @@ def interval_text(value: float, low: float, high: float) -> str:
     return str(digits_of(value, low, high))
 
 
-def digits_of(value: float, low: float, high: float) -> Digits:
-    """Return the parts of `interval_text`. Without bounds there is only a value, or nothing."""
+def digits_of(value: float, low: float, high: float, usual_places: int = 0) -> Digits:
+    """Return the parts of `interval_text`. Without bounds there is only a value, or nothing.
+
+    One more decimal is given if that comes closer to `usual_places`, as in a table's column.
+    """
     if isnan(value):
         return Digits("")
     if isinf(value) and isfinite(low):
@@ -45,20 +48,33 @@ def digits_of(value: float, low: float, high: float) -> Digits:
     size = max(abs(number) for number in (value, low, high) if isfinite(number))
     if size and not 1e-5 <= size < 1e9:
         power = floor(log10(size))
-        scaled = (float(Decimal(number).scaleb(-power)) for number in (value, low, high))
-        digits = digits_of(*scaled)
+        value, low, high = (float(Decimal(number).scaleb(-power)) for number in (value, low, high))
+        digits = digits_of(value, low, high)
         exponent = _signed(f"e{power}")
         numbers = digits.interval.replace(", ", f"{exponent}, ").replace("]", f"{exponent}]")
         interval = numbers if "[" in numbers else numbers + exponent
         return Digits(digits.value + exponent, interval.replace(f"∞{exponent}", "∞"))
     narrow, wide = sorted((value - low, high - value))
     places = _places(value, narrow, wide, size)
+    places += places < usual_places
     shown = _rounded(value, places, ROUND_HALF_EVEN)
     if isinf(wide) or wide > _LOPSIDED * narrow:
         ends = _rounded(low, places, ROUND_FLOOR), _rounded(high, places, ROUND_CEILING)
         return Digits(shown, "[{}, {}]".format(*ends))
     centre = float(shown.replace("−", "-").replace(",", ""))
     return Digits(shown, f"± {_rounded(max(centre - low, high - centre), places, ROUND_CEILING)}")
+
+
+def between(low: float, high: float, most_places: int = 8) -> str:
+    """Return bounds that have no estimate between them, rounded outwards.
+
+    >>> between(0.667682, 0.667718)
+    '0.667682 to 0.667718'
+    """
+    if low == high:
+        return _signed(f"{low:,.{_MOST_DIGITS}g}")
+    places = min(max(decimals(high - low) + 1, 0), most_places)
+    return f"{_rounded(low, places, ROUND_FLOOR)} to {_rounded(high, places, ROUND_CEILING)}"
 
 
 def decimals(margin: float) -> int:
