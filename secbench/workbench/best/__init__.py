@@ -1,0 +1,1 @@
+"""The most that any ordinal algorithm can guarantee on a small matroid."""
