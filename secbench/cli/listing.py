@@ -2,41 +2,94 @@
 
 import inspect
 import shutil
+import sys
 import textwrap
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING, Annotated, get_args
+
+import typer
 
 import secbench
 from secbench.cli.console import printable, tell
 from secbench.cli.options import PluginFiles
 from secbench.compiled import active_engine
+from secbench.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from secbench.loading.registry import Plugin
+    from secbench.loading.registry import Plugin, Registry
+
+_WIDEST_NAME = 24  # a longer name pushes on its own description, and not all the others
+_WIDEST_TEXT = 100
 
 
-def list_plugins(plugin: PluginFiles = None) -> None:
-    """Show every plugin with its parameters, guarantee and origin."""
-    from secbench.loading.registry import Kind, load_registry
+def list_plugins(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Show this plugin in detail.")
+    ] = None,
+    plugin: PluginFiles = None,
+) -> None:
+    """List the plugins, or show one with its parameters, guarantee and origin."""
+    from secbench.loading.registry import load_registry
 
     registry = load_registry(plugin or ())
-    width = min(shutil.get_terminal_size().columns, 100)
-    for kind in get_args(Kind):
-        print(f"{kind.capitalize()}s\n")
-        for found in registry.of_kind(kind):
-            print(f"  {printable(found.name)}")
-            for line in filter(None, _facts(found)):
-                indents = {"initial_indent": " " * 4, "subsequent_indent": " " * 8}
-                print(textwrap.fill(printable(line), width, break_on_hyphens=False, **indents))  # type: ignore[arg-type]
-            print()
-    print(f"secbench {secbench.__version__}, {active_engine()} engine")
     for failure in registry.failures:
         tell(f"warning: {failure}")
+    if name is None:
+        _print_overview(registry)
+    else:
+        print("\n\n".join(map(_details, _called(registry, name))))
+
+
+def _print_overview(registry: "Registry") -> None:
+    from rich.text import Text
+
+    from secbench.loading.registry import Kind
+
+    for kind in get_args(Kind):
+        print(f"{kind.capitalize()}s")
+        plugins = registry.of_kind(kind)
+        width = min(max((len(found.name) for found in plugins), default=0), _WIDEST_NAME)
+        for found in plugins:
+            line = Text(printable(f"  {found.name:{width}}  {found.description}".rstrip()))
+            if sys.stdout.isatty():
+                line.truncate(shutil.get_terminal_size().columns, overflow="ellipsis")
+            print(line.plain)
+        print()
+    print(f"secbench {secbench.__version__}, {active_engine()} engine")
+    print("For parameters, guarantee and source: secbench list NAME")
+
+
+def _called(registry: "Registry", name: str) -> list["Plugin"]:
+    """Return the plugins with this name. Plugins of different kinds may share one."""
+    plugins = registry.plugins.values()
+    if found := [plugin for plugin in plugins if plugin.name == name]:
+        return found
+    advice = suggest(name, (plugin.name for plugin in plugins))
+    raise InputError(f'no plugin is called "{name}". {advice} See: secbench list')
+
+
+def _details(plugin: "Plugin") -> str:
+    width = min(shutil.get_terminal_size().columns, _WIDEST_TEXT)
+
+    def wrapped(text: str, indent: int) -> str:
+        return textwrap.fill(
+            printable(" ".join(text.split())),
+            width,
+            initial_indent="  ",
+            subsequent_indent=" " * indent,
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+
+    paragraphs = inspect.cleandoc(plugin.target.__doc__ or "").split("\n\n")
+    prose = [wrapped(text, 2) for text in paragraphs if text and not text.startswith(">>>")]
+    facts = "\n".join(wrapped(fact, 6) for fact in _facts(plugin))
+    return "\n\n".join([f"{printable(plugin.name)} ({plugin.kind})", *prose, facts])
 
 
 def _facts(plugin: "Plugin") -> list[str]:
     from secbench.model.plugins import information_model
 
-    facts = [plugin.description, *(f"parameter {p}" for p in plugin.parameters.values())]
+    facts = [f"parameter {parameter}" for parameter in plugin.parameters.values()]
     if plugin.kind == "algorithm":
         facts += [
             f"guarantee: {_guarantee(plugin)}",
@@ -50,9 +103,9 @@ def _guarantee(plugin: "Plugin") -> str:
     from secbench.model.plugins import claim_of
 
     claim = plugin.target.guarantee
-    if not callable(claim):
+    if isinstance(claim, secbench.Guarantee | None):
         return str(claim or "none")
-    rule = " ".join((inspect.getdoc(claim) or "").split("\n\n")[0].split())
+    rule = (inspect.getdoc(claim) or "").split("\n\n")[0]
     defaults = {name: parameter.default for name, parameter in plugin.parameters.items()}
     try:
         # A claim that gets by without an instance is the same on all of them.

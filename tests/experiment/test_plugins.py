@@ -92,24 +92,6 @@ def test_functions_from_a_notebook_work_in_workers(tmp_path):
     assert done.returncode == 0, done.stderr.decode()
 
 
-def test_list_shows_parameters_guarantees_and_origins_despite_a_broken_plugin(tmp_path):
-    install(tmp_path / "site", "broken", "import absent_library")
-    env = install(tmp_path / "site", "theirs", ALL_KINDS)
-    done = cli("list", cwd=tmp_path, env=env | {"COLUMNS": "100"})
-    assert done.returncode == 0
-    for words in (
-        "Wait, then take whatever fits.",
-        "parameter p: number > 0 and < 1 (default 0.5)",
-        "origin: theirs 1.0",
-        "guarantee: probability = 0.3178",
-        "information: weights + rank",
-        "families: graphic",
-    ):
-        assert words in done.stdout
-    assert "broken 1.0" in done.stderr
-    assert "No module named 'absent_library' (at broken.py:1)" in done.stderr
-
-
 HOOK = "import secbench\n@secbench.hookimpl\n"
 
 

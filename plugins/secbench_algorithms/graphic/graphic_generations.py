@@ -21,7 +21,7 @@ def on_simple_graphs(instance: secbench.Instance, p: float) -> secbench.Guarante
     "graphic-generations", guarantee=on_simple_graphs, needs=["structure"], families=["graphic"]
 )
 def graphic_generations(game: secbench.Game, p: OpenProbability = 0.4485) -> None:
-    """Take the first improving edge into each vertex, unless it is of the second generation.
+    """Take the first improving edge into each vertex, unless its tail is marked as first.
 
     Source: Bérczi, Livanos, Soto and Verdugo, "Matroid Secretary via Labeling Schemes",
     arXiv:2411.12069v2, Algorithms 5 to 7.
