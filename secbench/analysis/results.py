@@ -25,11 +25,6 @@ class Measurements:
     folder: Path | None = None
     _evidence: pd.DataFrame = field(default_factory=pd.DataFrame)  # see evidence.py
 
-    def __repr__(self) -> str:
-        columns = ["algorithm_variant", "instance_variant", "trials", "weight_fraction"]
-        shown = self.summary[[*columns, "min_probability", "guarantee", "verdict", "status"]]
-        return shown.to_string(max_rows=60)
-
 
 Results = Measurements
 

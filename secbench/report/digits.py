@@ -119,7 +119,7 @@ def _places(value: float, narrow: float, wide: float, size: float) -> int:
     else:
         # A side of next to nothing must not call for more digits than the value can bear.
         margin = max(narrow, min(wide, abs(value) or wide) / 4)
-    places = decimals(margin)
+    places = decimals(margin / 1.75)  # two digits up to 0.035, where rounding up would cost most
     if abs(value) > narrow:
         places = max(places, 1 - floor(log10(abs(value))))
     return min(max(places, 0), _MOST_DIGITS)

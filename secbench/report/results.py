@@ -11,6 +11,13 @@ import pandas as pd
 from secbench.analysis.results import Measurements
 from secbench.analysis.worst import worst_table
 from secbench.execution.folder import claimed
+from secbench.report.columns import metrics_of
+from secbench.report.digits import estimate_text
+from secbench.report.notebook import html_table
+from secbench.report.overview import cells_table
+from secbench.report.ranking import names_settings, ranking_table, rankings_of
+
+_MOST_SHOWN = 60
 
 
 class Results(Measurements):
@@ -51,6 +58,26 @@ class Results(Measurements):
         with claimed(path):
             write_report(replace(self, manifest=deepcopy(self.manifest)), path)
         return path
+
+    def __repr__(self) -> str:
+        names = ["algorithm_variant", "instance_variant"]
+        names += ["setting_variant"] * names_settings(self.summary)
+        rows = self.summary.to_dict("records")
+        estimates = {
+            measure: [estimate_text(row, measure) for row in rows]
+            for measure in ("weight_fraction", "min_probability", *metrics_of(self.summary))
+        }
+        shown = self.summary[[*names, "trials"]].assign(**estimates)
+        shown = shown.join(self.summary[["guarantee", "verdict", "status"]])
+        return shown.to_string(max_rows=_MOST_SHOWN)
+
+    def _repr_html_(self) -> str:
+        header, rows, notes = cells_table(self.summary, _MOST_SHOWN)
+        cells = html_table(header, rows, "Each cell, with 95% intervals", notes)
+        if not (self.worst["instances"] > 1).any():
+            return cells
+        header, rows, notes = ranking_table(rankings_of(self.summary, self.worst))
+        return html_table(header, rows, "Worst case over the instances", notes) + cells
 
 
 def public_results(measured: Measurements) -> Results:

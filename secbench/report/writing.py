@@ -1,6 +1,7 @@
 """Writing a report folder."""
 
 import json
+import re
 import warnings
 from itertools import islice
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from secbench.analysis.leads import leads_of
 from secbench.analysis.results import Measurements
 from secbench.analysis.worst import worst_table
 from secbench.errors import InputError, describe
@@ -17,10 +19,13 @@ from secbench.report.archive import ARCHIVE_FILE, refuse_newer, write_archive
 from secbench.report.csv_files import write_csv
 from secbench.report.figures.planning import numbered, planned_figures
 from secbench.report.figures.specs import FigureSpec
+from secbench.report.mathematics import Labels
 from secbench.report.page.html import Exhibit, page_of
-from secbench.report.page.leads import standings
 from secbench.report.staging import Stage, staged
-from secbench.report.tables import measures as tables
+from secbench.report.tables.content import measures_of, table_of
+from secbench.report.tables.markdown import markdown
+from secbench.report.tables.table import Table
+from secbench.report.tables.tabular import latex_pages
 
 
 def check_figures(tables: list[dict[str, Any]], summary: pd.DataFrame, count_queries: bool) -> None:
@@ -39,18 +44,20 @@ def write_report(results: Measurements, folder: Path) -> None:
 
     run = results.manifest["experiment"]
     specs = planned_figures(run["figures"], results.summary, run["count_queries"])
+    worst = worst_table(results)
     with staged(folder) as stage:
         write_csv(results.summary, stage.path / "summary.csv")
         write_csv(results.elements, stage.path / "elements.csv")
-        write_csv(worst_table(results), stage.path / "worst.csv")
+        write_csv(worst, stage.path / "worst.csv")
         with missing_letters_reported():
             exhibits = [_exhibit(results, spec, stage, bool(run["figures"])) for spec in specs]
-        places = standings(results)
-        leaders = {standing.leader["cell"] for standing in places if standing.is_clear}
-        for measure in tables.measures_of(results.summary):
-            _write_table(tables.table_of(results.summary, measure, leaders), measure, stage)
+        leads = leads_of(results)
+        leaders = {lead.leader["cell"] for lead in leads if lead.is_clear}
+        labels = Labels(results.manifest)
+        for measure in measures_of(results.summary):
+            _write_table(table_of(results.summary, worst, measure, leaders), measure, labels, stage)
         results.manifest.update(format=FORMAT, files=stage.files())
-        _write_text(stage.path / "report.html", page_of(results, places, exhibits))
+        _write_text(stage.path / "report.html", page_of(results, worst, leads, exhibits))
         _write_text(stage.path / MANIFEST_FILE, json.dumps(results.manifest, indent=2) + "\n")
         write_archive(results, stage.path / ARCHIVE_FILE)
 
@@ -78,10 +85,10 @@ def _exhibit(results: Measurements, spec: FigureSpec, stage: Stage, asked_for: b
     return Exhibit(stem.name, caption, svg, drawing.figure.get_figwidth())
 
 
-def _write_table(table: tables.Table, measure: str, stage: Stage) -> None:
-    name = f"tables/{measure.replace('_', '-')}"
-    _write_text(stage.claim(name, ["md"]).with_suffix(".md"), tables.markdown(table))
-    pages = tables.latex_pages(table)
+def _write_table(table: Table, measure: str, labels: Labels, stage: Stage) -> None:
+    name = "tables/" + re.sub(r"[^a-z0-9]+", "-", measure.lower())[:80].strip("-")
+    _write_text(stage.claim(name, ["md"]).with_suffix(".md"), markdown(table, labels))
+    pages = latex_pages(table, labels)
     for page_name, page in zip(islice(numbered(name), len(pages)), pages, strict=True):
         _write_text(stage.claim(page_name, ["tex"]).with_suffix(".tex"), page)
 

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 import secbench
+from secbench.analysis.leads import leads_of
 from secbench.report.page import html as page_module
-from secbench.report.page.leads import standings
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -45,7 +45,7 @@ def test_the_table_sorts_and_filters(page, awkward):
         page.get_by_role("button", name="Competitive ratio").click()
         expected = summary.sort_values("competitive_ratio", ascending=ascending, kind="stable")
         assert column(page, 1) == list(expected["algorithm_variant"])
-        assert column(page, 6)[-1] in ("failed", "skipped", "no optimum")
+        assert column(page, 8)[-1] in ("failed", "skipped", "no optimum")
     page.get_by_role("button", name="Instance").click()
     assert column(page, 3)[12:24] == ["<b>"] * 12
     page.fill("#filter", "ZOE claws=5")
@@ -67,20 +67,37 @@ def test_the_page_starts_with_the_finding_and_keeps_text_as_text(page):
     assert not re.search("proved|verified", page.inner_text("body"))
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    hidden = "[...document.querySelectorAll('.wide')].map(box => box.scrollWidth - box.clientWidth)"
+    assert set(page.evaluate(hidden)) == {0}
+    page.fill("#filter", "skipped")
+    assert column(page, 1) == ["virtual"] * 3
 
 
-def test_the_finding_names_who_leads_where():
-    instances = [{"generator": "free", "n": 5}, {"generator": "hat", "claws": 40}]
-    results = secbench.evaluate(["first-fit", "dynamic-thinning"], instances, trials=2000)
-    html = page_module.page_of(results, standings(results), [])
-    text = " ".join(re.sub("<.*?>", " ", html).split())
-    assert "first-fit leads on 1 of 2 instances, dynamic-thinning on 1." in text
-    assert re.search(r"hat dynamic-thinning ordinal \S+ ± \S+ ahead of first-fit by", text)
-    assert "No guarantee is refuted, in 2 cells" in text
+def words_of(results):
+    html = page_module.page_of(results, results.worst, leads_of(results), [])
+    return " ".join(re.sub("<.*?>", " ", html[html.index("<main>") :]).split())
+
+
+def test_the_page_opens_with_the_worst_case_and_not_with_who_wins_most_often():
+    instances = [{"generator": "free", "n": [5, 6]}, {"generator": "hat", "claws": 40}]
+    text = words_of(secbench.evaluate(["first-fit", "dynamic-thinning"], instances, trials=2000))
+    opening, rest = text.split("Each instance", 1)
+    assert "same 3 instances, dynamic-thinning has the best measured worst case: 0.3" in opening
+    assert "Next is first-fit" in opening and "only a bound" in opening
+    assert re.search(r"1\. dynamic-thinning .* 2\. first-fit 0\.[01].* on hat", opening)
+    assert "No guarantee is refuted, in 3 cells" in opening
+    assert re.search(r"free \(n=5\) n = 5, rank 5 first-fit 1\.0.*? ahead of dynamic-thin", rest)
+    assert re.search(r"hat n = 81, rank 41 dynamic-thinning \S+ ± \S+ ahead of first-fit by", rest)
+
+
+def test_the_opening_admits_a_close_call():
+    twins = ["singla", {"name": "singla", "label": "twin"}]
+    text = words_of(secbench.evaluate(twins, {"generator": "free", "n": [2, 3]}, trials=100))
+    assert "overlaps that of twin , so more trials may change the order" in text
 
 
 def test_a_capped_table_keeps_the_refuted_and_failed_cells(awkward, monkeypatch):
     monkeypatch.setattr(page_module, "_MOST_CELLS", 10)
-    html = page_module.page_of(awkward, [], [])
+    html = page_module.page_of(awkward, awkward.worst, [], [])
     assert (html.count('<tr class="refuted">'), html.count('<tr class="error">')) == (4, 5)
     assert "Shows 10 of 60 cells" in html

@@ -1,4 +1,4 @@
-"""Paired differences, and who is said to lead."""
+"""Paired differences."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,6 @@ from scipy import stats
 
 import secbench
 from secbench.analysis.paired import paired_differences
-from secbench.report.page.leads import standings
 
 
 def simulated(first, second):
@@ -62,13 +61,8 @@ def test_shared_orders_make_the_interval_narrower_than_either_cells():
     assert high - low < (first["weight_fraction_high"] - first["weight_fraction_low"]).item() / 2
 
 
-def test_only_a_separated_algorithm_leads():
-    twins = [{"name": "first-fit"}, {"name": "first-fit", "label": "twin"}]
-    free = {"generator": "free", "n": 5}
-    (level,) = standings(secbench.evaluate([*twins, "singla"], free, trials=500))
-    assert not level.is_clear and level.level == ["twin"]
-    (clear,) = standings(secbench.evaluate(["singla", "first-fit"], free, trials=500))
-    assert clear.is_clear and clear.leader["algorithm"] == "first-fit"
-    assert clear.lead[0] == pytest.approx(1 - clear.runner_up["weight_fraction"])
-    (alone,) = standings(secbench.evaluate("singla", free, trials=5))
-    assert not alone.is_clear
+def test_the_risk_is_divided_among_the_points_at_which_the_two_could_stop():
+    results, first, second = simulated(*np.random.default_rng(1).random((2, 1, 640)))
+    once = paired_differences(results, first, second, 0.025 / 12)
+    results._evidence["stages"] = [3, 4]
+    pd.testing.assert_frame_equal(paired_differences(results, first, second), once)

@@ -2,7 +2,6 @@
 
 import tomllib
 from base64 import b64encode
-from collections import Counter
 from dataclasses import dataclass
 from math import isnan
 from typing import Any
@@ -10,11 +9,15 @@ from typing import Any
 import jinja2
 import pandas as pd
 import tomli_w
+from markupsafe import Markup
 
-from secbench.analysis.results import FAILED, Results
+from secbench.analysis.leads import FALSE_LEAD, Lead
+from secbench.analysis.results import FAILED, Measurements, settings_of
 from secbench.analysis.verdicts import FALSE_ALARM
-from secbench.report.digits import Row, absence, claim_text, counted, estimate_of, interval_text
-from secbench.report.page.leads import Standing
+from secbench.report import ranking
+from secbench.report.columns import metrics_of, parameters_text, size_text, state_of
+from secbench.report.digits import claim_text, counted, estimate_text, interval_text
+from secbench.report.mathematics import Labels
 
 _MOST_CELLS = 3000
 _MOST_LISTED = 25
@@ -32,31 +35,17 @@ class Exhibit:
     inches: float = 0.0
 
 
-def page_of(results: Results, standings: list[Standing], exhibits: list[Exhibit]) -> str:
-    summary, manifest = results.summary, results.manifest
+def page_of(
+    results: Measurements, worst: pd.DataFrame, leads: list[Lead], exhibits: list[Exhibit]
+) -> str:
+    summary, run = results.summary, results.manifest["experiment"]
     refuted, failed = summary["verdict"] == "refuted", summary["status"].isin(FAILED)
     skipped = summary["status"] == "skipped"
     # If the table must leave cells out, it keeps those that need attention.
     kept = (~(refuted | failed)).sort_values(kind="stable").index[:_MOST_CELLS].sort_values()
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("secbench.report.page"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "counted": counted,
-        "base64": lambda data: b64encode(data).decode(),
-        "claim": claim_text,
-        "estimate": _estimate,
-        "bracketed": lambda estimate: interval_text(*estimate),
-        "number": lambda value, form=",.0f": "" if isnan(value) else format(value, form),
-        "sortable": lambda value: "" if isnan(value) else repr(value).replace("inf", "Infinity"),
-    }
-    run = manifest["experiment"]
-    return environment.get_template("report.html").render(
-        manifest=manifest,
+    template = _environment(Labels(results.manifest)).get_template("report.html")
+    return template.render(
+        manifest=results.manifest,
         run=run,
         text=run["text"][:_LONGEST_TEXT],
         changed_figures=_changed_figures(run),
@@ -67,35 +56,61 @@ def page_of(results: Results, standings: list[Standing], exhibits: list[Exhibit]
             name: _listed(summary[chosen], _MOST_LISTED)
             for name, chosen in (("refuted", refuted), ("failed", failed), ("skipped", skipped))
         },
-        standings=standings[:_MOST_LISTED],
-        contests=sum(standing.runner_up is not None for standing in standings),
-        measured=len(standings),
-        wins=Counter(s.leader["algorithm_variant"] for s in standings if s.is_clear).most_common(),
+        rankings=ranking.rankings_of(summary, worst),
+        remarks=list(filter(None, worst.loc[worst["failed"] == 0, "note"].unique())),
+        leads=leads,
         mixed=summary["information"].nunique() > 1,
+        with_settings=ranking.names_settings(summary),
+        metrics=metrics_of(summary),
         exhibits=exhibits,
         cells=summary.loc[kept].to_dict("records"),
         algorithms=_listed(summary.drop_duplicates("algorithm_variant"), _MOST_DESCRIBED),
         instances=_listed(summary.drop_duplicates("instance_variant"), _MOST_DESCRIBED),
-        parameters=_parameters,
-        false_alarm=FALSE_ALARM,
+        settings=_listed(summary[~settings_of(summary).duplicated()], _MOST_DESCRIBED),
     )
+
+
+def _environment(labels: Labels) -> jinja2.Environment:
+    def name(text: str) -> Markup:
+        """Return a label as HTML. A formula's MathML is made from its parse, not from its text."""
+        return Markup().join(
+            piece if isinstance(piece, str) else Markup(f"<math>{piece.mathml}</math>")
+            for piece in labels.pieces(text)
+        )
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("secbench.report.page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "name": name,
+        "counted": counted,
+        "base64": lambda data: b64encode(data).decode(),
+        "claim": claim_text,
+        "estimate": estimate_text,
+        "worst": ranking.worst_text,
+        "interval": lambda estimate: interval_text(*estimate),
+        "parameters": parameters_text,
+        "size": size_text,
+        "state": state_of,
+        "number": lambda value, form=",.0f": "" if isnan(value) else format(value, form),
+        "sortable": lambda value: "" if isnan(value) else repr(value).replace("inf", "Infinity"),
+    }
+    environment.globals |= {
+        "false_alarm": FALSE_ALARM,
+        "false_lead": f"{FALSE_LEAD:.0%}",
+        "only_a_bound": ranking.ONLY_A_BOUND,
+        "not_comparable": ranking.NOT_COMPARABLE,
+        "most_described": _MOST_DESCRIBED,
+    }
+    return environment
 
 
 def _listed(rows: pd.DataFrame, most: int) -> dict[str, Any]:
     return {"count": len(rows), "rows": rows.head(most).to_dict("records")}
-
-
-def _estimate(row: Row, measure: str) -> str:
-    return absence(row, measure) or interval_text(*estimate_of(row, measure))
-
-
-def _parameters(row: Row, side: str) -> str:
-    values = {
-        key.removeprefix(f"{side}."): f"{value:.10g}" if isinstance(value, float) else value
-        for key, value in row.items()
-        if key.startswith(f"{side}.") and key != "instance.weights" and not pd.isna(value)
-    }
-    return ", ".join(f"{key} = {value}" for key, value in values.items())
 
 
 def _changed_figures(run: dict[str, Any]) -> str:

@@ -18,6 +18,7 @@ _MATHEMATICS = {
     **{"ο": "o", "Λ": r"\Lambda", "\\": r"\backslash", "{": r"\{", "}": r"\}"},
     **{"<": "<", ">": ">", "|": "|", "−": "-", "≥": r"\geq", "≤": r"\leq", "≠": r"\neq"},
     **{"±": r"\pm", "×": r"\times", "·": r"\cdot", "∞": r"\infty", "†": r"^\dagger"},
+    **{"‡": r"^\ddagger", "∗": r"\ast"},
     **{"→": r"\to", "≈": r"\approx", "√": r"\surd", "²": "^2", "³": "^3", "°": r"^\circ"},
 }
 _LETTERS = {
@@ -48,11 +49,6 @@ def latex_text(text: str) -> str:
     unligatured = r"(?<=-)(?=-)|(?<=')(?=')|(?<=,)(?=,)"
     parts = re.split(unligatured, letters)
     return "{}".join("".join(map(_letter, part)) for part in parts)
-
-
-def printed_length(text: str) -> int:
-    """Return roughly how many digits wide the text prints."""
-    return sum(7 if "secbenchletter" in _letter(letter) else 1 for letter in text)
 
 
 def _letter(letter: str) -> str:

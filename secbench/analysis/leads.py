@@ -1,0 +1,59 @@
+"""Which algorithm leads on each instance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from secbench.analysis.measures import Estimate
+from secbench.analysis.paired import paired_differences
+from secbench.analysis.results import Measurements, settings_of
+
+FALSE_LEAD = 0.05  # the chance that a whole report calls any cell a leader that is not the best
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The cell with the greatest weight fraction on one instance in one setting, and its rivals."""
+
+    leader: Mapping[Any, Any]
+    runner_up: Mapping[Any, Any] | None
+    margin: Estimate | None  # over the runner-up, with bounds at the level of the test
+    level: list[str]  # the algorithms that the trials do not separate from the leader
+
+    @property
+    def is_clear(self) -> bool:
+        return self.runner_up is not None and not self.level
+
+
+def leads_of(results: Measurements) -> list[Lead]:
+    """Return a lead for each setting and instance on which anything was measured.
+
+    A cell that is not the best can lead only by passing its test against one that is. So dividing
+    the risk among the cells with a rival is enough, however many pairs they make.
+    """
+    cells = results.summary[results.summary["weight_fraction"].notna()]
+    if cells.empty:
+        return []
+    contests = cells.groupby([settings_of(cells), "instance_variant"], sort=False)
+    fractions = contests["weight_fraction"]
+    rivals = max(int((fractions.transform("size") > 1).sum()), 1)
+    leaders = cells.loc[fractions.transform("idxmax")]
+    gaps = paired_differences(results, leaders, cells, FALSE_LEAD / rivals).set_axis(cells.index)
+    ranked = cells.join(gaps).assign(contest=contests.ngroup())
+    ranked = ranked.sort_values("weight_fraction", ascending=False, kind="stable")
+    fields: list[list[dict[Any, Any]]] = [[] for _ in range(contests.ngroups)]
+    for row in ranked.to_dict("records"):
+        fields[row["contest"]].append(row)
+    return [
+        Lead(
+            leader,
+            rest[0] if rest else None,
+            _margin(rest[0]) if rest else None,
+            [row["algorithm_variant"] for row in rest if not row["difference_low"] > 0],
+        )
+        for leader, *rest in fields
+    ]
+
+
+def _margin(row: Mapping[Any, Any]) -> Estimate:
+    return Estimate(row["difference"], row["difference_low"], row["difference_high"])

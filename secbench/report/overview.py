@@ -1,0 +1,44 @@
+"""The cells of a run as a plain table, for the terminal and for notebooks."""
+
+import pandas as pd
+
+from secbench.analysis.results import FAILED, settings_of
+from secbench.report.columns import metrics_of, place_of, size_text, state_of
+from secbench.report.digits import Row, absence, claim_text, estimate_text
+from secbench.report.ranking import names_settings
+
+_MOST_MESSAGES = 20
+
+
+def cells_table(summary: pd.DataFrame, most: int) -> tuple[list[str], list[list[str]], list[str]]:
+    """Return a header, the first cells under a row for each instance, and notes on the rest."""
+    measures = ["weight_fraction", "min_probability", *metrics_of(summary)]
+    names = ["weight fraction", "min probability", *(m.partition(".")[2] for m in measures[2:])]
+    named = names_settings(summary)
+    places = summary.groupby([settings_of(summary), "instance_variant"], sort=False).ngroup()
+    shown = places.sort_values(kind="stable")[:most]
+    lines: list[list[str]] = []
+    for _, group in summary.loc[shown.index].groupby(shown):
+        rows = group.to_dict("records")
+        lines.append([": ".join(filter(None, [place_of(rows[0], named), size_text(rows[0])]))])
+        lines += [_line(row, measures) for row in rows]
+    rest = len(summary) - most
+    notes = [f"… and {rest:,} more cells, in the summary."] if rest > 0 else []
+    return ["algorithm", *names, "guarantee", "verdict"], lines, notes + _messages(summary, named)
+
+
+def _line(row: Row, measures: list[str]) -> list[str]:
+    numbers = ("–" if absence(row, m) else estimate_text(row, m) for m in measures)
+    claim = claim_text(row) if row["guarantee_kind"] else ""
+    return [row["algorithm_variant"], *numbers, claim, state_of(row)]
+
+
+def _messages(summary: pd.DataFrame, with_setting: bool) -> list[str]:
+    """Return why cells were skipped, were refuted, or failed."""
+    status = summary["status"]
+    return [
+        f"{state_of(row)}: {row['algorithm_variant']} on {place_of(row, with_setting)}:"
+        f" {row['message']}"
+        for chosen in (status == "skipped", summary["verdict"] == "refuted", status.isin(FAILED))
+        for row in summary[chosen].head(_MOST_MESSAGES).to_dict("records")
+    ]
