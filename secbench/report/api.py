@@ -3,32 +3,52 @@
 import json
 import tomllib
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from secbench.analysis.results import Results
 from secbench.errors import InputError, at
 from secbench.execution.folder import claimed
+from secbench.model.parameters import Parameter
 from secbench.planning.experiment import Experiment, read_experiment
 from secbench.report.archive import ARCHIVE_FILE, read_results
-from secbench.report.figures.planning import checked_spec
+from secbench.report.figures.contents import checked_spec
+from secbench.report.mathematics import Labels, check_mathematics, check_texts
+from secbench.report.results import Results, public_results
 from secbench.report.writing import check_figures, write_report
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
 def load(folder: str | PathLike[str]) -> Results:
     """Return the results in a report folder, exactly as the run returned them."""
-    return read_results(Path(folder))
+    return public_results(read_results(Path(folder)))
 
 
-def plot(results: Results | str | PathLike[str], kind: str, **keys: Any) -> "Figure":
+def plot(
+    results: Results | str | PathLike[str],
+    kind: str,
+    *,
+    ax: "Axes | Sequence[Axes] | None" = None,
+    math: bool | None = None,
+    **keys: Any,
+) -> "Figure":
     """Draw one figure from results or a report folder. The keys are those of [[figures]].
 
-    The figure is not pyplot's: save it with its `savefig`, or let a notebook show it.
+    Without `ax` the figure is a new one: save it with its `savefig`, or let a notebook show it.
+    With `ax`, or one axes for each panel, it is drawn there, and their figure is returned. `math`
+    says whether $…$ in labels and titles is mathematics; by default it is as in the experiment.
+    The figure's `caption` says how to read it, and what it leaves out.
+
+    >>> import secbench
+    >>> results = secbench.evaluate("singla", {"generator": "hat", "claws": [1, 2]}, trials=50)
+    >>> figure = secbench.plot(results, "sweep", x="instance.claws", x_label="$k$", math=True)
+    >>> "Each measurement has 50 trials." in figure.caption
+    True
     """
     from secbench.report.figures.drawing import draw
     from secbench.report.figures.fonts import missing_letters_reported
@@ -41,9 +61,20 @@ def plot(results: Results | str | PathLike[str], kind: str, **keys: Any) -> "Fig
     if not isinstance(results, Results):
         results = load(results)
     table = {"kind": kind} | {key: value for key, value in keys.items() if value is not None}
+    if math is not None:
+        with at("math"):
+            results = _with_keys(results, math=Parameter("math", bool).validated(math))
     spec = checked_spec(table, results.summary, results.manifest["experiment"]["count_queries"])
+    if (labels := Labels(results.manifest)).math:
+        check_mathematics(labels.written, [])
+        check_texts(table)
     with missing_letters_reported():
-        return draw(results, spec).figure
+        drawing = draw(results, spec, ax)
+    if drawing.cuts:
+        message = f"not all of it fits in the figure. {' '.join(drawing.cuts)} Choose with where."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    vars(drawing.figure)["caption"] = drawing.whole_caption  # a user's figure has no such field
+    return drawing.figure
 
 
 def redraw(
@@ -51,14 +82,14 @@ def redraw(
 ) -> Results:
     """Write a report again from its stored results, as `secbench report` does.
 
-    With `experiment`, that file's [[figures]] replace the report's own from now on.
+    With `experiment`, that file's [[figures]] and `math` replace the report's own from now on.
     """
     path = Path(folder)
     if not (path / ARCHIVE_FILE).is_file():
         read_results(path)  # says what is wrong, before the lock leaves a file in the folder
     source = None if experiment is None else read_experiment(Path(experiment))
     with claimed(path):
-        results = read_results(path)
+        results = load(path)
         if source:
             results = _with_figures_of(source, results)
         write_report(results, path)
@@ -67,15 +98,25 @@ def redraw(
 
 def _with_figures_of(source: Experiment, results: Results) -> Results:
     run = results.manifest["experiment"]
+    ran, now = tomllib.loads(run["text"]), tomllib.loads(source.text)
+    figures = json.loads(json.dumps(source.figures, default=str))
+    results = _with_keys(results, figures=figures, math=bool(now.get("math")))
     with at(source.path):
         check_figures(source.figures, results.summary, run["count_queries"])
-    ran, now = tomllib.loads(run["text"]), tomllib.loads(source.text)
-    if changed := [key for key in now if key != "figures" and repr(now[key]) != repr(ran.get(key))]:
+        if (labels := Labels(results.manifest)).math:
+            check_mathematics(labels.written, figures)
+    measuring = [key for key in now if key not in ("figures", "math")]
+    if changed := [key for key in measuring if repr(now[key]) != repr(ran.get(key))]:
         warnings.warn(
             f"{source.path} differs from the stored run in: {', '.join(changed)}. Only its"
             " [[figures]] are used; to measure the rest, use secbench run.",
             RuntimeWarning,
             stacklevel=3,
         )
-    figures = json.loads(json.dumps(source.figures))
-    return replace(results, manifest=results.manifest | {"experiment": run | {"figures": figures}})
+    return results
+
+
+def _with_keys(results: Results, **keys: Any) -> Results:
+    """Return results as if their experiment had had these top-level keys."""
+    run = results.manifest["experiment"] | keys
+    return replace(results, manifest=results.manifest | {"experiment": run})

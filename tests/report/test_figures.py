@@ -15,12 +15,12 @@ from matplotlib.text import Text
 
 import secbench
 from secbench.report.figures import fonts
+from secbench.report.figures.contents import checked_spec, planned_figures
 from secbench.report.figures.drawing import draw
-from secbench.report.figures.planning import checked_spec, planned_figures
-from secbench.report.figures.series import algorithm_looks
+from secbench.report.figures.series import algorithm_styles
 from support.awkward import HAT, NAMES
 
-pytestmark = pytest.mark.filterwarnings("ignore:no installed font")
+pytestmark = pytest.mark.filterwarnings("ignore:no installed font", "ignore:not all of it fits")
 
 FIGURES = [
     {"kind": "comparison", "title": "A title that is long enough to need a second line " * 2},
@@ -113,7 +113,7 @@ def test_points_intervals_and_guarantees_are_the_summarys(awkward):
     cells = awkward.summary.query("algorithm == 'singla' and instance == @HAT")
     where = {"algorithm": ["singla", "idle"], "instance": HAT}
     (ax,) = secbench.plot(awkward, "comparison", y="min_probability", where=where).axes
-    colour = algorithm_looks(awkward.summary["algorithm"])["singla"].colour
+    colour = algorithm_styles(awkward.summary["algorithm"])["singla"].colour
     assert list(points(ax, colour)[:, 1]) == list(cells["min_probability"])
     lines = [s for c in ax.collections if isinstance(c, LineCollection) for s in c.get_segments()]
     bounds = set(zip(cells["min_probability_low"], cells["min_probability_high"], strict=True))
@@ -154,16 +154,18 @@ def test_an_algorithm_keeps_its_look_in_every_figure_and_report(awkward):
 
 
 def test_twelve_algorithms_differ_in_marker_alone():
-    looks = algorithm_looks(f"rule {number}" for number in range(40))
-    assert len({look.marker for look in list(looks.values())[:12]}) == 12
-    assert len({(look.colour, look.marker) for look in looks.values()}) == 40
+    names = [f"rule {number}" for number in range(40)]
+    assert len({style.marker for style in algorithm_styles(names[:12]).values()}) == 12
+    assert len({(style.fill, style.marker) for style in algorithm_styles(names).values()}) == 40
 
 
-def test_shipped_algorithms_look_the_same_in_any_company():
-    from secbench_algorithms.hooks import secbench_algorithms
-
-    names = [algorithm.name for algorithm in secbench_algorithms()]
-    assert algorithm_looks(names) == {name: algorithm_looks([name])[name] for name in names}
+def test_the_best_known_algorithms_look_the_same_in_any_order_and_before_any_others():
+    names = ["survivor", "dynamic-thinning", "sample-reserve", "singla", "classical", "first-fit"]
+    names += ["greedy-improving", "threshold-price", "virtual", "graphic-orientation"]
+    names += ["transversal-matching"]
+    alone = {name: algorithm_styles([name])[name] for name in names}
+    assert algorithm_styles(names[::-1]) == alone
+    assert alone.items() <= algorithm_styles([*names, *"abcdefghijklmnopq"]).items()
 
 
 def test_a_sweep_gives_each_cell_a_point_of_its_own():
@@ -212,7 +214,7 @@ def test_cost_draws_queries_under_their_bound():
     instances = {"generator": "complete-graph", "vertices": [3, 4, 6]}
     results = secbench.evaluate("dynamic-thinning", instances, trials=20, count_queries=True)
     (ax,) = secbench.plot(results, "cost", y="queries_max").axes
-    measured = points(ax, algorithm_looks(["dynamic-thinning"])["dynamic-thinning"].colour)
+    measured = points(ax, algorithm_styles(["dynamic-thinning"])["dynamic-thinning"].colour)
     assert measured.tolist() == results.summary[["n", "queries_max"]].to_numpy().tolist()
     assert ax.lines[-1].get_xydata()[[0, -1]].ravel() == pytest.approx([3, 12, 15, 240])
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
@@ -222,8 +224,8 @@ def test_a_large_grid_gets_a_heat_map_that_says_what_it_leaves_out():
     instances = {"matroid": "uniform", "n": list(range(1, 71)), "rank": 1}
     results = secbench.evaluate(["singla", "first-fit"], instances, trials=3)
     specs = planned_figures([], results.summary, False)
-    assert [spec.kind for spec in specs] == ["heatmap", "heatmap", "sweep"]
-    shown = draw(results, specs[0])
+    assert [spec.kind for spec in specs] == ["comparison", "heatmap", "heatmap", "sweep"]
+    shown = draw(results, specs[1])
     assert shown.notes == [f"Shows the first {len(shown.data) // 2} of 70 rows."]
     assert faults(shown.figure) == []
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import cache
 
 from matplotlib import font_manager, patheffects
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
@@ -44,11 +44,14 @@ def missing_letters_reported() -> Iterator[None]:
         )
 
 
-def use_fallback_fonts(figure: Figure) -> None:
-    """Give each text of a figure the fonts that it needs."""
-    for text in figure.findobj(Text):
+def use_fallback_fonts(artist: Artist) -> None:
+    """Give each text of a figure or a panel the fonts that it needs."""
+    for text in artist.findobj(Text):
         if _unusual(content := text.get_text()):
-            text.set_fontfamily(families_for(content))
+            families = families_for(content)
+            if content.count("$") > content.count(r"\$"):  # beside a formula, only one font is used
+                families.reverse()
+            text.set_fontfamily(families)
             # Drawn as outlines: matplotlib embeds OpenType fonts in a way that PDF checks refuse.
             text.set_path_effects([patheffects.Normal()])
 

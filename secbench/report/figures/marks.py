@@ -1,4 +1,4 @@
-"""What several kinds of figure draw alike: points, intervals, claims and numeric axes."""
+"""What several kinds of figure draw alike: points, intervals, guarantees and numeric axes."""
 
 from math import log10
 from typing import Any, NamedTuple
@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib import ticker
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.lines import Line2D
 
-from secbench.report.digits import absence
-from secbench.report.figures.series import Look
-from secbench.report.figures.specs import FigureSpec
+from secbench.report.figures.series import SeriesStyle
 from secbench.report.figures.style import INK
 
 REFUTED: dict[str, Any] = {
@@ -24,41 +23,8 @@ REFUTED: dict[str, Any] = {
     "markeredgewidth": 0.9,
     "linestyle": "",
 }
+GUARANTEE: dict[str, Any] = {"linestyle": (0, (3.5, 1.8)), "linewidth": 0.9, "zorder": 2}
 Keys = dict[str, Line2D]
-
-
-def measured(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
-    """Add the figure's measure as value, low, high and claim, and `absent`: why there is no point.
-
-    A claim on each element of the optimum also bounds the weight; the reverse does not hold.
-    """
-    if spec.y == "seconds_per_trial":
-        rows = rows.assign(seconds_per_trial=rows["seconds"] / rows["trials"])
-    claim = rows["guarantee"]
-    claims = {
-        "weight_fraction": claim,
-        "competitive_ratio": 1 / claim.where(claim > 0),
-        "min_probability": claim.where(rows["guarantee_kind"] == "probability"),
-    }
-    value = rows[spec.y].astype(float)
-    reasons = [absence(row, spec.y) for row in rows[["status", spec.y]].to_dict("records")]
-    absent = pd.Series(reasons, index=rows.index, dtype=object).mask(np.isinf(value), "infinite")
-    return rows.assign(
-        value=value,
-        low=rows.get(f"{spec.y}_low", np.nan),
-        high=rows.get(f"{spec.y}_high", np.nan),
-        claim=claims.get(spec.y, np.nan),
-        absent=absent.mask(value == 0, "zero") if spec.log_y else absent,
-    )
-
-
-def data_of(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
-    """Return the table behind a figure that has one point for each cell."""
-    names = {"value": spec.y, "low": f"{spec.y}_low", "high": f"{spec.y}_high"}
-    if f"{spec.y}_low" not in rows:
-        names = {"value": spec.y}
-    first = ["cell", "algorithm_variant", "instance_variant", "information", "panel", "hue", "x"]
-    return rows[[*first, *names, "claim", "trials", "verdict", "status"]].rename(columns=names)
 
 
 class Series(NamedTuple):
@@ -69,53 +35,91 @@ class Series(NamedTuple):
     style: dict[str, Any]
 
 
-def draw_series(ax: Axes, series: list[Series]) -> None:
-    """Draw a panel's series as they are, in one call of seaborn, whose every call is slow."""
-    series = [one for one in series if len(one.x)]
-    if not series:
-        return
-    x, y = (np.concatenate([np.asarray(one[i], dtype=float) for one in series]) for i in (0, 1))
-    units = np.repeat(np.arange(len(series)), [len(one.x) for one in series])
+def draw_series(ax: Axes, series: list[Series]) -> dict[int, Line2D]:
+    """Draw a panel's series as they are, and return the line of each that has points.
+
+    It takes one call of seaborn, whose every call is slow.
+    """
+    drawn = {number: one for number, one in enumerate(series) if len(one.x)}
+    if not drawn:
+        return {}
+    x, y = (np.concatenate([np.asarray(one[i], float) for one in drawn.values()]) for i in (0, 1))
+    units = np.repeat(list(drawn), [len(one.x) for one in drawn.values()])
     before = len(ax.lines)
-    sns.lineplot(x=x, y=y, units=units, estimator=None, sort=False, legend=False, ax=ax)
-    for line, one in zip(ax.lines[before:], series, strict=True):
-        line.set(**one.style)
+    sns.lineplot(x=x, y=y, units=units, estimator=None, sort=False, legend=False, color=INK, ax=ax)
+    lines = dict(zip(drawn, ax.lines[before:], strict=True))
+    for number, line in lines.items():
+        line.set(**drawn[number].style)
+    return lines
 
 
-def draw_intervals(ax: Axes, x: Any, rows: pd.DataFrame, look: Look) -> None:
-    """Draw the intervals of rows of `measured`. One without an end leaves the top, as an arrow."""
-    x, low, high = (np.asarray(values, dtype=float) for values in (x, rows["low"], rows["high"]))
-    ends = np.where(np.isinf(high), rows["value"], high)
-    if np.isfinite(low).any():
-        ax.vlines(x, low, ends, color=look.colour, linewidth=0.7, zorder=2.5)
-    for place, start in zip(x[np.isinf(high)], ends[np.isinf(high)], strict=True):
-        line = {"arrowstyle": "<-", "color": look.colour, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
-        top = ax.get_xaxis_transform()
-        ax.annotate("", (place, start), (place, 1), textcoords=top, arrowprops=line)
+def draw_intervals(
+    ax: Axes, places: Any, rows: pd.DataFrame, colour: str, sideways: bool = False
+) -> list[Artist]:
+    """Draw the intervals of points. One without an end leaves the panel, as an arrow."""
+    places, value, low, high = (
+        np.asarray(values, float) for values in (places, rows["value"], rows["low"], rows["high"])
+    )
+    artists: list[Artist] = []
+    if (known := ~np.isnan(low + 0 * value)).any():
+        ends = (np.where(np.isinf(end), value, end)[known] for end in (low, high))
+        lines = ax.hlines if sideways else ax.vlines
+        artists.append(lines(places[known], *ends, color=colour, linewidth=0.7, zorder=2.5))
+    frame = ax.get_yaxis_transform() if sideways else ax.get_xaxis_transform()
+    arrow = {"arrowstyle": "<-", "color": colour, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
+    for edge, endless in enumerate((np.isinf(low), np.isinf(high))):
+        for place, start in zip(places[endless], value[endless], strict=True):
+            tail, head = oriented(place, start, sideways), oriented(place, edge, sideways)
+            artists.append(ax.annotate("", tail, head, textcoords=frame, arrowprops=arrow))
+    return artists
 
 
-def ring_refuted(ax: Axes, x: Any, rows: pd.DataFrame, keys: Keys) -> None:
-    refuted = (rows["verdict"] == "refuted").to_numpy()
-    if refuted.any():
-        ax.plot(np.asarray(x)[refuted], rows["value"][refuted], zorder=4, **REFUTED)
-        keys["refuted"] = key(**REFUTED)
+def ring_refuted(
+    ax: Axes, places: Any, rows: pd.DataFrame, keys: Keys, sideways: bool = False
+) -> list[Line2D]:
+    refuted = rows["refuted"].to_numpy(dtype=bool)
+    if not refuted.any():
+        return []
+    keys["refuted"] = mark_key(**REFUTED)
+    point = oriented(np.asarray(places)[refuted], rows["value"][refuted], sideways)
+    return ax.plot(*point, color=INK, zorder=4, **REFUTED)
+
+
+def oriented(place: Any, value: Any, sideways: bool) -> tuple[Any, Any]:
+    return (value, place) if sideways else (place, value)
+
+
+def hollow(style: SeriesStyle) -> dict[str, Any]:
+    """Return the keywords of the marker that says whose a guarantee is."""
+    inside = {"fillstyle": "full", "markerfacecolor": "white", "markeredgewidth": 0.6}
+    return style.points(3.6) | inside | {"zorder": 2.6}
+
+
+def guarantee_key(colour: str = INK) -> Line2D:
+    return mark_key(**GUARANTEE, color=colour)
 
 
 def key(**style: Any) -> Line2D:
-    """Return the legend's picture of a mark."""
+    """Return the legend's picture of a series."""
     style.setdefault("color", INK)
     return Line2D([], [], **style)
 
 
-def start_at_zero(ax: Axes) -> None:
-    """Start the vertical axis just below zero, so that a marker at zero is whole."""
-    top = max(ax.get_ylim()[1], 0.01)
-    ax.set_ylim(-0.045 * top, top)
+def mark_key(**style: Any) -> Line2D:
+    """Return the legend's picture of a mark that any series may have."""
+    return key(**style, gid="mark")
 
 
-def label_numbers(axis: Axis, log: bool, whole: bool = False) -> None:
+def include_zero(ax: Axes, sideways: bool = False) -> None:
+    """Make the measure's axis reach zero. It goes on following what is drawn later."""
+    ax.update_datalim([(0, 0), (0.01, 0.01)], updatex=sideways, updatey=not sideways)
+    ax.autoscale_view()
+
+
+def label_numbers(axis: Axis, whole: bool = False) -> None:
     """Give an axis few and plain numbers. Call it once the data are drawn."""
     low, high = sorted(axis.get_view_interval())
+    log = axis.get_scale() == "log"
     decades = log10(high / low) if log else 0
     if decades > 0.9:
         steps = (1.0, 2.0, 5.0) if decades < 2.2 else (1.0,)
@@ -128,7 +132,7 @@ def label_numbers(axis: Axis, log: bool, whole: bool = False) -> None:
     axis.set_minor_locator(ticker.NullLocator())
     if log and decades >= 2.2 and (high > 2e4 or low < 1e-3):
         axis.set_major_formatter(ticker.LogFormatterMathtext())
-    elif log or high >= 1000:
+    elif log or 1000 <= max(high, -low) < 1e7:
         axis.set_major_formatter(_plain_number)
 
 

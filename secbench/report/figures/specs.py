@@ -1,7 +1,7 @@
 """The keys of a [[figures]] table."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -10,10 +10,12 @@ from annotated_types import Interval
 from secbench.errors import InputError, at, brief, suggest
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import refuse_unknown_keys
+from secbench.report.figures.columns import value_text
 
 SHARES = ("weight_fraction", "min_probability", "competitive_ratio")
 COSTS = ("queries_mean", "queries_max", "seconds_per_trial")
 SIZES = ("one-column", "two-column")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">", "p", "h", "H", "d", "8")
 MEASURE_NAMES = {
     "weight_fraction": "Share of the optimum’s weight",
     "min_probability": "Least probability in the optimum",
@@ -24,22 +26,25 @@ MEASURE_NAMES = {
     "difference": "Difference in share of weight",
 }
 
-_COMMON_KEYS = ("kind", "name", "title", "where", "size", "x_label", "y_label")
+_COMMON_KEYS = ("kind", "name", "title", "where", "size", "x_label", "y_label", "worst")
+_SERIES_KEYS = ("hue", "facets", "colours", "markers")
 _OWN_KEYS = {
-    "comparison": ("x", "y", "hue", "facets", "log_y"),
-    "sweep": ("x", "y", "hue", "facets", "log_x", "log_y"),
-    "elements": ("hue", "facets", "log_x", "log_y"),
-    "arrivals": ("hue", "facets"),
-    "cost": ("x", "y", "hue", "facets", "log_x", "log_y"),
-    "heatmap": ("x", "y"),
-    "paired": ("x", "hue", "facets", "baseline"),
+    "comparison": ("x", "y", *_SERIES_KEYS, "log_y", "guarantees"),
+    "sweep": ("x", "y", *_SERIES_KEYS, "log_x", "log_y", "guarantees"),
+    "elements": (*_SERIES_KEYS, "log_x", "log_y", "guarantees"),
+    "arrivals": _SERIES_KEYS,
+    "cost": ("x", "y", *_SERIES_KEYS, "log_x", "log_y", "guarantees"),
+    "heatmap": ("x", "y", "rows", "facets"),
+    "paired": ("x", "y", *_SERIES_KEYS, "baseline"),
 }
+_MEASURES = {"cost": COSTS, "paired": ("weight_fraction", "min_probability")}
+_SWITCHES = ("log_x", "log_y", "worst", "guarantees")
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "comparison": {"x": "instance", "y": "weight_fraction"},
     "sweep": {"y": "weight_fraction"},
     "cost": {"x": "n", "log_x": True, "log_y": True},
     "heatmap": {"x": "algorithm", "y": "weight_fraction", "hue": ""},
-    "paired": {"x": "instance", "y": "difference"},
+    "paired": {"x": "instance", "y": "weight_fraction"},
 }
 _INCHES = Parameter("size", Annotated[float, Interval(ge=1.5, le=20)])
 
@@ -50,10 +55,11 @@ class FigureSpec:
 
     kind: str
     name: str = ""
-    title: str = ""
+    title: str | None = None
     x: str = ""
     y: str = ""
     hue: str = "algorithm"
+    rows: str = ""
     facets: tuple[str, ...] = ()
     where: dict[str, list[Any]] = field(default_factory=dict)
     size: str | tuple[float, float] | None = None
@@ -62,10 +68,27 @@ class FigureSpec:
     x_label: str | None = None
     y_label: str | None = None
     baseline: str = ""
+    worst: bool = False
+    guarantees: bool = True
+    colours: dict[str, str] | list[str] = field(default_factory=dict)
+    markers: dict[str, str] | list[str] = field(default_factory=dict)
+
+    @property
+    def over_instances(self) -> bool:
+        """Whether a point stands for many instances. Other worst cases show one cell whole."""
+        return self.worst and bool(self.y)
+
+    def axis_labels(self, x_label: str, y_label: str) -> tuple[str, str]:
+        """Return the labels that the table asks for, or else these."""
+        return (
+            x_label if self.x_label is None else self.x_label,
+            y_label if self.y_label is None else self.y_label,
+        )
 
 
 def spec_from(table: Mapping[str, Any], count_queries: bool) -> FigureSpec:
     """Check what can be checked of a table without knowing the grid."""
+    table = {"colours" if key == "colors" else key: value for key, value in table.items()}
     refuse_unknown_keys(table, {*_COMMON_KEYS, *(k for keys in _OWN_KEYS.values() for k in keys)})
     if "kind" not in table:
         raise InputError(f'the key "kind" is missing. {suggest("", _OWN_KEYS)}')
@@ -74,6 +97,8 @@ def spec_from(table: Mapping[str, Any], count_queries: bool) -> FigureSpec:
     values = dict(_DEFAULTS.get(kind, {}))
     if kind == "cost":
         values["y"] = "queries_mean" if count_queries else "seconds_per_trial"
+    if table.get("worst") and values.get("x") == "instance":
+        values["x"] = "algorithm"
     for key, value in table.items():
         if key not in (*_COMMON_KEYS, *_OWN_KEYS[kind]):
             raise InputError(
@@ -90,12 +115,19 @@ def spec_from(table: Mapping[str, Any], count_queries: bool) -> FigureSpec:
             f'y: "{spec.y}" needs counted queries. Put count_queries = true at the top of the'
             " experiment, and run it."
         )
+    if spec.worst and spec.y.startswith("metric."):
+        raise InputError(
+            f'worst: "{spec.y}" has no worst case, since a metric does not say whether more is'
+            " better. Remove worst, or choose another y."
+        )
     return spec
 
 
 def _checked(key: str, value: Any, kind: str) -> Any:
     if key == "y":
-        return _one_of(value, COSTS if kind == "cost" else (*SHARES, *COSTS))
+        return _measure(value, kind)
+    if key in ("colours", "markers"):
+        return _for_each_series(value, _colour if key == "colours" else _marker)
     if key == "size":
         return _size(value)
     if key == "where":
@@ -103,14 +135,44 @@ def _checked(key: str, value: Any, kind: str) -> Any:
     if key == "facets":
         listed = [value] if isinstance(value, str) else value
         return tuple(Parameter(key, list[str]).validated(listed))
-    value = Parameter(key, bool if key.startswith("log") else str).validated(value)
+    value = Parameter(key, bool if key in _SWITCHES else str).validated(value)
     if key == "name" and not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}", value):
         raise InputError(
             f"{brief(value)} will not do as a file's name. Use up to 80 of the letters a to z,"
             ' digits, "-" and "_", and put free text in the key "title".'
         )
-    if key in ("x", "hue") and not value:
+    if key in ("x", "hue", "rows") and not value:
         raise InputError('it is empty. Name a column, such as "algorithm" or "instance".')
+    return value
+
+
+def _measure(value: Any, kind: str) -> str:
+    if isinstance(value, str) and value.startswith("metric."):
+        return value
+    if kind == "heatmap" and str(value).startswith(("algorithm", "instance", "setting")):
+        raise InputError(f'it names the measure that the colours show. Write rows = "{value}".')
+    return _one_of(value, (*_MEASURES.get(kind, (*SHARES, *COSTS)), "metric.<name>"))
+
+
+def _for_each_series(value: Any, checked: Callable[[Any], str]) -> dict[str, str] | list[str]:
+    if isinstance(value, Mapping):
+        return {value_text(name): checked(one) for name, one in value.items()}
+    return [checked(one) for one in (value if isinstance(value, list | tuple) else [value])]
+
+
+def _colour(value: Any) -> str:
+    from matplotlib.colors import is_color_like, to_hex
+
+    if isinstance(value, Mapping):  # TOML reads 0.5 = "red" as a table in a table
+        raise InputError("a series' name has a dot in it. Put the name in quotes.")
+    if not is_color_like(value) or str(value).lower() == "none":
+        raise InputError(f'{brief(value)} is no colour. Give a name such as "teal", or "#008080".')
+    return to_hex(value)
+
+
+def _marker(value: Any) -> str:
+    if not isinstance(value, str) or value not in MARKERS:
+        raise InputError(f"{brief(value)} is no marker. Choose from: {' '.join(MARKERS)}")
     return value
 
 

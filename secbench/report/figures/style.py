@@ -1,8 +1,10 @@
-"""The look of every figure, and how figures are saved."""
+"""The style of every figure, and how figures are saved."""
 
 import re
+from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
+from html import escape
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -45,6 +47,8 @@ _SETTINGS: dict[Any, Any] = _FILE_SETTINGS | {
     "figure.labelsize": FONT_SIZE + 0.5,
     "grid.color": "#e4e4e4",
     "grid.linewidth": 0.5,
+    "xtick.labelsize": FONT_SIZE,
+    "ytick.labelsize": FONT_SIZE,
     "legend.frameon": False,
     "legend.fontsize": FONT_SIZE,
     "lines.linewidth": 1.0,
@@ -68,14 +72,25 @@ FORMATS = tuple(_METADATA)
 class PaperFigure(Figure):
     """A figure that embeds TrueType fonts whenever it is saved, whatever the caller's settings."""
 
+    caption = ""
+
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with mpl.rc_context(_FILE_SETTINGS):
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
         """Let a notebook show the figure, though pyplot does not know of it."""
-        self.savefig(picture := BytesIO(), format="png", dpi=self.dpi)
+        self.savefig(picture := BytesIO(), format="png", dpi=220)
         return picture.getvalue()
+
+    def _repr_html_(self) -> str:
+        """Show the caption too, since only it says what the figure leaves out."""
+        source = f"data:image/png;base64,{b64encode(self._repr_png_()).decode()}"
+        width = f"width: {self.get_figwidth() * 1.5:.2f}in; max-width: 100%"
+        return (
+            f'<figure style="margin: 0"><img src="{source}" alt="" style="{width}">'
+            f'<figcaption style="max-width: 45em">{escape(self.caption)}</figcaption></figure>'
+        )
 
 
 @contextmanager

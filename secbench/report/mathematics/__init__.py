@@ -6,12 +6,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from secbench.errors import InputError, at, brief
-from secbench.report.mathematics.formulas import Formula, formula
-
-__all__ = ["Formula", "Labels", "Piece", "check_mathematics", "formula", "split"]
+from secbench.report.mathematics.formulas import Formula as Formula
+from secbench.report.mathematics.formulas import formula as formula
 
 Piece: TypeAlias = str | Formula
-_FIGURE_TEXTS = ("title", "x_label", "y_label")
+FIGURE_TEXTS = ("title", "x_label", "y_label")
 
 
 def split(text: str) -> list[Piece]:
@@ -34,16 +33,37 @@ def split(text: str) -> list[Piece]:
     return pieces
 
 
+def marked(pieces: Iterable[Piece]) -> str:
+    """Return markup: the text that `split` cuts into these pieces."""
+    return "".join(escaped(p) if isinstance(p, str) else f"${p.source}$" for p in pieces)
+
+
+def escaped(text: object) -> str:
+    """Return the markup of text that holds no mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def as_written(markup: str) -> str:
+    """Return markup for a plain text file, where a dollar sign needs no backslash."""
+    return markup.replace(r"\$", "$")
+
+
 def check_mathematics(labels: Iterable[str], figures: Iterable[Mapping[str, Any]]) -> None:
     """Refuse bad mathematics in an experiment's labels and its [[figures]] tables."""
     for label in labels:
         with at("label"):
             split(label)
     for number, table in enumerate(figures, 1):
-        for key in _FIGURE_TEXTS:
-            if isinstance(table.get(key), str):
-                with at(f"figures[{number}]: {key}"):
-                    split(table[key])
+        with at(f"figures[{number}]"):
+            check_texts(table)
+
+
+def check_texts(figure: Mapping[str, Any]) -> None:
+    """Refuse bad mathematics in one figure's title and axis labels."""
+    for key in FIGURE_TEXTS:
+        if isinstance(figure.get(key), str):
+            with at(key):
+                split(figure[key])
 
 
 class Labels:
@@ -62,6 +82,9 @@ class Labels:
             if rest != name and re.match(r"$| [(#\[]", rest):
                 return [*split(label), *filter(None, [rest])]
         return [name]
+
+    def markup(self, name: str) -> str:
+        return marked(self.pieces(name))
 
 
 def _labels_in(run: Mapping[str, Any]) -> list[str]:

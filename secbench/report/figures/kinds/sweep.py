@@ -4,98 +4,196 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator
 
-from secbench.analysis.results import Results
-from secbench.report.figures import marks
-from secbench.report.figures.selection import select, short_name
-from secbench.report.figures.series import Look, series_looks
-from secbench.report.figures.sheet import Drawing, Sheet
-from secbench.report.figures.specs import MEASURE_NAMES, FigureSpec
-from secbench.report.figures.style import FAINT, FONT_SIZE, INK, plain_text
+from secbench.analysis.results import Measurements
+from secbench.report.figures import marks, spacing
+from secbench.report.figures.captions import listed, on_intervals
+from secbench.report.figures.columns import short_name
+from secbench.report.figures.panels import MOST_SERIES, Drawn, Panels
+from secbench.report.figures.points import points_of, table_behind
+from secbench.report.figures.series import SeriesStyle, series_styles
+from secbench.report.figures.spacing import Tag
+from secbench.report.figures.style import FAINT, INK
+from secbench.report.figures.terms import (
+    column_label,
+    measure_label,
+    measure_phrase,
+    parameter_name,
+)
+from secbench.report.figures.wrapping import fitted
+from secbench.report.mathematics import escaped
 
-_AXIS_NAMES = {"n": "Elements, n", "rank": "Rank", "optimum_size": "Elements of the optimum"}
-_JOINING: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "linewidth": 0.7}
+_JOINING: dict[str, Any] = {"linestyle": "-", "linewidth": 0.7}
 
 
-def sweep(results: Results, spec: FigureSpec) -> Drawing:
-    rows = marks.measured(select(results.summary, spec), spec)
-    rows.loc[rows["x"].isna() & (rows["absent"] == ""), "absent"] = f"no {short_name(spec.x)}"
+def sweep(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
+    spec = panels.spec
+    rows = _with_references(panels.within_scale(points_of(results, cells, spec)), spec.x)
     drawn = rows[rows["absent"] == ""]
-    sheet = Sheet(spec, small=drawn["panel"].nunique() == 1 and drawn["hue"].nunique() <= 6)
-    sheet.note_absent(rows)
+    panels.note_absent(rows)
+    panels.choose_width(drawn["panel"].nunique() == 1 and drawn["hue"].nunique() <= 6)
     rows = rows[rows["panel"].isin(drawn["panel"]) & rows["hue"].isin(drawn["hue"])]
-    rows = sheet.facet(rows, share_x=spec.x.startswith("algorithm."))
+    rows = panels.first(rows, "hue", MOST_SERIES, "series")
+    rows = panels.facet(rows, share_x=spec.x.startswith(("algorithm.", "setting.")))
     drawn = rows[rows["absent"] == ""]
-    looks = series_looks(results.summary, drawn, spec)
-    sheet.keys |= {hue: marks.key(**look.points()) for hue, look in looks.items()}
-    for ax, (_, panel) in zip(sheet.axes, rows.groupby("panel", sort=False), strict=True):
+    styles = series_styles(results.summary, drawn, spec)
+    # A lone series is easier to hold against its guarantee without a line of its own.
+    joined = len(styles) > 1 or bool(drawn["claim"].isna().all())
+    for hue, style in styles.items():
+        panels.keys[hue] = marks.key(**style.points() | (_JOINING if joined else {}))
+    by_panel = [panel for _, panel in rows.groupby("panel", sort=False)]
+    curves = [
+        _Curves(panels, *pair, styles, joined) for pair in zip(panels.axes, by_panel, strict=True)
+    ]
+    for ax in panels.axes:  # only now, since seaborn would send the values through the scale
+        ax.set(**{f"{axis}scale": "log" for axis in "xy" if getattr(spec, f"log_{axis}")})
+        ax.grid(True)
+    shifted = [one.spread() for one in curves]
+    for ax in panels.axes:
+        marks.label_numbers(ax.xaxis, whole=bool((drawn["x"].dropna() % 1 == 0).all()))
+        marks.label_numbers(ax.yaxis)
+        _tick_the_points(ax, drawn["x"].dropna().unique())
+
+    name = parameter_name(spec.x)
+    caption = [f"The {measure_phrase(spec, rows)}, against {name}.", *on_intervals(drawn)]
+    if len(references := drawn.loc[drawn["x"].isna(), "hue"]):
+        caption.append(
+            f"A horizontal line, with its interval at the right, shows what has no {name}:"
+            f" {listed(references, 6, 'line')}."
+        )
+    if drawn["claim"].notna().any():
+        tagged = ", and ends in a hollow copy of its marker" * any(one.tags for one in curves)
+        caption.append(f"A dashed line joins the guarantees of a series{tagged}.")
+    caption += [spacing.SHIFTED] * any(shifted)
+    labels = spec.axis_labels(column_label(spec.x, rows), measure_label(spec, rows))
+    return Drawn(table_behind(rows, spec), " ".join(caption), labels)
+
+
+def _tick_the_points(ax: Axes, places: Any) -> None:
+    """On a log axis, put the ticks at the points, if those are whole numbers with room between."""
+    if ax.get_xscale() == "log" and len(places) > 2 and (places % 1 == 0).all():
+        gaps = np.diff(np.log(np.sort(places)))
+        if (
+            gaps.min() > gaps.sum() * 0.035 * len(f"{places.max():,.0f}")
+            and len(ax.figure.axes) == 1
+        ):
+            ax.xaxis.set_major_locator(FixedLocator(places))
+            ax.xaxis.set_major_formatter("{x:,.0f}")
+
+
+def _with_references(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Keep a point that lacks x as a reference line, if it is its series' only one in a panel."""
+    lacking = rows["x"].isna()
+    placed = ~lacking & (rows["absent"] == "")
+    alone = rows.groupby(["panel", "hue"])["x"].transform("size") == 1
+    reference = alone & rows["panel"].isin(rows.loc[placed, "panel"])
+    unplaced = lacking & ~reference & (rows["absent"] == "")
+    return rows.assign(absent=rows["absent"].mask(unplaced, f"no {escaped(short_name(column))}"))
+
+
+def _share_a_guarantee(rows: pd.DataFrame) -> bool:
+    """Return whether all series are of one algorithm, which claims the same for them all."""
+    agreeing = rows.groupby("x")["claim"].nunique(dropna=False) == 1
+    return bool(rows["algorithm"].nunique() == 1 and rows["x"].notna().all() and agreeing.all())
+
+
+class _Curves:
+    """The series of one panel."""
+
+    def __init__(
+        self,
+        panels: Panels,
+        ax: Axes,
+        rows: pd.DataFrame,
+        styles: dict[str, SeriesStyle],
+        joined: bool,
+    ) -> None:
+        self._panels, self._ax = panels, ax
+        self.tags: list[Tag] = []
+        self._series: list[tuple[pd.DataFrame, list[Artist]]] = []
         points = []
-        for hue, look in looks.items():
-            cells = panel[(panel["hue"] == hue) & panel["x"].notna()].sort_values("x")
-            points.append(_draw_curve(sheet, ax, cells, look, alone=len(looks) == 1))
-        marks.draw_series(ax, points)
-        if spec.y.startswith("queries") and spec.x in ("n", "instance.n"):
-            _draw_query_bound(sheet, ax, panel["x"].dropna())
-    for ax in sheet.axes:  # only now, since seaborn would send the values through the scale
-        ax.set(xscale="log" if spec.log_x else "linear", yscale="log" if spec.log_y else "linear")
-        ax.grid()
-    for ax in sheet.axes:
-        marks.label_numbers(ax.xaxis, bool(spec.log_x), whole=bool((drawn["x"] % 1 == 0).all()))
-        marks.label_numbers(ax.yaxis, bool(spec.log_y))
-    caption = f"{MEASURE_NAMES[spec.y]}, against {short_name(spec.x)}."
-    if drawn["low"].notna().any():
-        caption += " Bars are 95% intervals. A solid line joins the guarantees at the same points."
-    labels = (_AXIS_NAMES.get(spec.x, short_name(spec.x)), MEASURE_NAMES[spec.y])
-    return sheet.finish(marks.data_of(rows, spec), caption, labels, 1.7)
+        if shared := len(styles) > 1 and _share_a_guarantee(rows):
+            self._draw_guarantees(
+                rows.dropna(subset="x").drop_duplicates("x").sort_values("x"), INK, None
+            )
+        for hue, style in styles.items():
+            own = rows[rows["hue"] == hue]
+            for row in own[own["x"].isna() & (own["absent"] == "")].to_dict("records"):
+                self._draw_reference(row, style)
+            cells = own[own["x"].notna()].sort_values("x")
+            drawn = cells[cells["absent"] == ""]
+            artists = marks.draw_intervals(ax, drawn["x"], drawn, style.colour)
+            artists += marks.ring_refuted(ax, drawn["x"], drawn, panels.keys)
+            if not shared:
+                self._draw_guarantees(cells, style.colour, style if len(styles) > 1 else None)
+            if joined and len(drawn):  # the line breaks at a cell that has no point
+                values = cells["value"].where(cells["absent"] == "")
+                artists += ax.plot(cells["x"], values, color=style.colour, zorder=2.2, **_JOINING)
+            size = 4.0 if len(cells) <= 30 else 2.5
+            points.append(marks.Series(drawn["x"], drawn["value"], style.points(size)))
+            self._series.append((drawn, artists))
+        for number, line in marks.draw_series(ax, points).items():
+            self._series[number][1].append(line)
+        spec = panels.spec
+        if spec.y.startswith("queries") and spec.x in ("n", "instance.n") and spec.guarantees:
+            self._draw_query_bound(rows["x"].dropna())
 
+    def spread(self) -> bool:
+        """Place what depends on the axes' limits, and return whether any series was shifted."""
+        spacing.draw_tags(self._ax, self.tags)
+        return spacing.dodge(self._ax, self._series, self._panels.panel_width)
 
-def _draw_curve(
-    sheet: Sheet, ax: Axes, cells: pd.DataFrame, look: Look, alone: bool
-) -> marks.Series:
-    """Draw a series' guarantees and intervals, and return its points."""
-    drawn = cells[cells["absent"] == ""]
-    if cells["claim"].notna().any():
-        lone = (
-            cells["claim"].notna() & cells["claim"].shift().isna() & cells["claim"].shift(-1).isna()
-        )
-        style: dict[str, Any] = {"color": look.colour, "alpha": 0.55, "linewidth": 1.1, "zorder": 2}
-        ax.plot(cells["x"], cells["claim"], marker="_", ms=10, markevery=list(lone), **style)
-        sheet.keys.pop("guarantee", None)  # so that it stays the last key
-        colour = look.colour if alone else INK
-        sheet.keys["guarantee"] = marks.key(**(style | {"color": colour}))
-        if alone and len(sheet.axes) <= 3 and sheet.spec.x.startswith("algorithm."):
-            _mark_peak(sheet, ax, cells.dropna(subset="claim"))
-    else:  # the line breaks at a cell that has no point
-        values = cells["value"].where(cells["absent"] == "")
-        ax.plot(cells["x"], values, color=look.colour, **_JOINING)
-    marks.draw_intervals(ax, drawn["x"], drawn, look)
-    marks.ring_refuted(ax, drawn["x"], drawn, sheet.keys)
-    return marks.Series(drawn["x"], drawn["value"], look.points(4.0 if len(cells) <= 30 else 2.5))
+    def _draw_reference(self, row: dict[Any, Any], style: SeriesStyle) -> None:
+        ax = self._ax
+        ax.axhline(row["value"], color=style.colour, linewidth=0.8, zorder=2.1)
+        interval = None if np.isnan(row["low"]) else (row["low"], row["high"])
+        ax.update_datalim([(1, end) for end in interval or ()], updatex=False)
+        self.tags.append(Tag(None, row["value"], style.points(), interval))
+        if not np.isnan(row["claim"]):
+            ax.axhline(row["claim"], color=style.colour, **marks.GUARANTEE)
+            self.tags.append(Tag(None, row["claim"], marks.hollow(style)))
+            self._panels.keys["guarantee"] = marks.guarantee_key()
 
+    def _draw_guarantees(self, cells: pd.DataFrame, colour: str, owner: SeriesStyle | None) -> None:
+        """Draw the line of guarantees. Among several, each ends in the marker of its `owner`."""
+        claims = cells["claim"]
+        if claims.isna().all():
+            return
+        lone = list(claims.notna() & claims.shift().isna() & claims.shift(-1).isna())
+        dash: dict[str, Any] = {"marker": "_", "markersize": 10, "markevery": lone}
+        self._ax.plot(cells["x"], claims, color=colour, **dash, **marks.GUARANTEE)
+        claimed = cells[claims.notna()]
+        self._panels.keys["guarantee"] = marks.guarantee_key(INK if owner else colour)
+        if owner:
+            last = claimed.iloc[-1]
+            self.tags.append(Tag(last["x"], last["claim"], marks.hollow(owner)))
+        elif len(self._panels.axes) <= 3 and self._panels.spec.x.startswith("algorithm."):
+            self._mark_peak(claimed)
 
-def _mark_peak(sheet: Sheet, ax: Axes, cells: pd.DataFrame) -> None:
-    """Name the best guarantee among the points, unless it lies at an end."""
-    lower_is_better = sheet.spec.y == "competitive_ratio"
-    scores = cells["claim"].to_numpy() * (-1 if lower_is_better else 1)
-    best = int(scores.argmax())
-    if scores[best] > max(scores[0], scores[-1]):
-        x, claim = cells["x"].iloc[best], cells["claim"].iloc[best]
-        ax.axvline(x, color=FAINT, linewidth=0.5, linestyle=(0, (3, 2)), zorder=1.5)
-        name = f"{claim:.5g} at {short_name(sheet.spec.x)} = {x:.4g}"
-        box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        along = (x - cells["x"].min()) / (cells["x"].max() - cells["x"].min())
-        side = "center" if sheet.spec.log_x else ("left", "center", "right")[min(int(along * 3), 2)]
-        style = {"size": FONT_SIZE - 0.5, "ha": side, "bbox": box, "zorder": 1.8}
-        text = f"best guarantee:\n{plain_text(name)}"
-        ax.text(
-            x, 0.82 if lower_is_better else 0.04, text, style, transform=ax.get_xaxis_transform()
-        )
+    def _mark_peak(self, cells: pd.DataFrame) -> None:
+        """Name the best guarantee among the points, unless it lies at an end."""
+        spec, ax = self._panels.spec, self._ax
+        lower_is_better = spec.y == "competitive_ratio"
+        scores = cells["claim"].to_numpy() * (-1 if lower_is_better else 1)
+        best = int(scores.argmax())
+        if scores[best] > max(scores[0], scores[-1]):
+            x, claim = cells["x"].iloc[best], cells["claim"].iloc[best]
+            ax.axvline(x, color=FAINT, linewidth=0.5, linestyle=(0, (1, 2)), zorder=1.5)
+            name = fitted(f"{claim:.5g} at {parameter_name(spec.x)} = {x:.4g}", 3)
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+            along = (x - cells["x"].min()) / (cells["x"].max() - cells["x"].min())
+            side = "center" if spec.log_x else ("left", "center", "right")[min(int(along * 3), 2)]
+            font = {"size": "small", "ha": side, "bbox": box, "zorder": 1.8}
+            height = 0.82 if lower_is_better else 0.04
+            ax.text(x, height, f"best guarantee:\n{name}", font, transform=ax.get_xaxis_transform())
 
-
-def _draw_query_bound(sheet: Sheet, ax: Axes, sizes: "pd.Series[float]") -> None:
-    """Draw n(n + 1), the cost of one greedy scan for each arrival and one more."""
-    if sizes.nunique() > 1:
-        n = (np.geomspace if sheet.spec.log_x else np.linspace)(sizes.min(), sizes.max(), 60)
-        ax.plot(n, n * (n + 1), color=INK, linewidth=0.9)
-        sheet.keys["n(n + 1)"] = marks.key(linewidth=0.9)
+    def _draw_query_bound(self, sizes: "pd.Series[float]") -> None:
+        """Draw n(n + 1), the cost of one greedy scan for each arrival and one more."""
+        if sizes.nunique() > 1:
+            space = np.geomspace if self._panels.spec.log_x else np.linspace
+            n = space(sizes.min(), sizes.max(), 60)
+            self._ax.plot(n, n * (n + 1), color=INK, **marks.GUARANTEE)
+            self._panels.keys["$n(n + 1)$"] = marks.guarantee_key()

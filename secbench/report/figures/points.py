@@ -1,0 +1,99 @@
+"""What a figure shows at each place: a value with its interval, and the guarantee on it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from secbench.analysis.results import Measurements
+from secbench.analysis.worst import worst_case
+from secbench.report.digits import absence
+from secbench.report.figures.selection import ONE_RULE, PLACE
+from secbench.report.figures.specs import COSTS, FigureSpec
+
+CELL_NAMES = ("cell", "algorithm_variant", "instance_variant", "setting_variant")
+
+
+def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
+    """Return a row for each place, with value, low, high, claim, refuted and absent.
+
+    `absent` says why there is no point, and `refuted` is about the claim in `claim` alone.
+    """
+    if spec.y == "seconds_per_trial":
+        cells = cells.assign(seconds_per_trial=cells["seconds"] / cells["trials"])
+    claim = _claims(cells, spec.y)
+    reasons = [absence(row, spec.y) for row in cells.to_dict("records")]
+    rows = cells.assign(
+        value=cells[spec.y].astype(float),
+        low=cells.get(f"{spec.y}_low", np.nan),
+        high=cells.get(f"{spec.y}_high", np.nan),
+        claim=claim,
+        refuted=(cells["verdict"] == "refuted") & claim.notna(),
+        absent=pd.Series(reasons, index=cells.index, dtype=object),
+    )
+    if spec.worst:
+        groups = rows.groupby([*PLACE, *ONE_RULE], sort=False, dropna=False)
+        rows = pd.DataFrame([_worst_point(results, group, spec.y) for _, group in groups])
+    if spec.y == "competitive_ratio":
+        rows["claim"] = 1 / rows["claim"].where(rows["claim"] > 0)
+    if not spec.guarantees:
+        rows = rows.assign(claim=np.nan, refuted=False)
+    rows.loc[np.isinf(rows["value"]), "absent"] = "infinite"
+    if spec.log_y:
+        rows.loc[rows["value"] == 0, "absent"] = "zero"
+        rows.loc[rows["value"] < 0, "absent"] = "negative"
+    return rows
+
+
+def worst_cells(results: Measurements, cells: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """Return, for each algorithm variant and setting, the cell of its worst instance."""
+    kept = []
+    for _, group in cells.groupby(ONE_RULE, sort=False):
+        name = worst_case(results, group)[f"{measure}_instance"]
+        kept.append((group["instance_variant"] == name).idxmax())  # the first, if none ran
+    return cells.loc[kept]
+
+
+def table_behind(rows: pd.DataFrame, spec: FigureSpec, name: str = "") -> pd.DataFrame:
+    """Return the numbers of a figure's points, with the value under the measure's name."""
+    name = name or spec.y
+    names = {"value": name, "low": f"{name}_low", "high": f"{name}_high"}
+    if spec.y in COSTS:
+        names = {"value": name}
+    first = ["cell", "algorithm_variant", "instance_variant", "information", "panel", "hue", "x"]
+    last = ["claim", "trials", "verdict", "status", "setting_variant"]
+    last += ["instances"] if spec.worst else []
+    return rows[[*first, *names, *last]].rename(columns=names)
+
+
+def _claims(cells: pd.DataFrame, measure: str) -> "pd.Series[float]":
+    """Return the guarantees that are about a measure, as shares.
+
+    With fixed weights, a claim on each element of the optimum also bounds the weight. Where weights
+    vary it need not, since an algorithm may fail just when they are large.
+    """
+    kind = cells["guarantee_kind"]
+    if measure in ("weight_fraction", "competitive_ratio"):
+        about = (kind == "weight") | ((kind == "probability") & ~cells["weights_vary"].astype(bool))
+    else:
+        about = kind == ("probability" if measure == "min_probability" else measure)
+    return cells["guarantee"].where(about)
+
+
+def _worst_point(results: Measurements, cells: pd.DataFrame, measure: str) -> dict[Any, Any]:
+    """Return the worst instance's row, with the estimate of the worst case in place of its own."""
+    ran = cells[cells["absent"] == ""]
+    if ran.empty:
+        failed_first = cells.sort_values("absent", key=lambda why: why != "failed", kind="stable")
+        return failed_first.iloc[0].to_dict() | {"claim": np.nan, "instances": 0}
+    if measure in COSTS:
+        row = ran.iloc[int(ran["value"].to_numpy().argmax())].to_dict()
+    else:
+        worst = worst_case(results, cells)
+        row = ran[ran["instance_variant"] == worst[f"{measure}_instance"]].iloc[0].to_dict()
+        ends = {"value": "", "low": "_low", "high": "_high"}
+        row |= {column: worst[measure + end] for column, end in ends.items()}
+    claim = ran["claim"].min(skipna=False)  # one that leaves an instance out bounds no worst case
+    refuted = bool((ran["refuted"] & (ran["claim"] == claim)).any())
+    verdict = "refuted" if (ran["verdict"] == "refuted").any() else row["verdict"]
+    return row | {"claim": claim, "refuted": refuted, "verdict": verdict, "instances": len(ran)}
