@@ -123,10 +123,10 @@ def _least(
     if not np.isnan(picks).any():
         trials = cells["trials"].to_numpy()
         # Ranking by a mean plus its error keeps a cell with few trials from being picked by luck.
-        measured = [
-            pick(seen + share_error(seen, trials / 2), other).measured
-            for seen, other in (picks[:2], picks[2:])
-        ]
+        even, odd = (seen + share_error(seen, trials / 2) for seen in picks[::2])
+        measured = (pick(even, picks[1]).measured + pick(odd, picks[3]).measured) / 2
+        if np.array_equal(even == even.min(), odd == odd.min()):  # then all trials measure them
+            measured = pick(even, values).measured
         average = float(np.average(values, weights=trials))
-        value = least_mean(float(np.mean(measured)), average, float(errors[values.argmin()]))
+        value = least_mean(measured, average, float(errors[values.argmin()]))
     return Estimate(max(low, min(value, high)), low, high)

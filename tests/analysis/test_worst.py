@@ -65,7 +65,10 @@ def test_the_least_of_the_rows_would_do_neither():
 
 
 def test_it_finds_and_names_one_worse_instance():
-    _, worst = check_case("one far worse", 30)
+    summary, worst = check_case("one far worse", 30)
+    both = worst.merge(summary[summary["instance"] == "#0"], on="algorithm")
+    for measure in LEAST:
+        assert (both[f"{measure}_x"] == both[f"{measure}_y"]).mean() > 0.9
     for measure in (*LEAST, "competitive_ratio"):
         assert set(worst[f"{measure}_instance"]) == {"#0"}
 
