@@ -26,9 +26,6 @@ class Measurements:
     _evidence: pd.DataFrame = field(default_factory=pd.DataFrame)  # see evidence.py
 
 
-Results = Measurements
-
-
 def batches_of(
     results: Measurements, cells: pd.DataFrame
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:

@@ -36,7 +36,7 @@ def write_archive(results: Measurements, path: Path) -> None:
         archive.writestr("cells.json", json.dumps(list(results._batch_means.index)))
 
 
-def read_results(folder: Path) -> Measurements:
+def read_results(folder: Path) -> Results:
     """Return a report folder's results, or say why not."""
     refuse_newer(folder)
     path = folder / ARCHIVE_FILE

@@ -12,7 +12,7 @@ from pathlib import Path
 from secbench.errors import InputError
 from secbench.execution.folder import MANIFEST_FILE
 from secbench.report.archive import ARCHIVE_FILE, stored_manifests
-from secbench.report.figures.planning import numbered
+from secbench.report.figures.contents import numbered
 
 TOP_FILES = (ARCHIVE_FILE, "summary.csv", "elements.csv", "worst.csv", "report.html", MANIFEST_FILE)
 _STAGE = ".secbench-staging"

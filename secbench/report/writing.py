@@ -17,7 +17,7 @@ from secbench.execution.folder import MANIFEST_FILE
 from secbench.planning.manifest import FORMAT
 from secbench.report.archive import ARCHIVE_FILE, refuse_newer, write_archive
 from secbench.report.csv_files import write_csv
-from secbench.report.figures.planning import numbered, planned_figures
+from secbench.report.figures.contents import numbered, planned_figures
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.mathematics import Labels
 from secbench.report.page.html import Exhibit, page_of
@@ -79,10 +79,9 @@ def _exhibit(results: Measurements, spec: FigureSpec, stage: Stage, asked_for: b
         problem = f'The figure "{spec.name}" is left out: {error if expected else describe(error)}'
         if asked_for or not expected:
             warnings.warn(problem, RuntimeWarning, stacklevel=2)
-        return Exhibit(stem.name, problem)
-    caption = " ".join([drawing.caption, *drawing.notes])
+        return Exhibit(stem.name, [problem])
     svg = stem.with_suffix(".svg").read_bytes()
-    return Exhibit(stem.name, caption, svg, drawing.figure.get_figwidth())
+    return Exhibit(stem.name, drawing.pieces, svg, drawing.figure.get_figwidth())
 
 
 def _write_table(table: Table, measure: str, labels: Labels, stage: Stage) -> None:

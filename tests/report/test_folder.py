@@ -94,7 +94,7 @@ def test_changed_figures_replace_the_old_ones_and_stay(out, small, tmp_path):
     assert cli("report", out, "--experiment", small(OTHER), cwd=tmp_path).returncode == 0
     secbench.redraw(out)
     names = {path.name for path in (out / "figures").iterdir()}
-    assert names == {"one.tex", "two.pdf", "two.svg", "two.png", "two.csv"}
+    assert names == {"one.tex", "two.pdf", "two.svg", "two.png", "two.csv", "two.txt", "two.ltx"}
     assert [path.read_text(encoding="utf-8") for path in mine] == ["mine"] * 3
     assert "as changed since the run" in (out / "report.html").read_text(encoding="utf-8")
 

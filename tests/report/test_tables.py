@@ -173,8 +173,7 @@ def test_an_article_with_mathematics_two_figures_and_six_algorithms_fits(paper, 
     preamble = rf"\documentclass[{options}]{{article}}\usepackage{{booktabs,graphicx}}"
     text, _ = compiled(tmp_path, body, preamble)
     assert text.count("worst case  ") == 1 and "paired test" in " ".join(text.split())
-    table = text[text.index("guarantee") : text.index("Table 1")]
-    assert set(re.findall(r"\$.", table)) == {"$5"} and "\\" not in table
+    assert set(re.findall(r"\$.", text)) == {"$5"} and "\\" not in text
 
 
 @needs_latex

@@ -17,7 +17,7 @@ from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.report import ranking
 from secbench.report.columns import metrics_of, parameters_text, size_text, state_of
 from secbench.report.digits import claim_text, counted, estimate_text, interval_text
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Labels, Piece
 
 _MOST_CELLS = 3000
 _MOST_LISTED = 25
@@ -30,7 +30,7 @@ class Exhibit:
     """A figure as the page shows it. Without `svg`, the caption says why it is left out."""
 
     name: str
-    caption: str
+    caption: list[Piece]
     svg: bytes = b""
     inches: float = 0.0
 
@@ -71,13 +71,6 @@ def page_of(
 
 
 def _environment(labels: Labels) -> jinja2.Environment:
-    def name(text: str) -> Markup:
-        """Return a label as HTML. A formula's MathML is made from its parse, not from its text."""
-        return Markup().join(
-            piece if isinstance(piece, str) else Markup(f"<math>{piece.mathml}</math>")
-            for piece in labels.pieces(text)
-        )
-
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("secbench.report.page"),
         autoescape=True,
@@ -86,7 +79,9 @@ def _environment(labels: Labels) -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "name": name,
+        "name": lambda text: _typeset(labels.pieces(text)),
+        "typeset": _typeset,
+        "plain": lambda pieces: "".join(p if isinstance(p, str) else p.plain for p in pieces),
         "counted": counted,
         "base64": lambda data: b64encode(data).decode(),
         "claim": claim_text,
@@ -107,6 +102,14 @@ def _environment(labels: Labels) -> jinja2.Environment:
         "most_described": _MOST_DESCRIBED,
     }
     return environment
+
+
+def _typeset(pieces: list[Piece]) -> Markup:
+    """Return text as HTML. A formula's MathML is made from its parse, not from what was typed."""
+    return Markup().join(
+        piece if isinstance(piece, str) else Markup(f"<math>{piece.mathml}</math>")
+        for piece in pieces
+    )
 
 
 def _listed(rows: pd.DataFrame, most: int) -> dict[str, Any]:

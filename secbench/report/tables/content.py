@@ -12,13 +12,17 @@ from secbench.analysis.measures import MEASURES
 from secbench.analysis.results import FAILED, settings_of
 from secbench.report.columns import metrics_of, parameters_text
 from secbench.report.digits import Row, absence, digits_of, estimate_of
-from secbench.report.figures.specs import MEASURE_NAMES
 from secbench.report.ranking import names_settings
 from secbench.report.tables.guarantees import CLAIMED, claim_on, guarantee_entry
 from secbench.report.tables.table import Entry, Line, Section, Table, name
 
 _MOST_ROWS = 120
 _MOST_COLUMNS = 36
+_TITLES = {
+    "weight_fraction": "Expected accepted weight as a fraction of the optimum’s",
+    "competitive_ratio": "Competitive ratio (lower is better)",
+    "min_probability": "Least acceptance probability in the optimum",
+}
 _FACTS = ("information", "guarantee")
 _REFUTED, _PARTIAL = "†", "‡"
 _MARKS = {
@@ -148,7 +152,7 @@ def _opening(summary: pd.DataFrame, measure: str) -> Iterator[str]:
     elif measure.startswith("metric."):
         yield f"Mean of the metric {measure.removeprefix('metric.')}, with 95% intervals."
     else:
-        yield f"{MEASURE_NAMES[measure]}, with 95% intervals."
+        yield f"{_TITLES[measure]}, with 95% intervals."
     if names_settings(summary) and settings_of(summary).nunique() == 1:
         parameters = parameters_text(summary.iloc[0].to_dict(), "setting")
         yield f"The setting has {parameters}." if 0 < len(parameters) < 200 else ""
