@@ -82,7 +82,7 @@ def test_markdown_keeps_text_and_names_what_has_no_number(awkward):
     assert centre - margin <= row["weight_fraction_low"] < centre - margin + 0.002
     assert centre + margin - 0.002 < row["weight_fraction_high"] <= centre + margin
     assert worst[0] == "failed" and worst[2].endswith("‡") and "‡" not in worst[4]
-    assert "‡ Leaves out instances that were skipped" in caption and "† The guar" in caption
+    assert "‡ leaves out skipped instances" in caption and "† says" in caption
 
 
 @pytest.mark.parametrize("measure", ["weight_fraction", "competitive_ratio", "min_probability"])
@@ -132,7 +132,7 @@ def test_what_is_the_same_in_every_column_moves_to_the_caption(paper):
 def test_a_guarantee_for_some_instances_marks_them(paper):
     rows, caption = rows_of(paper, "competitive-ratio")
     assert rows["guarantee"][3] == "≤ 2.2376 to 2.8854, only at ∗"
-    assert "range depends on the instance" in caption and "∗ The guarantee is claimed" in caption
+    assert "range depends on the instance" in caption and "∗, its guarantee is claimed" in caption
     claimed = paper.summary.query("algorithm == 'greedy-improving'")["guarantee"].notna()
     assert ["∗" in cells[3] for cells in list(rows.values())[2:-1]] == list(claimed)
     assert 0 < claimed.sum() < 4

@@ -26,9 +26,9 @@ _TITLES = {
 _FACTS = ("information", "guarantee")
 _REFUTED, _PARTIAL = "†", "‡"
 _MARKS = {
-    CLAIMED: "The guarantee is claimed only on the instances with this mark.",
-    _REFUTED: "The guarantee is refuted.",
-    _PARTIAL: "Leaves out instances that were skipped, so it does not compare with the others.",
+    CLAIMED: "Where a column has the mark {}, its guarantee is claimed only for those entries.",
+    _REFUTED: "The mark {} says that the guarantee is refuted.",
+    _PARTIAL: "A worst case with {} leaves out skipped instances, so it is not comparable.",
 }
 
 
@@ -173,4 +173,4 @@ def _legend(table: Table) -> Iterator[str]:
         yield "A guarantee that is given as a range depends on the instance."
     for mark, meaning in _MARKS.items():
         if any(mark in entry.marks for entry in entries):
-            yield f"{mark} {meaning}"
+            yield meaning.format(mark)

@@ -28,7 +28,7 @@ def markdown(table: Table, labels: Labels) -> str:
     for section in table.sections:
         if section.title:
             title = cell(Entry(section.title, is_name=True), {"": ""})
-            rows.append(f"| *Setting: {title}* |" + " |" * (len(table.head) - 1))
+            rows.append(f"| *{table.section_prefix}{title}* |" + " |" * (len(table.head) - 1))
         rows += map(row, section.lines)
     return "\n".join([*rows, "", _escaped(table.caption), ""])
 

@@ -45,6 +45,7 @@ class Table:
     head: Line
     sections: list[Section]
     caption: str
+    section_prefix: str = "Setting: "
 
     @property
     def lines(self) -> list[Line]:

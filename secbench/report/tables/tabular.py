@@ -112,7 +112,7 @@ class _Layout:
         yield _joined(block)
 
     def _title(self, title: str, columns: int) -> _Set:
-        lines = wrapped(["Setting: ", *self.labels.pieces(title)], _PAGE_WIDTH * 0.8)
+        lines = wrapped([self.table.section_prefix, *self.labels.pieces(title)], _PAGE_WIDTH * 0.8)
         text = _one_above_another([latex_line(line) for line in lines], "t")
         return _Set(rf"\multicolumn{{{columns}}}{{@{{}}l}}{{\itshape {text}}} \\", 0, len(lines))
 
