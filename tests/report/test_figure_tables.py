@@ -35,6 +35,16 @@ BAD = [
     ('kind = "comparison"\nwhere = { algorithm = "singla", algorithm.p = 0.3 }', "not valid TOML"),
     ('kind = "comparison"\nwhere = { algorithm = "singla", "algorithm.p" = 0.3 }', "no cell meets"),
     ('kind = "heatmap"\nhue = "n"', 'takes no key "hue"'),
+    ('kind = "heatmap"\ny = "algorithm.p"', 'Write rows = "algorithm.p"'),
+    ('kind = "heatmap"\nrows = "q"', 'rows: "q" is no column'),
+    ('kind = "comparison"\ny = "metric.best"', "List it in metrics"),
+    ('kind = "comparison"\ny = "metric.best"\nworst = true', "has no worst case"),
+    ('kind = "comparison"\nworst = "hat"', "worst:"),
+    ('kind = "comparison"\ncolours = { singla = "reddish" }', "is no colour"),
+    ('kind = "comparison"\ncolors = { singal = "red" }', 'Did you mean "singla"?'),
+    ('kind = "comparison"\ncolours = { 0.3 = "red" }', "Put the name in quotes"),
+    ('kind = "comparison"\ncolours = ["red", "blue"]', "has 4 series"),
+    ('kind = "comparison"\nmarkers = { singla = "$x$" }', "is no marker"),
     ('kind = "cost"\ny = "queries_max"', "count_queries = true"),
     ('kind = "paired"\nbaseline = "dynamic-thinning"', 'Did you mean "dynamic-thinning (p='),
     ('kind = "paired"\nbaseline = "singla"\nwhere.algorithm = "singla"', "an algorithm besides"),
@@ -55,6 +65,22 @@ def test_the_command_exits_with_2(small, tmp_path):
     assert done.returncode == 2 and "figures[1]: kind: 'pie' will not do" in done.stderr
 
 
+@pytest.mark.parametrize(
+    ("tables", "place"),
+    [
+        ("[[figures]]\nkind = 'heatmap'\ntitle = '$x^$'", r"figures\[1\]: title"),
+        ("[[instances]]\ngenerator = 'hat'\nclaws = 1\nlabel = '$x^$'", "label"),
+    ],
+)
+def test_bad_mathematics_is_refused_before_the_folder_is_made(small, tmp_path, tables, place):
+    path = small(tables)
+    path.write_text(f"math = true\n{path.read_text()}")
+    with pytest.raises(secbench.InputError, match=rf"small\.toml: {place}: the mathematics"):
+        secbench.run(path, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("experiments/paper*.toml")), ids=lambda p: p.stem)
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_the_paper_experiments_draw_all_their_figures(path, tmp_path):

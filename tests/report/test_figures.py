@@ -3,22 +3,20 @@
 import io
 import subprocess
 import sys
-from itertools import combinations
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
-from matplotlib.text import Text
 
 import secbench
 from secbench.report.figures import fonts
-from secbench.report.figures.contents import checked_spec, planned_figures
+from secbench.report.figures.contents import planned_figures
 from secbench.report.figures.drawing import draw
 from secbench.report.figures.series import algorithm_styles
 from support.awkward import HAT, NAMES
+from support.figures import drawing, faults, points, visible_texts
 
 pytestmark = pytest.mark.filterwarnings("ignore:no installed font", "ignore:not all of it fits")
 
@@ -34,40 +32,8 @@ FIGURES = [
     {"kind": "cost", "where": {"instance": HAT}},
     {"kind": "heatmap"},
     {"kind": "paired", "baseline": "virtual"},
+    {"kind": "comparison", "worst": True},
 ]
-
-
-def drawing(results, **table):
-    return draw(results, checked_spec(table, results.summary, False))
-
-
-def visible_texts(figure):
-    """Return each text that a drawing of the figure really shows, with its box."""
-    shown = []
-    original = Text.draw
-
-    def noting(text, renderer):
-        if text.get_visible() and text.get_text():
-            shown.append((text.get_text(), text.get_window_extent(renderer)))
-        original(text, renderer)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Text, "draw", noting)
-        FigureCanvasAgg(figure).draw()
-    return shown
-
-
-def faults(figure):
-    texts = visible_texts(figure)
-    page = figure.bbox.padded(1)
-    clipped = [text for text, box in texts if page.count_contains(box.corners()) < 4]
-    pairs = combinations([(text, box.padded(-1)) for text, box in texts], 2)
-    return clipped + [(a, b) for (a, first), (b, second) in pairs if first.overlaps(second)]
-
-
-def points(ax, colour):
-    lines = [line for line in ax.lines if line.get_color() == colour and line.get_zorder() == 3]
-    return np.concatenate([line.get_xydata() for line in lines])
 
 
 @pytest.mark.parametrize("size", ["one-column", "two-column"])

@@ -77,6 +77,8 @@ class GivenAxes(Panels):
             name_keys(legend, labels)
         for ax in self.axes:
             set_type(ax)
+            if not mpl.rcParams["axes.grid"]:  # the grid is ours, and must not pass for a series
+                ax.tick_params(grid_alpha=0.3, grid_linewidth=0.6)
             for text in set(ax.findobj(Text)) - self._theirs:
                 if any(sign in text.get_text() for sign in "$%&#_^~<>{}\\“"):  # ours is no TeX
                     text.set(usetex=False, parse_math=True)
