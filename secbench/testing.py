@@ -3,7 +3,7 @@
 from typing import Any
 
 from secbench.workbench.check.api import check
-from secbench.workbench.findings import CheckResult
+from secbench.workbench.check.result import CheckResult
 
 __all__ = ["assert_passes"]
 

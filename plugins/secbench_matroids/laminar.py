@@ -9,6 +9,7 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
+from secbench_matroids import reshaping
 from secbench_matroids.nested_counts import NestedCounts, SetTree
 from secbench_matroids.subsets import check_subset, in_braces
 
@@ -59,6 +60,8 @@ class LaminarMatroid(secbench.Matroid):
     def is_independent(self, elements: Sequence[int]) -> bool:
         used = Counter([s for e in elements for s in self._around(e)])
         return all(count <= self._capacities[s] for s, count in used.items())
+
+    reshaped = reshaping.laminar
 
     def independent_set(self) -> secbench.IndependentSet:
         return NestedCounts(self._tree)

@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate
+from random import Random
 from typing import TypeAlias
 
 import secbench
+from secbench_matroids import reshaping
 from secbench_matroids.fields import Field, characteristic, integer_vector, reduced
 from secbench_matroids.tableaux import (
     DENSE_PRIME,
@@ -53,6 +55,11 @@ class LinearMatroid(secbench.Matroid):
             return False
         in_bits = self._prime == 2 and len(self._rows) <= _BITSET_ROWS
         return self._eliminate_bits(elements) if in_bits else self._eliminate(elements)
+
+    def reshaped(
+        self, elements: reshaping.Elements, rng: Random, renumber: bool
+    ) -> reshaping.Arguments:
+        return reshaping.linear(self, elements, rng, renumber, self._prime)
 
     def independent_set(self) -> secbench.IndependentSet:
         return self._new_tableau()

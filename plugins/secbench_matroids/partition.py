@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from numbers import Integral
 
 import secbench
+from secbench_matroids import reshaping
 from secbench_matroids.block_heaps import BlockHeaps, Blocks
 
 
@@ -37,6 +38,8 @@ class PartitionMatroid(secbench.Matroid):
     def is_independent(self, elements: Sequence[int]) -> bool:
         used = Counter([self._block_of[e] for e in elements])
         return all(count <= self._capacities[block] for block, count in used.items())
+
+    reshaped = reshaping.partition
 
     def independent_set(self) -> secbench.IndependentSet:
         return BlockHeaps(self._blocks)

@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Sequence
 
 import secbench
+from secbench_matroids import reshaping
 from secbench_matroids.matching import Bipartite, Matching
 
 
@@ -34,6 +35,8 @@ class TransversalMatroid(secbench.Matroid):
         # This shares nothing with Matching, whose answers the referee checks against it.
         owner: dict[int, int] = {}
         return all(self._augment(e, owner) for e in elements)
+
+    reshaped = reshaping.transversal
 
     def independent_set(self) -> secbench.IndependentSet:
         return Matching(self._graph)

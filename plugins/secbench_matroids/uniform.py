@@ -2,11 +2,13 @@
 
 from array import array
 from collections.abc import Sequence
+from random import Random
 from typing import Annotated
 
 from annotated_types import Ge, Interval
 
 import secbench
+from secbench_matroids import reshaping
 from secbench_matroids.block_heaps import BlockHeaps, Blocks
 
 
@@ -31,6 +33,11 @@ class UniformMatroid(secbench.Matroid):
 
     def is_independent(self, elements: Sequence[int]) -> bool:
         return len(elements) <= self.rank
+
+    def reshaped(
+        self, elements: reshaping.Elements, rng: Random, renumber: bool
+    ) -> reshaping.Arguments:
+        return reshaping.uniform(elements, self.rank)
 
     def independent_set(self) -> secbench.IndependentSet:
         return BlockHeaps(self._blocks)

@@ -36,7 +36,7 @@ def trace(
     """
     from secbench.execution.folder import default_folder
     from secbench.report.figures.style import save_figure
-    from secbench.workbench.evidence import writing_to
+    from secbench.workbench.saving import writing_to
     from secbench.workbench.trace.api import Replayer
 
     faulthandler.enable(all_threads=False)  # a crash of the interpreter then shows its place

@@ -1,4 +1,4 @@
-"""What a check returns."""
+"""A fault that was found in a plugin."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -26,35 +26,8 @@ class Finding:
         return f"{text}\n  See it again: {self.command}" if self.command else text
 
 
-@dataclass(frozen=True, repr=False)
-class CheckResult:
-    """The findings, how many instances and trials were tried, and remarks on what was not."""
-
-    name: str
-    findings: tuple[Finding, ...]
-    instances: int
-    trials: int = 0
-    notes: tuple[str, ...] = ()
-
-    @property
-    def passed(self) -> bool:
-        """Whether nothing was found."""
-        return not self.findings
-
-    def __repr__(self) -> str:
-        found = counted(len(self.findings), "finding") if self.findings else "no findings"
-        effort = counted(self.instances, "instance")
-        effort += f" and {counted(self.trials, 'trial')}" if self.trials else ""
-        lines = [*map(str, self.findings), *(f"note: {note}" for note in self.notes)]
-        return "\n".join([*lines, f"{self.name}: {found} in {effort}."])
-
-
 def finding_of(failure: Failure, instance: str) -> Finding:
     """Return what a failed cell shows."""
     if failure.kind == "timeout":
         failure = replace(failure, mend="If it is only slow, raise --timeout.")
     return Finding(failure.status, failure.message, instance)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

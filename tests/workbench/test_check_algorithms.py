@@ -10,7 +10,7 @@ import secbench
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.loading.registry import load_registry
 from secbench.testing import assert_passes
-from secbench.workbench.check import algorithms as algorithm_check
+from secbench.workbench.check import algorithm_check
 from support.commands import cli, write
 
 SHIPPED = [

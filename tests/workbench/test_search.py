@@ -1,6 +1,5 @@
 """Every search here has a budget in trials, so its result follows from the seed alone."""
 
-import re
 import tomllib
 from random import Random
 
@@ -10,11 +9,11 @@ import pytest
 import secbench
 from secbench.execution.scheduler import Scheduler
 from secbench.limits import MAX_TRIALS
+from secbench.report.digits import estimate_text
 from secbench.workbench.battery import BATTERY
-from secbench.workbench.evidence import Evidence
-from secbench.workbench.search.families import FAMILIES
+from secbench.workbench.saving import ExperimentWriter
 from secbench.workbench.search.mutations import mutated
-from secbench.workbench.subject import subject_of
+from secbench.workbench.under_test import under_test
 from support.commands import cli, write
 
 GAMMA = 0.3178444329
@@ -26,13 +25,12 @@ def test_a_false_claim_is_refuted_and_the_saved_file_gives_the_figure_anywhere(f
     arguments = ["boastful-greedy", "--plugin", "rules.py", "--trials", 200_000, "--seed", 3]
     done = cli("search", *arguments, "--out", "found", cwd=home)
     assert done.returncode == 1
-    printed = re.search(r"min_probability = (\S+) \[(\S+), (\S+)\]", done.stdout).groups()
 
     elsewhere.mkdir()
     moved = home.rename(tmp_path / "moved")
     assert cli("run", moved / "found/worst.toml", "--out", "r", cwd=elsewhere).returncode == 0
     row = pd.read_csv(elsewhere / "r/summary.csv").iloc[0]
-    assert printed == tuple(f"{row[f'min_probability{s}']:.4f}" for s in ("", "_low", "_high"))
+    assert f"min_probability = {estimate_text(row, 'min_probability')} (95%" in done.stdout
     assert row["verdict"] == "refuted"
 
 
@@ -109,29 +107,17 @@ def test_a_figure_that_would_not_repeat_is_a_finding(faulty):
     assert secbench.search("tosser", trials=2000, **options).findings[0].kind == "randomness"
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_taking_a_table_apart_and_joining_it_gives_the_same_matroid(family):
-    subject, rng = subject_of("first-fit", ("algorithm",), {}, (), 0), Random(0)
-    for table in [table for table in BATTERY if table.get("matroid") == family]:
-        matroid = subject.build(table).matroid
-        joined = FAMILIES[family].join(table, FAMILIES[family].split(table, matroid))
-        twin = subject.build(joined).matroid
-        for _ in range(50):
-            elements = rng.sample(range(matroid.n), rng.randint(0, min(matroid.n, 6)))
-            assert twin.is_independent(elements) == matroid.is_independent(elements)
-
-
 def test_mutants_are_mostly_instances_and_survive_being_saved():
-    subject, rng = subject_of("first-fit", ("algorithm",), {}, (), 0), Random(0)
-    evidence, built, refused = Evidence(subject, None, ""), 0, 0
+    tested, rng = under_test("first-fit", ("algorithm",), {}, (), 0), Random(0)
+    evidence, built, refused = ExperimentWriter(tested, None, ""), 0, 0
     for table in BATTERY:
-        instance = subject.build(table)
+        instance = tested.build(table)
         for step in range(8):
             if not 0 < instance.n < 100:
                 break
             mutant = mutated(table, instance, rng, weights_matter=bool(step % 2))
             try:
-                table, instance = mutant, subject.build(mutant)
+                table, instance = mutant, tested.build(mutant)
             except secbench.InputError:
                 refused += 1
                 continue

@@ -10,13 +10,13 @@ from typing import Any
 from secbench import progress
 from secbench.errors import InputError, at
 from secbench.planning.experiment import TRIALS
-from secbench.workbench import selection
-from secbench.workbench.bench import TIMEOUT, Bench
-from secbench.workbench.check.algorithms import check_algorithm
-from secbench.workbench.check.matroids import check_instances
-from secbench.workbench.evidence import Evidence
-from secbench.workbench.findings import CheckResult
-from secbench.workbench.subject import subject_of
+from secbench.workbench import instance_tables
+from secbench.workbench.cases import TIMEOUT, Runner
+from secbench.workbench.check.algorithm_check import check_algorithm
+from secbench.workbench.check.matroid_check import check_instances
+from secbench.workbench.check.result import CheckResult
+from secbench.workbench.saving import ExperimentWriter
+from secbench.workbench.under_test import under_test
 
 
 @progress.displayed()
@@ -39,18 +39,18 @@ def check(
     `catalogue` adds every matroid on up to so many elements, `instances` adds those of an
     experiment file, and `out` is a folder for an experiment that shows each finding.
     """
-    extra = selection.ExtraInstances(instances)
+    extra = instance_tables.ExtraInstances(instances)
     kinds = ("algorithm", "matroid", "generator")
-    subject = subject_of(target, kinds, parameters, plugins, seed, extra.plugin_files)  # type: ignore[arg-type]
-    with closing(Bench(jobs, timeout)) as bench:
-        if subject.plugin.kind != "algorithm":
+    tested = under_test(target, kinds, parameters, plugins, seed, extra.plugin_files)  # type: ignore[arg-type]
+    with closing(Runner(jobs, timeout)) as runner:
+        if tested.plugin.kind != "algorithm":
             options = {"catalogue": catalogue, "instances": instances, "trials": trials}
             if given := [name for name, value in options.items() if value is not None]:
                 raise InputError(f"--{given[0]} is for algorithms only. Leave it out.")
-            return check_instances(subject, selection.own_tables(subject), bench.timeout)
+            return check_instances(tested, instance_tables.own_tables(tested), runner.timeout)
         with at("trials"):
             trials = None if trials is None else TRIALS.validated(trials)
-        evidence = Evidence(subject, None if out is None else Path(out), "finding-*.toml")
-        entries, notes = selection.entries_for(subject, extra, catalogue)
-        result = check_algorithm(subject.plugin.name, entries, bench, trials, evidence)
+        writer = ExperimentWriter(tested, None if out is None else Path(out), "finding-*.toml")
+        cases, notes = instance_tables.cases_for(tested, extra, catalogue)
+        result = check_algorithm(tested.plugin.name, cases, runner, trials, writer)
     return replace(result, notes=(*notes, *result.notes))

@@ -19,14 +19,15 @@ from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import TRIALS, Experiment
-from secbench.workbench import selection
-from secbench.workbench.bench import TIMEOUT, Bench, Entry
-from secbench.workbench.check.repeatability import probe_repeatability
-from secbench.workbench.evidence import Evidence
-from secbench.workbench.findings import Finding, counted, finding_of
+from secbench.report.digits import counted, interval_text
+from secbench.workbench import instance_tables
+from secbench.workbench.cases import TIMEOUT, Case, Runner
+from secbench.workbench.check.repeatability import check_repeatability
+from secbench.workbench.findings import Finding, finding_of
+from secbench.workbench.saving import ExperimentWriter
 from secbench.workbench.search.budget import USUAL_SECONDS, Budget
 from secbench.workbench.search.race import Race
-from secbench.workbench.subject import subject_of
+from secbench.workbench.under_test import under_test
 
 _BUDGET = Parameter("budget", Annotated[float, Gt(0)])
 
@@ -60,7 +61,7 @@ class SearchResult:
                 f"Worst of {counted(self.candidates, 'instance')}:"
                 f" {instance.matroid.family or 'a matroid'}, n = {instance.n:,},"
                 f" rank {instance.rank:,}",
-                f"{self.measure} = {self.value:.4f} [{self.low:.4f}, {self.high:.4f}]"
+                f"{self.measure} = {interval_text(self.value, self.low, self.high)}"
                 f" (95%, {counted(self.trials, 'fresh trial')})",
                 f"claim: {self.guarantee}, {self.verdict}" if self.guarantee else "claim: none",
             ]
@@ -90,24 +91,24 @@ def search(
     follow from the seed alone. `instances` is an experiment file with further starting points.
     With `out`, the instance is saved there as worst.toml.
     """
-    purse = _budget(budget, trials)
-    extra = selection.ExtraInstances(instances)
-    subject = subject_of(algorithm, ("algorithm",), parameters, plugins, seed, extra.plugin_files)
-    evidence = Evidence(subject, None if out is None else Path(out), "worst.toml")
-    starts, notes = selection.entries_for(subject, extra, large=True)
+    allowance = _budget(budget, trials)
+    extra = instance_tables.ExtraInstances(instances)
+    tested = under_test(algorithm, ("algorithm",), parameters, plugins, seed, extra.plugin_files)
+    writer = ExperimentWriter(tested, None if out is None else Path(out), "worst.toml")
+    starts, notes = instance_tables.cases_for(tested, extra, large=True)
     for note in notes:
         progress.say(f"note: {note}")
-    with closing(Bench(jobs, timeout)) as bench:
-        race = Race(subject, bench, purse, starts)
-        if not race.entries:
+    with closing(Runner(jobs, timeout)) as runner:
+        race = Race(tested, runner, allowance, starts)
+        if not race.cases:
             raise InputError("no instance has an element to win. Add one with --instances FILE.")
         winner = race.run()
         if not winner.failure:
-            count = purse.fresh_trials(winner, bench.workers)
+            count = allowance.fresh_trials(winner, runner.workers)
             progress.say(f"Measuring the worst instance on {counted(count, 'fresh trial')}.")
-            winner = Entry(winner.table, winner.cell)
-            bench.play([(winner, count)])
-        return _result(winner, race, evidence, bench.timeout)
+            winner = Case(winner.table, winner.cell)
+            runner.play([(winner, count)])
+        return _result(winner, race, writer, runner.timeout)
 
 
 def _budget(seconds: float | None, trials: int | None) -> Budget:
@@ -119,7 +120,7 @@ def _budget(seconds: float | None, trials: int | None) -> Budget:
         return Budget(seconds, None if trials is None else TRIALS.validated(trials))
 
 
-def _result(winner: Entry, race: Race, evidence: Evidence, timeout: float) -> SearchResult:
+def _result(winner: Case, race: Race, writer: ExperimentWriter, timeout: float) -> SearchResult:
     facts, tally = winner.cell.facts, winner.tally
     estimate, verdict = measures.Estimate(nan, nan, nan), "none"
     found: list[tuple[Finding, int | None]] = []
@@ -133,11 +134,11 @@ def _result(winner: Entry, race: Race, evidence: Evidence, timeout: float) -> Se
             verdict = "refuted" if why else "consistent"
             found += [(Finding("refuted", why, facts.instance), None)] if why else []
         # A figure that no run would give again must not pass for one that it would.
-        faults = probe_repeatability([winner], timeout).faults
+        faults = check_repeatability([winner], timeout).faults
         found += [(fault.finding, fault.trial) for fault in faults]
     trials = Experiment.trials if failure else tally.trials
     findings = [
-        evidence.attached(finding, "worst", winner.table, winner.cell, trials, trial)
+        writer.attached(finding, "worst", winner.table, winner.cell, trials, trial)
         for finding, trial in found
     ]
     return SearchResult(
@@ -148,6 +149,6 @@ def _result(winner: Entry, race: Race, evidence: Evidence, timeout: float) -> Se
         facts.guarantee,
         verdict,
         tuple(findings),
-        sum(bool(entry.tally.trials or entry.failure) for entry in race.entries),
-        *evidence.save("worst", winner.table, trials),
+        sum(bool(case.tally.trials or case.failure) for case in race.cases),
+        *writer.save("worst", winner.table, trials),
     )

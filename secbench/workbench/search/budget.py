@@ -3,7 +3,7 @@
 from math import inf, sqrt
 from time import monotonic
 
-from secbench.workbench.bench import Bench, Entry
+from secbench.workbench.cases import Case, Runner
 
 USUAL_SECONDS = 40.0
 _USUAL_TRIALS = 3_000_000
@@ -30,21 +30,21 @@ class Budget:
             return (monotonic() - self._began) / self._seconds
         return self._counted / self._trials
 
-    def spend(self, share: float, entries: list[Entry], bench: Bench, until: float) -> None:
-        """Split a share evenly among some entries, and stop once `until` is spent in all."""
-        if not entries:
+    def spend(self, share: float, cases: list[Case], runner: Runner, until: float) -> None:
+        """Split a share evenly among some cases, and stop once `until` is spent in all."""
+        if not cases:
             return
         if self._trials is None:
-            seconds = share * self._seconds * min(bench.workers / len(entries), 1)
-            turns = [(entry, _MOST_A_TURN) for entry in entries]
-            bench.play_briefly(turns, seconds, lambda: self.spent > until)
+            seconds = share * self._seconds * min(runner.workers / len(cases), 1)
+            turns = [(case, _MOST_A_TURN) for case in cases]
+            runner.play_briefly(turns, seconds, lambda: self.spent > until)
         else:
-            each = share * self._trials / len(entries)
-            turns = [(entry, max(1, int(each / _cost(entry)))) for entry in entries]
-            self._counted += sum(count * _cost(entry) for entry, count in turns)
-            bench.play_briefly(turns, inf)
+            each = share * self._trials / len(cases)
+            turns = [(case, max(1, int(each / _cost(case)))) for case in cases]
+            self._counted += sum(count * _cost(case) for case, count in turns)
+            runner.play_briefly(turns, inf)
 
-    def largest_child(self, parent: Entry, timeout: float) -> float:
+    def largest_child(self, parent: Case, timeout: float) -> float:
         """Return the size up to which a slow algorithm will not be taken for one that hangs."""
         growth = 8.0
         if self._trials is None and parent.tally.trials:
@@ -53,17 +53,17 @@ class Budget:
             growth = max(1.0, min(growth, (patience / pace) ** (1 / 3)))
         return min(growth * parent.n, _MOST_ELEMENTS)
 
-    def fresh_trials(self, entry: Entry, workers: int) -> int:
-        """Return the round number of trials of one entry that the rest of the budget buys."""
+    def fresh_trials(self, case: Case, workers: int) -> int:
+        """Return the round number of trials of one case that the rest of the budget buys."""
         left = max(1 - self.spent, 0.1)
         if self._trials is None:
-            pace = max(entry.tally.seconds / entry.tally.trials, 1e-7)
+            pace = max(case.tally.seconds / case.tally.trials, 1e-7)
             count = 0.8 * left * self._seconds * workers / pace
         else:
-            count = left * self._trials / _cost(entry)
+            count = left * self._trials / _cost(case)
         whole = int(max(_FEWEST_FRESH, min(count, _MOST_FRESH)))
         return whole - whole % int(10 ** (len(str(whole)) - 2))
 
 
-def _cost(entry: Entry) -> float:
-    return max(1.0, entry.n / _SMALL_INSTANCE)
+def _cost(case: Case) -> float:
+    return max(1.0, case.n / _SMALL_INSTANCE)

@@ -5,7 +5,7 @@ from random import Random
 
 from secbench.model.instance import Instance, weights_of
 from secbench.planning.experiment import Table
-from secbench.workbench.search.families import FAMILIES, Family, Parts
+from secbench.workbench.variants import can_reshape, reshaped_table
 
 _SETTLED_KEYS = ("label", "weights", "index", "field")  # a change of these means nothing
 
@@ -15,8 +15,6 @@ def mutated(table: Table, instance: Instance, rng: Random, weights_matter: bool)
 
     Unless `weights_matter`, only their order changes.
     """
-    family = FAMILIES.get(instance.matroid.family)
-    parts = family.split(table, instance.matroid) if family else None
     sizes = [key for key, value in table.items() if type(value) is int and key not in _SETTLED_KEYS]
     if any(isinstance(table[key], list) for key in table if key != "weights"):
         sizes = [key for key in sizes if key != "n"]  # the lists fix it
@@ -27,7 +25,7 @@ def mutated(table: Table, instance: Instance, rng: Random, weights_matter: bool)
     odds = {
         "order": 1 if table.get("matroid") == "uniform" else 3,
         "levels": 4 * weights_matter,
-        "parts": 6 * bool(parts),
+        "elements": 6 * can_reshape(instance),
         "size": 4 * bool(sizes),
     }
     (change,) = rng.choices(list(odds), list(odds.values()))
@@ -38,12 +36,14 @@ def mutated(table: Table, instance: Instance, rng: Random, weights_matter: bool)
             factor = rng.choice([0.5, 2, 4])
             resized = keys | {key: ceil(keys[key] * factor) for key in sizes}
         return resized | ({"weights": table["weights"]} if _has_law(table) else {})
-    if change == "parts":
-        assert family and parts
-        parts = _reshaped(family, [parts[e] for e in order], rng)
-        keys, order = family.join(keys, parts), list(range(len(parts)))
-        levels = [levels[min(i, len(levels) - 1)] for i in order]
-    elif change == "order":
+    if change == "elements":
+        ranked = _other_elements(order, rng)
+        n = len(ranked)
+        levels = (levels + levels[-1:] * n)[:n] if weights_matter else list(range(n, 0, -1))
+        # The listing stays as it was, with new elements at its end.
+        pairs = sorted(zip(ranked, levels, strict=True), key=lambda p: (p[0] is None, p[0] or 0))
+        return reshaped_table(instance, [e for e, _ in pairs], [w for _, w in pairs], rng)
+    if change == "order":
         order = _reordered(order, rng)
     if change == "levels":
         levels = _new_levels(len(order), instance.rank, rng)
@@ -81,24 +81,25 @@ def _reordered(order: list[int], rng: Random) -> list[int]:
     return order
 
 
-def _reshaped(family: Family, parts: Parts, rng: Random) -> Parts:
-    """Return other parts. Both lists run from the heaviest element to the lightest."""
-    n = len(parts)
+def _other_elements(order: list[int], rng: Random) -> list[int | None]:
+    """Drop, repeat or add some. Both lists run from heaviest to lightest, and None is new."""
+    elements: list[int | None] = list(order)
+    n = len(elements)
     place = rng.choice([0, 1, n, rng.randint(0, n)])
     match rng.randrange(7):
         case 0:
-            del parts[rng.randrange(n)]
+            del elements[rng.randrange(n)]
         case 1:
-            parts = parts[:1] + [part for part in parts[1:] if rng.random() < 0.7]
+            elements = elements[:1] + [e for e in elements[1:] if rng.random() < 0.7]
         case 2:
-            parts[place:place] = [rng.choice(parts)] * rng.choice([1, 2, 1 + n // 2])
+            elements[place:place] = [rng.choice(elements)] * rng.choice([1, 2, 1 + n // 2])
         case 3:
-            parts = parts[:1] + [part for part in parts[1:] for _ in range(2)]
+            elements = elements[:1] + [e for e in elements[1:] for _ in range(2)]
         case 4:
-            parts[rng.randrange(n)] = family.invent(parts, rng)[0]
+            elements[rng.randrange(n)] = None
         case _:
-            parts[place:place] = family.invent(parts, rng)
-    return parts
+            elements[place:place] = [None] * rng.choice([1, rng.randint(2, 6), rng.randint(1, n)])
+    return elements
 
 
 def _new_levels(n: int, rank: int, rng: Random) -> list[float]:

@@ -21,7 +21,7 @@ from secbench.model.parameters import Parameter, parameters_of
 from secbench.planning.experiment import read_experiment
 from secbench.planning.grid import Cell, plan_experiment
 from secbench.running import overridden, registry_for
-from secbench.workbench.subject import refuse_unknown_parameters
+from secbench.workbench.under_test import refuse_unknown_parameters
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

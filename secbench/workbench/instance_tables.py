@@ -1,4 +1,4 @@
-"""Choosing the instances on which a subject is examined."""
+"""Choosing the instances on which a plugin is tested."""
 
 from os import PathLike
 from pathlib import Path
@@ -14,10 +14,10 @@ from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
 from secbench.planning.choices import Call, InstanceChoice, instance_choices, plain
 from secbench.planning.experiment import Experiment, Table, read_experiment
+from secbench.report.digits import counted
 from secbench.workbench import battery
-from secbench.workbench.bench import Entry
-from secbench.workbench.findings import counted
-from secbench.workbench.subject import Subject, require_parameters
+from secbench.workbench.cases import Case
+from secbench.workbench.under_test import UnderTest, require_parameters
 
 _CATALOGUE = Parameter("catalogue", Annotated[int, Interval(ge=1, le=len(battery.CATALOGUE_SIZES))])
 
@@ -39,30 +39,30 @@ class ExtraInstances:
         return tables
 
 
-def entries_for(
-    subject: Subject, extra: ExtraInstances, catalogue: int | None = None, large: bool = False
-) -> tuple[list[Entry], list[str]]:
+def cases_for(
+    tested: UnderTest, extra: ExtraInstances, catalogue: int | None = None, large: bool = False
+) -> tuple[list[Case], list[str]]:
     """Return an algorithm's cells on all instances that it is for, and remarks on the rest."""
-    asked = extra.tables(subject.registry)
+    asked = extra.tables(tested.registry)
     if catalogue is not None:
         with at("catalogue"):
             asked += battery.catalogue(_CATALOGUE.validated(catalogue))
-            subject.build(asked[-1])  # says so if the optional package is missing
+            tested.build(asked[-1])  # says so if the optional package is missing
     known = battery.BATTERY + (battery.LARGE if large else [])
-    usual = [table for table in known if is_installed(table, subject.registry)]
-    families = subject.plugin.target.families
+    usual = [table for table in known if is_installed(table, tested.registry)]
+    families = tested.plugin.target.families
     covered = {table.get("matroid") for table in usual}
-    for plugin in subject.registry.of_kind("matroid"):
+    for plugin in tested.registry.of_kind("matroid"):
         if plugin.name in families and plugin.name not in covered and _has_defaults(plugin):
             usual.append({"label": plugin.name, "matroid": plugin.name})
     tables = distinct([*asked, *usual])
-    entries = [Entry(*pair) for pair in zip(tables, subject.cells(tables), strict=True)]
-    playable = [entry for entry in entries if not entry.is_skipped]
-    present = {entry.instance.matroid.family for entry in playable if entry.cell.facts.built}
-    notes = [_no_instance(name, subject.registry) for name in families if name not in present]
+    cases = [Case(*pair) for pair in zip(tables, tested.cells(tables), strict=True)]
+    playable = [case for case in cases if not case.is_skipped]
+    present = {case.instance.matroid.family for case in playable if case.cell.facts.built}
+    notes = [_no_instance(name, tested.registry) for name in families if name not in present]
     if not playable:
-        raise InputError(f"{subject.plugin.name}: {' '.join(notes)}")
-    if skipped := [entry for entry in entries[: len(distinct(asked))] if entry.is_skipped]:
+        raise InputError(f"{tested.plugin.name}: {' '.join(notes)}")
+    if skipped := [case for case in cases[: len(distinct(asked))] if case.is_skipped]:
         assert skipped[0].failure is not None
         notes.append(
             f"{counted(len(skipped), 'added instance')} skipped: {skipped[0].failure.message}."
@@ -70,18 +70,18 @@ def entries_for(
     return playable, notes
 
 
-def own_tables(subject: Subject) -> list[Table]:
+def own_tables(tested: UnderTest) -> list[Table]:
     """Return the tables on which a matroid or a generator is examined."""
-    plugin = subject.plugin
+    plugin = tested.plugin
     if isinstance(plugin.target, Matroid):
         return [{"label": plugin.name, "matroid": Instance(plugin.target)}]
-    if not subject.parameters:
+    if not tested.parameters:
         known = (*battery.BATTERY, *battery.FOR_THEMSELVES)
         if tables := [table for table in known if table.get(plugin.kind) == plugin.name]:
             return tables
-    require_parameters(subject)
+    require_parameters(tested)
     with at(plugin.name):
-        return _points(subject.table, subject.registry, Path())
+        return _points(tested.table, tested.registry, Path())
 
 
 def is_installed(table: Table, registry: Registry) -> bool:

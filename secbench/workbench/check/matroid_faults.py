@@ -1,4 +1,4 @@
-"""Checking a matroid or a generator. Its code runs in a process of its own."""
+"""The part of a matroid's check that runs its code, in a process of its own."""
 
 import pickle
 from collections.abc import Iterator
@@ -6,90 +6,47 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cloudpickle
 
-from secbench import progress
 from secbench.errors import InputError, describe
-from secbench.execution.supervisor import in_fresh_worker
-from secbench.failure import Failed
-from secbench.loading.dependencies import DependencyFinder
-from secbench.loading.packing import pack, unpack
+from secbench.loading.packing import unpack
 from secbench.loading.registry import Registry, load_registry
 from secbench.model.instance import Instance, weights_of
 from secbench.model.matroid import Matroid
 from secbench.planning.choices import InstanceChoice, instance_choices
-from secbench.planning.experiment import Table
 from secbench.planning.instances import build_instance
-from secbench.workbench.check.axioms import axiom_faults, largest_size_in_full
+from secbench.workbench.check.axioms import axiom_faults
 from secbench.workbench.check.incremental import structure_faults
-from secbench.workbench.check.randomness import install_spies, watching
-from secbench.workbench.findings import CheckResult, Finding, counted, finding_of
+from secbench.workbench.check.randomness import record_calls, watching
 
-if TYPE_CHECKING:  # the fresh process would wait for pandas
-    from secbench.workbench.subject import Subject
-
-
-_DRAWS = 3
 _SIGN_OF_LIFE_SECONDS = 0.05
 
 
-def check_instances(subject: "Subject", tables: list[Table], timeout: float) -> CheckResult:
-    """Examine the instance of each table, and several draws of a generator's."""
-    name, files = subject.plugin.name, subject.files
-    if subject.plugin.kind == "generator":
-        tables = [table | {"draws": _DRAWS} for table in tables]
-    progress.say(f"Examining {name}.")
-    objects = [source for source in subject.sources if not isinstance(source, str | Path)]
-    findings: list[Finding] = []
-    sizes: list[int] = []
-    label = tables[0]["label"]
-    try:
-        parcel = pack((objects, tables), DependencyFinder()).payload
-    except Exception as error:
-        return CheckResult(name, (Finding("error", _unsendable(error), label),), 1)
-    try:
-        for tag, news in in_fresh_worker(_examine, files, parcel, subject.seed, timeout=timeout):
-            if tag == "refused":
-                raise InputError(f"{name}: {news}")
-            if tag == "begun":
-                label = news
-                sizes.append(0)
-            elif tag == "built":
-                sizes[-1] = news
-            elif tag:
-                findings.append(Finding(tag, news, label))
-    except Failed as failed:
-        findings.append(finding_of(failed.failure, label))
-    first_of_each_kind = {finding.kind: finding for finding in reversed(findings)}
-    notes = []
-    if not findings and (large := [n for n in sizes if largest_size_in_full(n) < n]):
-        notes.append(f"on {counted(len(large), 'instance')}, the larger sets were only sampled.")
-    return CheckResult(name, tuple(first_of_each_kind.values()), len(sizes), notes=tuple(notes))
-
-
-def _examine(files: list[Path], parcel: bytes, seed: int) -> Iterator[tuple[str, Any]]:
-    install_spies(0)
-    objects, tables = unpack(parcel)
+def examine(files: list[Path], packed: bytes, seed: int) -> Iterator[tuple[str, Any]]:
+    """Yield each instance's label and size, and each fault with its kind."""
+    record_calls(0)
+    objects, tables = unpack(packed)
     registry = load_registry([*files, *objects])
     examined = set()
     for table in tables:
         for choice in instance_choices(table, registry, ""):
             yield "begun", choice.label + (f", draw {choice.draw}" if choice.draw else "")
             try:
-                with watching() as sightings:
+                with watching() as calls:
                     instance = _built(choice, seed, registry)
                 yield "built", instance.n
-                clues = [str(sighting) for sighting in sightings.values() if sighting.is_certain]
-                if clues or _habits(instance) != _habits(_built(choice, seed, registry)):
+                clues = [str(call) for call in calls.values() if call.is_certain]
+                again = _built(choice, seed, registry)
+                if clues or _oracle_answers(instance) != _oracle_answers(again):
                     clue = clues[0] if clues else "builds different instances from one seed"
                     yield "randomness", f"it {clue}. Only a generator's rng may be random."
                 try:
                     pickled = cloudpickle.dumps(instance.matroid)
                     pickle.loads(pickled)
                 except Exception as error:
-                    yield "error", _unsendable(error)
+                    yield "error", unsendable(error)
                     continue
                 if pickled not in examined:
                     examined.add(pickled)
@@ -104,7 +61,7 @@ def _built(choice: InstanceChoice, seed: int, registry: Registry) -> Instance:
     return build_instance(replace(choice, weights=None), seed, Path(), registry)[0]
 
 
-def _habits(instance: Instance) -> list[Any]:
+def _oracle_answers(instance: Instance) -> list[Any]:
     """Return enough of an instance to tell it from another, through the oracle alone."""
     rng, n = Random(0), instance.n
     sizes = [min(n, 2 + trial % 12) for trial in range(300)]
@@ -133,5 +90,5 @@ def _paced(news: Iterator[tuple[str, str]]) -> Iterator[tuple[str, str]]:
             due = monotonic() + _SIGN_OF_LIFE_SECONDS
 
 
-def _unsendable(error: Exception) -> str:
+def unsendable(error: Exception) -> str:
     return f"the matroid cannot be pickled, so no worker can receive it: {describe(error)}"

@@ -3,12 +3,12 @@
 from math import inf, log, sqrt
 
 from secbench.analysis.measures import weight_total
-from secbench.workbench.bench import Entry
+from secbench.workbench.cases import Case
 
 
-def suspicion(entry: Entry) -> float:
-    """Return by how many standard errors an entry is on the wrong side of its guarantee."""
-    claim, tally, optimum = entry.cell.facts.guarantee, entry.tally, entry.instance.optimum
+def shortfall(case: Case) -> float:
+    """Return by how many standard errors a case is on the wrong side of its guarantee."""
+    claim, tally, optimum = case.cell.facts.guarantee, case.tally, case.instance.optimum
     if claim is None or not optimum.size or not tally.trials:
         return -inf
 
@@ -19,7 +19,7 @@ def suspicion(entry: Entry) -> float:
         return gap / sqrt(variance / tally.trials)
 
     if claim.kind == "weight":
-        return errors_off(weight_total(entry.instance, tally), tally.weight_squares)
+        return errors_off(weight_total(case.instance, tally), tally.weight_squares)
     counts = tally.accepted[optimum]
     extreme = max(errors_off(count, count) for count in (int(counts.min()), int(counts.max())))
     by_chance = 0.8 * sqrt(2 * log(optimum.size))  # about the largest of so many normal errors

@@ -1,4 +1,4 @@
-"""The plugin under examination, and the experiments that describe it."""
+"""The plugin under test, and the experiments that describe it."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from secbench.running import registry_for
 
 
 @dataclass(frozen=True)
-class Subject:
+class UnderTest:
     """A plugin, the parameters that the user set, and the extra plugins that were loaded."""
 
     plugin: Plugin
@@ -35,7 +35,7 @@ class Subject:
 
     @property
     def table(self) -> Table:
-        """The subject as an experiment's table."""
+        """The plugin as an experiment's table."""
         key = "name" if self.plugin.kind == "algorithm" else self.plugin.kind
         return {key: self.plugin.name, **self.parameters}
 
@@ -50,14 +50,14 @@ class Subject:
         return plan_experiment(experiment, self.registry).cells if tables else []
 
 
-def subject_of(
+def under_test(
     target: object,
     kinds: tuple[Kind, ...],
     parameters: Mapping[str, Any] | None,
     plugins: Iterable[object],
     seed: int,
     more_files: Iterable[Path] = (),
-) -> Subject:
+) -> UnderTest:
     """Find a plugin of one of these kinds by its name, or register the object itself."""
     sources = [*listed(plugins), *more_files]
     if isinstance(target, Matroid | Instance) and "matroid" in kinds:
@@ -79,9 +79,9 @@ def subject_of(
     with at("seed"):
         seed = SEED.validated(seed)
     given = {key: plain(value) for key, value in (parameters or {}).items()}
-    subject = Subject(plugin, given, registry, sources, seed)
-    _check_parameters(subject)
-    return subject
+    tested = UnderTest(plugin, given, registry, sources, seed)
+    _check_parameters(tested)
+    return tested
 
 
 def listed(plugins: Iterable[object]) -> list[object]:
@@ -96,28 +96,28 @@ def refuse_unknown_parameters(given: Iterable[str], name: str, known: Iterable[s
             raise InputError(f'"{name}" has no parameter "{key}". {suggest(key, known)}')
 
 
-def require_parameters(subject: Subject) -> None:
-    """Refuse a subject that lacks a value for a parameter with no default."""
+def require_parameters(tested: UnderTest) -> None:
+    """Refuse a plugin that lacks a value for a parameter with no default."""
     missing: list[Parameter] = [
         parameter
-        for name, parameter in subject.plugin.parameters.items()
-        if parameter.default is REQUIRED and name not in subject.parameters
+        for name, parameter in tested.plugin.parameters.items()
+        if parameter.default is REQUIRED and name not in tested.parameters
     ]
     if missing:
         flags = " ".join(f"--set {parameter.name}=VALUE" for parameter in missing)
         raise InputError(
-            f'"{subject.plugin.name}" has no default for {"; ".join(map(str, missing))}.'
+            f'"{tested.plugin.name}" has no default for {"; ".join(map(str, missing))}.'
             f" Add {flags} (in Python, parameters={{…}})."
         )
 
 
-def _check_parameters(subject: Subject) -> None:
-    plugin = subject.plugin
-    refuse_unknown_parameters(subject.parameters, plugin.name, plugin.parameters)
+def _check_parameters(tested: UnderTest) -> None:
+    plugin = tested.plugin
+    refuse_unknown_parameters(tested.parameters, plugin.name, plugin.parameters)
     if plugin.kind == "algorithm":
-        require_parameters(subject)
+        require_parameters(tested)
         with at(plugin.name):
-            if len(algorithm_choices(subject.table, subject.registry)) > 1:
+            if len(algorithm_choices(tested.table, tested.registry)) > 1:
                 raise InputError("give one value for each parameter, not a list of them.")
 
 

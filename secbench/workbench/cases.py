@@ -1,0 +1,98 @@
+"""Playing more and more trials of chosen cells, in workers that stay open."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from math import inf
+from typing import Annotated
+
+from annotated_types import Gt
+
+from secbench.engine.tally import Tally
+from secbench.errors import at
+from secbench.execution.pools import LocalPool, checked_jobs
+from secbench.execution.quota import Quota
+from secbench.execution.scheduler import Scheduler
+from secbench.failure import Failure
+from secbench.model.instance import Instance
+from secbench.model.parameters import Parameter
+from secbench.planning.experiment import Table
+from secbench.planning.grid import Cell
+
+TIMEOUT = 10.0  # seconds; the instances are small, so a longer trial most likely never ends
+
+_TIMEOUT = Parameter("timeout", Annotated[float, Gt(0)])
+
+
+@dataclass(eq=False)
+class Case:
+    """A cell, the table of its instance, and the sum of its trials from number `first` on."""
+
+    table: Table
+    cell: Cell
+    first: int = 0
+    tally: Tally = field(init=False)
+    failure: Failure | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.failure = self.cell.unplayable
+        self.tally = Tally.empty(self.n)
+
+    @property
+    def n(self) -> int:
+        return self.cell.facts.built.n if self.cell.facts.built else 0
+
+    @property
+    def instance(self) -> Instance:
+        assert self.cell.facts.built is not None
+        return self.cell.facts.built
+
+    @property
+    def is_skipped(self) -> bool:
+        return self.failure is not None and self.failure.status == "skipped"
+
+
+class Runner:
+    """A hang or a crash ends one worker, and after it the runner starts nothing new."""
+
+    def __init__(self, jobs: int | None, timeout: float) -> None:
+        with at("timeout"):
+            self.timeout: float = _TIMEOUT.validated(timeout)
+        self._pool = LocalPool(checked_jobs(jobs), self.timeout)
+        self.workers = self._pool.workers
+        self.is_halted = False
+
+    def close(self) -> None:
+        self._pool.close()
+
+    def play(self, goals: Iterable[tuple[Case, int]]) -> None:
+        """Bring each case up to its number of trials."""
+        self.play_briefly(((case, goal - case.tally.trials) for case, goal in goals), inf)
+
+    def play_briefly(
+        self,
+        turns: Iterable[tuple[Case, int]],
+        seconds: float,
+        is_late: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """Give each case up to so many more trials, for at most `seconds`, until it is late."""
+        quotas = {}
+        for case, more in turns:
+            if more > 0 and not case.failure:
+                first = case.first + case.tally.trials
+                quotas[case] = Quota(case.cell, [first + more], first=first, seconds=seconds)
+
+        def halts() -> bool:
+            # Each of these takes seconds, and the next instance would most likely repeat it.
+            failures = (quota.failure for quota in quotas.values())
+            self.is_halted |= any(failure and failure.ended_its_worker for failure in failures)
+            return self.is_halted
+
+        def gives_up() -> bool:
+            played = (case.tally.trials or quota.tally.trials for case, quota in quotas.items())
+            return halts() or (is_late() and any(played))
+
+        Scheduler(quotas.values(), self._pool).play(give_up=gives_up)
+        halts()
+        for case, quota in quotas.items():
+            case.tally += quota.tally
+            case.failure = quota.failure

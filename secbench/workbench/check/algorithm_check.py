@@ -1,0 +1,130 @@
+"""Checking an algorithm: rules and crashes first, then repeatability, then its guarantee."""
+
+import re
+from dataclasses import replace
+
+from secbench import progress
+from secbench.analysis.verdicts import FALSE_ALARM, refutation
+from secbench.report.digits import counted
+from secbench.workbench.cases import Case, Runner
+from secbench.workbench.check.repeatability import Fault, check_repeatability
+from secbench.workbench.check.result import CheckResult
+from secbench.workbench.findings import Finding, finding_of
+from secbench.workbench.saving import ExperimentWriter
+from secbench.workbench.shortfall import shortfall
+
+_FEWEST_TRIALS = 4
+_WORK_A_CASE = 300_000  # in the units of _first_stage
+# Each later stage takes so many of the most doubtful cases to this multiple of their first trials.
+_LATER_STAGES = ((8, 5), (2, 25))
+_MOST_REPEATED = 150
+# In processor seconds: the first stage is cut short past these, for one case or for all together.
+_MOST_SECONDS_A_CASE, _MOST_SECONDS = 4.0, 60.0
+_MOST_FINDINGS = 10
+
+
+def check_algorithm(
+    name: str, cases: list[Case], runner: Runner, trials: int | None, writer: ExperimentWriter
+) -> CheckResult:
+    """Play the cases. With `trials`, each gets exactly so many."""
+    cases = sorted(cases, key=lambda case: case.n)
+    notes: list[str] = []
+    progress.say(f"Playing {name} on {counted(len(cases), 'instance')}.")
+    runner.play((case, min(_FEWEST_TRIALS, trials or _FEWEST_TRIALS)) for case in cases)
+    faults: list[Fault] = []
+    if not runner.is_halted and (sound := [case for case in cases if not case.failure]):
+        progress.say("Playing trials again in fresh processes.")
+        repeated = check_repeatability(sound[:: -(-len(sound) // _MOST_REPEATED)], runner.timeout)
+        faults += repeated.faults
+        goals = {case: trials or _first_stage(case) for case in sound}
+        if trials is None and _cut_for_slowness(goals, repeated.seconds_a_trial):
+            notes.append(
+                "the algorithm is slow, so it got fewer trials. --trials sets their number."
+            )
+        progress.say(f"Playing {counted(sum(goals.values()), 'trial')}.")
+        faults += _refuted(goals, runner, () if trials else _LATER_STAGES)
+        if not any(case.cell.facts.guarantee for case in cases):
+            notes.append("the algorithm claims nothing here, so no guarantee was tested.")
+    if runner.is_halted:
+        notes.append("the check stopped at the first hang or crash of the interpreter.")
+    faults = _failed(cases) + faults
+    if len(faults) > _MOST_FINDINGS:
+        notes.append(f"{counted(len(faults) - _MOST_FINDINGS, 'further finding')} left out.")
+
+    writer.clear()
+    findings = []
+    for number, (finding, case, trial) in enumerate(faults[:_MOST_FINDINGS], 1):
+        count = max(case.tally.trials, (trial or 0) + 1)
+        stem = f"finding-{number}"
+        findings.append(writer.attached(finding, stem, case.table, case.cell, count, trial))
+    tried = sum(bool(case.tally.trials or case.failure) for case in cases)
+    played = sum(case.tally.trials for case in cases)
+    return CheckResult(name, tuple(findings), tried, played, tuple(notes))
+
+
+def _first_stage(case: Case) -> int:
+    """Return a number of trials that follows from size alone, and so not from the machine."""
+    n, rank = case.n, case.instance.rank
+    work = 30 + n * (rank + 3) + 10 * min(n, 20)  # a trial of the costliest algorithms
+    return max(50, min(_WORK_A_CASE // work, 4000)) if n else _FEWEST_TRIALS
+
+
+def _cut_for_slowness(goals: dict[Case, int], seconds_a_trial: dict[Case, float]) -> bool:
+    """Halve the trials of cases that would take too long, and say whether there were any."""
+    before = sum(goals.values())
+    most = _MOST_SECONDS_A_CASE
+    if sum(goals[case] * seconds for case, seconds in seconds_a_trial.items()) > _MOST_SECONDS:
+        most = _MOST_SECONDS / len(seconds_a_trial)
+    for case, seconds in seconds_a_trial.items():
+        while goals[case] * seconds > most and goals[case] >= 2 * _FEWEST_TRIALS:
+            goals[case] //= 2
+    return sum(goals.values()) < before
+
+
+def _refuted(
+    goals: dict[Case, int], runner: Runner, later_stages: tuple[tuple[int, int], ...]
+) -> list[Fault]:
+    """Test the guarantee, with more trials where it is in doubt.
+
+    A case is tested only at trial counts that were fixed beforehand, and the risk is split over
+    all of those, so it does not matter how the cases for a later stage are chosen.
+    """
+    claimed = [e for e in goals if e.cell.facts.guarantee and e.instance.optimum.size]
+    risk = FALSE_ALARM / max(len(claimed), 1) / (1 + len(later_stages))
+    stage = goals
+    for count, multiple in (*later_stages, (0, 0)):
+        runner.play(stage.items())
+        faults = []
+        for case, goal in stage.items():
+            claim = case.cell.facts.guarantee
+            complete = not case.failure and case.tally.trials == goal
+            if claim and complete and (why := refutation(case.instance, case.tally, claim, risk)):
+                message = f"{why}, in {counted(goal, 'trial')}"
+                faults.append(
+                    Fault(Finding("refuted", message, case.cell.facts.instance), case, None)
+                )
+        if faults:
+            return [_with_others(faults)]
+        doubtful = sorted((e for e in claimed if not e.failure), key=shortfall, reverse=True)
+        stage = {case: goals[case] * multiple for case in doubtful[:count]}
+    return []
+
+
+def _failed(cases: list[Case]) -> list[Fault]:
+    """Return one fault for each way of failing, whatever numbers its message holds."""
+    alike: dict[tuple[str, str], list[Fault]] = {}
+    for case in cases:
+        if failure := case.failure:
+            finding = finding_of(failure, case.cell.facts.instance)
+            way = failure.place or re.sub(r"\d+", "", failure.cause)
+            alike.setdefault((failure.status, way), []).append(Fault(finding, case, failure.trial))
+    return [_with_others(faults) for faults in alike.values()]
+
+
+def _with_others(faults: list[Fault]) -> Fault:
+    """Return the fault on the smallest instance, and count the rest in its message."""
+    fault = min(faults, key=lambda fault: fault.case.n)
+    if len(faults) == 1:
+        return fault
+    message = f"{fault.finding.message}; likewise on {counted(len(faults) - 1, 'other instance')}"
+    return fault._replace(finding=replace(fault.finding, message=message))

@@ -1,0 +1,140 @@
+"""Experiment files that show a finding again."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+import tomli_w
+
+from secbench.errors import InputError
+from secbench.execution.playing import quoted
+from secbench.planning.experiment import Table
+from secbench.planning.grid import Cell
+from secbench.workbench.findings import Finding
+from secbench.workbench.under_test import UnderTest
+
+_MARK = "# Written by secbench, which replaces this file. To keep changes, remove this line.\n"
+_WIDTH = 100
+
+
+class ExperimentWriter:
+    """Writes a plugin's experiments into `folder`. Without a folder, it only makes their text."""
+
+    def __init__(self, tested: UnderTest, folder: Path | None, pattern: str) -> None:
+        """`pattern` matches the files that may be written. Someone else's are refused at once."""
+        self._tested, self._folder, self._pattern = tested, folder, pattern
+        if folder is None:
+            return
+        with writing_to(folder):
+            with TemporaryFile(dir=next(p for p in (folder, *folder.parents) if p.exists())):
+                pass
+            if foreign := [path for path in folder.glob(pattern) if not _is_ours(path)]:
+                raise InputError(
+                    f"{foreign[0]} would be replaced, and secbench did not write it."
+                    " Move it, or choose another folder with --out."
+                )
+
+    def clear(self) -> None:
+        """Remove what an earlier command left, which no longer describes the plugin."""
+        if self._folder:
+            with writing_to(self._folder):
+                for path in filter(_is_ours, list(self._folder.glob(self._pattern))):
+                    path.unlink()
+
+    def save(self, stem: str, table: Table, trials: int) -> tuple[str, Path | None]:
+        """Return the text of the experiment on one instance, and its file."""
+        tested = self._tested
+        top: Table = {
+            "name": f"{tested.plugin.name}-{stem}",
+            "seed": tested.seed,
+            "trials": trials,
+        }
+        if tested.files:
+            top["plugins"] = [self._way_to(file) for file in tested.files]
+        algorithm = {
+            key: self._way_to(Path(value)) if self._is_path(key, value) else value
+            for key, value in tested.table.items()
+        }
+        text = f"{_MARK}{_keys(top)}\n[[algorithms]]\n{_keys(algorithm)}"
+        text += f"\n[[instances]]\n{_keys(table)}"
+        if self._folder is None:
+            return text, None
+        file = self._folder / f"{stem}.toml"
+        with writing_to(self._folder):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            file.write_text(text, encoding="utf-8")
+        return text, file
+
+    def attached(
+        self, finding: Finding, stem: str, table: Table, cell: Cell, trials: int, trial: int | None
+    ) -> Finding:
+        """Return a finding with its experiment. With `trial`, its command replays that trial."""
+        text, file = self.save(stem, table, trials)
+        command = ""
+        if file and trial is None:
+            command = f"secbench run {quoted(file)}"
+        elif file:
+            command = f"secbench trace {quoted(file)} --cell {cell.facts.id} --trial {trial}"
+        return replace(finding, experiment=text, file=file, command=command)
+
+    def _is_path(self, key: str, value: Any) -> bool:
+        parameter = self._tested.plugin.parameters.get(key)
+        return bool(parameter and parameter.mentions(Path) and isinstance(value, str))
+
+    def _way_to(self, file: Path) -> str:
+        """Return a path from the experiment to a file, so that the two can move together."""
+        if self._folder:
+            with suppress(ValueError):  # on another drive
+                return Path(os.path.relpath(file.resolve(), self._folder.resolve())).as_posix()
+        return file.resolve().as_posix()
+
+
+@contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Turn a refusal by the file system into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"cannot write to {folder}: {error.strerror}. Choose another folder with --out."
+        ) from None
+
+
+def _is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return file.readline(len(_MARK)) == _MARK
+
+
+def _keys(table: Table) -> str:
+    return "".join(_assignment(key, value) for key, value in table.items() if value is not None)
+
+
+def _assignment(key: str, value: Any) -> str:
+    line = f"{_key(key)} = {_value(value)}\n"
+    if len(line) <= _WIDTH or not isinstance(value, list):
+        return line
+    rows = ["   "]  # tomli_w would give each number a line of its own
+    for item in map(_value, value):
+        if len(rows[-1]) + len(item) + 2 > _WIDTH:
+            rows.append("   ")
+        rows[-1] += f" {item},"
+    return "\n".join([f"{_key(key)} = [", *rows, "]\n"])
+
+
+def _key(key: str) -> str:
+    return tomli_w.dumps({key: 0}).removesuffix(" = 0\n")
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, dict):
+        pairs = (f"{_key(k)} = {_value(v)}" for k, v in value.items() if v is not None)
+        return f"{{{', '.join(pairs)}}}"
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").removesuffix("\n")
