@@ -13,6 +13,8 @@ import secbench
 Elements: TypeAlias = Sequence[int | None]
 Arguments: TypeAlias = dict[str, Any]
 
+_MOST_ROWS_IN_FULL = 32  # a longer column is written as a table of its non-zeros
+
 
 def uniform(elements: Elements, rank: int) -> Arguments:
     return {"n": len(elements), "rank": rank}
@@ -84,12 +86,14 @@ def linear(
         if rng.random() < 0.5:
             a, b = dict(rng.choice(columns)), dict(rng.choice(columns))
             return [(row, a.get(row, 0) + b.get(row, 0)) for row in sorted(a | b)]
-        height = 1 + max((row for column in columns for row, _ in column), default=0)
-        return [(row, rng.randint(0, 2)) for row in range(height)]
+        used = sorted({0, *(row for column in columns for row, _ in column)})
+        return [(row, rng.randint(0, 2)) for row in used]
 
     parts = _structures(self, elements, lambda old, count: [new_column(old) for _ in range(count)])
     rows = _numbering([0, *(row for part in parts for row, _ in part)], rng, renumber)
-    columns = [[entries.get(row, 0) for row in rows] for entries in map(dict, parts)]
+    columns: list[Any] = [{str(rows[row]): entry for row, entry in part} for part in parts]
+    if len(rows) <= _MOST_ROWS_IN_FULL:
+        columns = [[column.get(str(row), 0) for row in range(len(rows))] for column in columns]
     return {"columns": columns, "field": prime or "rationals"}
 
 

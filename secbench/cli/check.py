@@ -14,7 +14,7 @@ def check(
         str, typer.Argument(metavar="NAME", help="An algorithm, a matroid or a generator.")
     ],
     plugin: options.PluginFiles = None,
-    settings: options.Settings = None,
+    parameters: options.Parameters = None,
     seed: options.Seed = 0,
     catalogue: Annotated[
         int | None, typer.Option(metavar="N", help="Add every matroid on up to N elements.")
@@ -40,7 +40,7 @@ def check(
 
         result = api.check(
             name,
-            parameters=options.parameters_from(settings),
+            parameters=options.parameters_from(parameters),
             plugins=plugin or (),
             seed=seed,
             catalogue=catalogue,

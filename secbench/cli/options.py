@@ -12,10 +12,11 @@ PluginFiles: TypeAlias = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE", help="A local plugin file. May be repeated."),
 ]
-Settings: TypeAlias = Annotated[
+Parameters: TypeAlias = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="A parameter, as in TOML. May be repeated."),
 ]
+Settings: TypeAlias = Parameters  # until cli/show.py has the new name
 Seed: TypeAlias = Annotated[int, typer.Option(metavar="N", help="The seed of all randomness.")]
 Jobs: TypeAlias = Annotated[
     int | None, typer.Option(metavar="N", help="Workers. Default: all cores.")
@@ -28,13 +29,13 @@ Instances: TypeAlias = Annotated[
 ]
 
 
-def parameters_from(settings: list[str] | None) -> dict[str, Any]:
+def parameters_from(assignments: list[str] | None) -> dict[str, Any]:
     """Read each KEY=VALUE as TOML. A value that is no TOML is text, so it needs no quotes."""
     parameters: dict[str, Any] = {}
-    for setting in settings or ():
-        key, equals, text = (part.strip() for part in setting.partition("="))
+    for assignment in assignments or ():
+        key, equals, text = (part.strip() for part in assignment.partition("="))
         if not key or not equals:
-            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set p=0.5")
+            raise InputError(f"--set {assignment}: write KEY=VALUE, as in --set p=0.5")
         if key in parameters:
             raise InputError(f"--set gives {key} twice. Keep one.")
         try:
@@ -42,7 +43,7 @@ def parameters_from(settings: list[str] | None) -> dict[str, Any]:
         except (ValueError, RecursionError) as error:
             if text.startswith(("[", "{")):
                 raise InputError(
-                    f"--set {key}: not valid TOML: {error}. Put the whole setting in quotes, as in"
+                    f"--set {key}: not valid TOML: {error}. Put all of it in quotes, as in"
                     " --set 'edges=[[0, 1], [1, 2]]'"
                 ) from None
             parameters[key] = text

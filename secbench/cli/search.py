@@ -12,7 +12,7 @@ from secbench.cli.console import printable, working
 def search(
     name: Annotated[str, typer.Argument(metavar="NAME", help="An algorithm.")],
     plugin: options.PluginFiles = None,
-    settings: options.Settings = None,
+    parameters: options.Parameters = None,
     seed: options.Seed = 0,
     budget: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="About how long to take. Default: 40.")
@@ -39,7 +39,7 @@ def search(
 
         result = api.search(
             name,
-            parameters=options.parameters_from(settings),
+            parameters=options.parameters_from(parameters),
             plugins=plugin or (),
             seed=seed,
             budget=budget,

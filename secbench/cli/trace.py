@@ -21,7 +21,7 @@ def trace(
     trial: Annotated[int, typer.Option(metavar="K", help="The trial, counted from 0.")] = 0,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the file's seed.")] = None,
     plugin: options.PluginFiles = None,
-    settings: options.Settings = None,
+    parameters: options.Parameters = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Where the figure goes. Default: reports/trace-<name>."),
@@ -40,7 +40,7 @@ def trace(
     from secbench.workbench.trace.api import Replayer
 
     faulthandler.enable(all_threads=False)  # a crash of the interpreter then shows its place
-    replayer = Replayer(file, cell, trial, seed, options.parameters_from(settings), plugin or ())
+    replayer = Replayer(file, cell, trial, seed, options.parameters_from(parameters), plugin or ())
     traced = replayer.trace()
     _print(traced)
     folder = out or default_folder(f"trace-{replayer.experiment.name}")

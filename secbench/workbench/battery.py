@@ -43,6 +43,10 @@ def _falling(n: int) -> list[int]:
     return list(range(n, 0, -1))
 
 
+def _rising(n: int) -> list[int]:
+    return list(range(1, n + 1))
+
+
 def _one_heavy(n: int) -> list[int]:
     return [1000 * n * n, *_falling(n - 1)]
 
@@ -60,6 +64,17 @@ def _generated(generator: str, **keys: int | str) -> Table:
 _K4: Table = {"matroid": "graphic", "edges": [list(edge) for edge in combinations(range(4), 2)]}
 _K6: Table = {"generator": "complete-graph", "vertices": 6}
 _U25: Table = {"matroid": "uniform", "n": 5, "rank": 2}
+
+
+def _graph(label: str, edges: list[list[int]], weights: list[int]) -> Table:
+    return {"label": label, "matroid": "graphic", "edges": edges, "weights": weights}
+
+
+def _hat_backwards(claws: int) -> Table:
+    edges = [[0, 1], *([end, 2 + claw] for claw in range(claws) for end in (0, 1))]
+    label = f"hat, claws = {claws}, listed backwards"
+    return _graph(label, edges[::-1], _one_heavy(len(edges))[::-1])
+
 
 _HARD: list[Table] = [
     _uniform(5, 2, _falling(5)),
@@ -91,7 +106,7 @@ _HARD: list[Table] = [
         "n": 16,
         "sets": [list(range(size)) for size in (2, 4, 8, 16)],
         "capacities": [1, 2, 3, 4],
-        "weights": _falling(16)[::-1],
+        "weights": _rising(16),
     },
     {
         "label": "a staircase of neighbours",
@@ -113,19 +128,45 @@ _HARD: list[Table] = [
     _generated("random-partition", n=20),
     _generated("sparse-paving", n=10),
     *(_generated("named-matroid", which=w) for w in ("fano", "non-fano", "vamos", "non-pappus")),
+    # The numbers of vertices and rows follow the listing, so here the heavy elements come last.
+    *(_hat_backwards(claws) for claws in (2, 5, 20)),
+    {"label": "K4, rising weights", **_K4, "weights": _rising(6)},
+    {"label": "K6, rising weights", **_K6, "weights": _rising(15)},
+    _graph(
+        "a path whose first edge has lighter copies", [*[[0, 1]] * 6, [1, 2]], [*_rising(5), 7, 6]
+    ),
+    _graph(
+        "a graph whose vertices are numbered by loops",
+        [[0, 0], [1, 1], [2, 2], [3, 3], [1, 4], [3, 4], [0, 3], [2, 3], [0, 4], [0, 2], [1, 3]],
+        [0, 0, 0, 0, *_falling(7)],
+    ),
+    {
+        "label": "a hat of neighbours, listed backwards",
+        "matroid": "transversal",
+        "neighbours": [*([1 + e // 2, 0] for e in range(16)), [0]],
+        "weights": _one_heavy(17)[::-1],
+    },
+    {
+        "label": "a hat of columns, listed backwards",
+        "matroid": "linear",
+        "columns": [
+            [int(row in ends) for row in range(7)]
+            for ends in [*((claw, end) for claw in range(5) for end in (5, 6)), (5, 6)]
+        ],
+        "field": 2,
+        "weights": _one_heavy(11)[::-1],
+    },
     {"label": "the dual of K6", "matroid": "dual", "of": _K6},
     {"label": "K6 truncated to rank 3", "matroid": "truncation", "of": _K6, "rank": 3},
     {"label": "K4 beside a line", "matroid": "direct-sum", "parts": [_K4, _U25]},
 ]
 
-BATTERY: list[Table] = [
-    *(
-        {"label": f"{name} ({table['matroid']})", **table, "weights": weights}
-        for name, (classes, weights) in _AWKWARD.items()
-        for table in _in_each_family(classes)
-    ),
-    *_HARD,
+AWKWARD: list[Table] = [
+    {"label": f"{name} ({table['matroid']})", **table, "weights": weights}
+    for name, (classes, weights) in _AWKWARD.items()
+    for table in _in_each_family(classes)
 ]
+BATTERY = AWKWARD + _HARD
 
 # A search also starts from these, because a weakness may show only at some size.
 LARGE: list[Table] = [

@@ -7,11 +7,12 @@ from typing import Annotated
 
 from annotated_types import Gt
 
+from secbench import progress
 from secbench.engine.tally import Tally
 from secbench.errors import at
 from secbench.execution.pools import LocalPool, checked_jobs
 from secbench.execution.quota import Quota
-from secbench.execution.scheduler import Scheduler
+from secbench.execution.scheduler import Progress, Scheduler
 from secbench.failure import Failure
 from secbench.model.instance import Instance
 from secbench.model.parameters import Parameter
@@ -42,6 +43,10 @@ class Case:
         return self.cell.facts.built.n if self.cell.facts.built else 0
 
     @property
+    def label(self) -> str:
+        return self.cell.facts.instance
+
+    @property
     def instance(self) -> Instance:
         assert self.cell.facts.built is not None
         return self.cell.facts.built
@@ -64,15 +69,21 @@ class Runner:
     def close(self) -> None:
         self._pool.close()
 
-    def play(self, goals: Iterable[tuple[Case, int]]) -> None:
-        """Bring each case up to its number of trials."""
-        self.play_briefly(((case, goal - case.tally.trials) for case, goal in goals), inf)
+    def play(self, goals: Iterable[tuple[Case, int]], shown: str = "") -> None:
+        """Bring each case up to its number of trials. With `shown`, progress bears that text."""
+        turns = [(case, goal - case.tally.trials) for case, goal in goals]
+        self.play_briefly(
+            turns,
+            inf,
+            watch=lambda now: progress.show(now.share, shown) if shown and now.share < 1 else None,
+        )
 
     def play_briefly(
         self,
         turns: Iterable[tuple[Case, int]],
         seconds: float,
         is_late: Callable[[], bool] = lambda: False,
+        watch: Callable[[Progress], None] = lambda now: None,
     ) -> None:
         """Give each case up to so many more trials, for at most `seconds`, until it is late."""
         quotas = {}
@@ -91,7 +102,7 @@ class Runner:
             played = (case.tally.trials or quota.tally.trials for case, quota in quotas.items())
             return halts() or (is_late() and any(played))
 
-        Scheduler(quotas.values(), self._pool).play(give_up=gives_up)
+        Scheduler(quotas.values(), self._pool).play(watch=watch, give_up=gives_up)
         halts()
         for case, quota in quotas.items():
             case.tally += quota.tally

@@ -1,5 +1,6 @@
 """A fault that was found in a plugin."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -31,3 +32,11 @@ def finding_of(failure: Failure, instance: str) -> Finding:
     if failure.kind == "timeout":
         failure = replace(failure, mend="If it is only slow, raise --timeout.")
     return Finding(failure.status, failure.message, instance)
+
+
+def finding_rows(findings: Iterable[Finding]) -> list[list[str]]:
+    """Return a row of a notebook's table for each finding."""
+    return [
+        [f.kind, f.instance, f"{f.message}{f.command and ' See it again: '}{f.command}"]
+        for f in findings
+    ]

@@ -1,7 +1,7 @@
 """Experiment files that show a finding again."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,8 +12,9 @@ import tomli_w
 
 from secbench.errors import InputError
 from secbench.execution.playing import quoted
+from secbench.model.instance import Instance
 from secbench.planning.experiment import Table
-from secbench.planning.grid import Cell
+from secbench.workbench.cases import Case
 from secbench.workbench.findings import Finding
 from secbench.workbench.under_test import UnderTest
 
@@ -45,22 +46,26 @@ class ExperimentWriter:
                 for path in filter(_is_ours, list(self._folder.glob(self._pattern))):
                     path.unlink()
 
-    def save(self, stem: str, table: Table, trials: int) -> tuple[str, Path | None]:
-        """Return the text of the experiment on one instance, and its file."""
+    def save(self, stem: str, cases: Sequence[Case], trials: int) -> tuple[str, Path | None]:
+        """Return the text of the experiment that plays some cases, and its file.
+
+        There is neither for an instance from Python that no table describes.
+        """
         tested = self._tested
-        top: Table = {
-            "name": f"{tested.plugin.name}-{stem}",
-            "seed": tested.seed,
-            "trials": trials,
-        }
+        if any(isinstance(case.table.get("matroid"), Instance) for case in cases):
+            return "", None
+        top: Table = {"name": f"{tested.plugin.name}-{stem}", "seed": tested.seed, "trials": trials}
         if tested.files:
             top["plugins"] = [self._way_to(file) for file in tested.files]
         algorithm = {
             key: self._way_to(Path(value)) if self._is_path(key, value) else value
             for key, value in tested.table.items()
         }
-        text = f"{_MARK}{_keys(top)}\n[[algorithms]]\n{_keys(algorithm)}"
-        text += f"\n[[instances]]\n{_keys(table)}"
+        text = _MARK
+        if names := self._from_python(cases):
+            text += f"# Defined in Python, and so to be given as plugins: {', '.join(names)}\n"
+        text += f"{_keys(top)}\n[[algorithms]]\n{_keys(algorithm)}"
+        text += "".join(f"\n[[instances]]\n{_keys(case.table)}" for case in cases)
         if self._folder is None:
             return text, None
         file = self._folder / f"{stem}.toml"
@@ -69,17 +74,34 @@ class ExperimentWriter:
             file.write_text(text, encoding="utf-8")
         return text, file
 
+    def command(self, file: Path | None, cases: Sequence[Case], trial: int | None = None) -> str:
+        """Return the command that runs a saved experiment, or replays one of its trials."""
+        if file is None:
+            return ""
+        if names := self._from_python(cases):  # the command line might find another by that name
+            plugins = ", ".join(name.replace("-", "_") for name in names)
+            call = "run({!r}" if trial is None else f"trace({{!r}}, trial={trial}"
+            return f"secbench.{call.format(str(file))}, plugins=[{plugins}])"
+        if trial is None:
+            return f"secbench run {quoted(file)}"
+        return f"secbench trace {quoted(file)} --trial {trial}"
+
     def attached(
-        self, finding: Finding, stem: str, table: Table, cell: Cell, trials: int, trial: int | None
+        self, finding: Finding, stem: str, case: Case, trials: int, trial: int | None
     ) -> Finding:
         """Return a finding with its experiment. With `trial`, its command replays that trial."""
-        text, file = self.save(stem, table, trials)
-        command = ""
-        if file and trial is None:
-            command = f"secbench run {quoted(file)}"
-        elif file:
-            command = f"secbench trace {quoted(file)} --cell {cell.facts.id} --trial {trial}"
+        text, file = self.save(stem, [case], trials)
+        command = self.command(file, [case], trial)
         return replace(finding, experiment=text, file=file, command=command)
+
+    def _from_python(self, cases: Sequence[Case]) -> list[str]:
+        used = {value for case in cases for value in case.table.values() if isinstance(value, str)}
+        return [
+            plugin.name
+            for plugin in self._tested.registry.plugins.values()
+            if plugin.origin.startswith("Python")
+            and (plugin is self._tested.plugin or plugin.name in used)
+        ]
 
     def _is_path(self, key: str, value: Any) -> bool:
         parameter = self._tested.plugin.parameters.get(key)

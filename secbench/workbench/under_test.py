@@ -1,22 +1,24 @@
 """The plugin under test, and the experiments that describe it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard, cast
 
 from secbench.errors import InputError, at, brief, suggest
 from secbench.loading.registry import Kind, Plugin, Registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
-from secbench.model.plugins import Algorithm, InstanceGenerator
+from secbench.model.plugins import Algorithm, NamedFunction, matroid
 from secbench.planning.choices import algorithm_choices, instance_choices, plain
 from secbench.planning.experiment import SEED, Experiment, Table
-from secbench.planning.grid import Cell, plan_experiment
+from secbench.planning.grid import plan_experiment
 from secbench.planning.instances import build_instance
 from secbench.running import registry_for
+from secbench.workbench.cases import Case
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class UnderTest:
     registry: Registry
     sources: list[object]
     seed: int
+    asks_guarantee: bool = True
 
     @property
     def files(self) -> list[Path]:
@@ -39,15 +42,26 @@ class UnderTest:
         key = "name" if self.plugin.kind == "algorithm" else self.plugin.kind
         return {key: self.plugin.name, **self.parameters}
 
+    @property
+    def sees_listing(self) -> bool:
+        """Whether an algorithm can tell two listings of one weighted matroid apart."""
+        return not {"structure", "matroid"}.isdisjoint(self.plugin.target.needs)
+
+    @property
+    def sees_weights(self) -> bool:
+        """Whether an algorithm learns more of the weights than their order."""
+        return not {"rank", "structure", "matroid"}.issuperset(self.plugin.target.needs)
+
     def build(self, table: Table) -> Instance:
         """Return the instance of a table, as an experiment with this seed builds it."""
         choice = instance_choices(table, self.registry, "")[0]
         return build_instance(choice, self.seed, Path(), self.registry)[0]
 
-    def cells(self, tables: list[Table]) -> list[Cell]:
-        """Return this algorithm's cell on each instance. The tables must differ."""
+    def cases(self, tables: list[Table]) -> list[Case]:
+        """Return this algorithm on each instance, with no trials yet. The tables must differ."""
         experiment = Experiment(seed=self.seed, algorithms=[self.table], instances=tables)
-        return plan_experiment(experiment, self.registry).cells if tables else []
+        cells = plan_experiment(experiment, self.registry).cells if tables else []
+        return [Case(*pair) for pair in zip(tables, cells, strict=True)]
 
 
 def under_test(
@@ -56,14 +70,17 @@ def under_test(
     parameters: Mapping[str, Any] | None,
     plugins: Iterable[object],
     seed: int,
-    more_files: Iterable[Path] = (),
+    more_plugins: Iterable[object] = (),
 ) -> UnderTest:
     """Find a plugin of one of these kinds by its name, or register the object itself."""
-    sources = [*listed(plugins), *more_files]
+    sources = [
+        *(_decorated(p) if _is_matroid_class(p) else p for p in listed(plugins)),
+        *more_plugins,
+    ]
     if isinstance(target, Matroid | Instance) and "matroid" in kinds:
-        matroid = target.matroid if isinstance(target, Instance) else target
+        given = target.matroid if isinstance(target, Instance) else target
         registry = registry_for(Experiment(), sources)
-        plugin = Plugin("matroid", matroid.family or type(matroid).__name__, matroid, "Python", {})
+        plugin = Plugin("matroid", given.family or type(given).__name__, given, "Python", {})
     elif isinstance(target, str):
         registry = registry_for(Experiment(), sources)
         plugin = _named(target, kinds, registry)
@@ -78,8 +95,8 @@ def under_test(
         plugin = found[0]
     with at("seed"):
         seed = SEED.validated(seed)
-    given = {key: plain(value) for key, value in (parameters or {}).items()}
-    tested = UnderTest(plugin, given, registry, sources, seed)
+    values = {key: plain(value) for key, value in (parameters or {}).items()}
+    tested = UnderTest(plugin, values, registry, sources, seed)
     _check_parameters(tested)
     return tested
 
@@ -121,10 +138,36 @@ def _check_parameters(tested: UnderTest) -> None:
                 raise InputError("give one value for each parameter, not a list of them.")
 
 
+def named_family(cls: type[Matroid]) -> type[Matroid]:
+    """Return a class as a family. One without the decorator is left as it is, and subclassed."""
+    return cls if vars(cls).get("family") else _named_subclass(cast(Hashable, cls))
+
+
+@cache  # so that a class that is given twice is one plugin
+def _named_subclass(cls: Any) -> type[Matroid]:
+    members = {name: vars(cls)[name] for name in ("__doc__", "reshaped") if name in vars(cls)}
+    try:
+        return matroid(cls.__name__)(
+            type(cls.__name__, (cls,), members | {"__module__": "__main__"})
+        )
+    except TypeError as error:
+        raise InputError(f"{error}.") from None
+
+
+def _is_matroid_class(target: object) -> TypeGuard[type[Matroid]]:
+    return isinstance(target, type) and issubclass(target, Matroid)
+
+
 def _decorated(target: object) -> object:
-    if isinstance(target, Algorithm | InstanceGenerator | type) or not callable(target):
+    """Take a Matroid subclass for a family, and any other bare callable for an algorithm."""
+    if _is_matroid_class(target):
+        return named_family(target)
+    if isinstance(target, NamedFunction) or not callable(target):
         return target
-    return Algorithm(getattr(target, "__name__", "algorithm"), target)
+    try:
+        return Algorithm(getattr(target, "__name__", "algorithm"), target)
+    except TypeError as error:
+        raise InputError(f"{error}.") from None
 
 
 def _named(name: str, kinds: tuple[Kind, ...], registry: Registry) -> Plugin:

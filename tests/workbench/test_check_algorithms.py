@@ -64,10 +64,12 @@ def test_false_guarantees_are_refuted_with_evidence_that_reruns(
 
 def test_the_sound_twin_passes_and_all_its_tests_share_one_risk(faulty, monkeypatch):
     risks = []
-    refutation = algorithm_check.refutation
-    monkeypatch.setattr(algorithm_check, "refutation", lambda *a: risks.append(a) or refutation(*a))
+    evidence = algorithm_check.refuting_evidence
+    monkeypatch.setattr(
+        algorithm_check, "refuting_evidence", lambda *a: risks.append(a) or evidence(*a)
+    )
     result = assert_passes("thinning", plugins=[faulty / "wrong_rules.py"])
-    tested = [(instance, risk) for instance, _, _, risk in risks if instance.optimum.size]
+    tested = [(case, risk) for case, risk in risks if case.instance.optimum.size]
     instances = len({id(instance) for instance, _ in tested})
     assert len(tested) > instances > result.instances / 2  # some were looked at again
     # Any instance might have been chosen for either closer look.

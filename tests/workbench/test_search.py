@@ -115,14 +115,16 @@ def test_mutants_are_mostly_instances_and_survive_being_saved():
         for step in range(8):
             if not 0 < instance.n < 100:
                 break
-            mutant = mutated(table, instance, rng, weights_matter=bool(step % 2))
+            mutant = mutated(table, instance, rng, bool(step % 2), listing_matters=True)
             try:
                 table, instance = mutant, tested.build(mutant)
             except secbench.InputError:
                 refused += 1
                 continue
             built += 1
-            assert tomllib.loads(evidence.save("worst", table, 1)[0])["instances"] == [table]
+            assert tomllib.loads(evidence.save("worst", tested.cases([table]), 1)[0])[
+                "instances"
+            ] == [table]
     assert built > 10 * refused
 
 

@@ -2,16 +2,17 @@
 
 import re
 from dataclasses import replace
+from math import inf
 
 from secbench import progress
-from secbench.analysis.verdicts import FALSE_ALARM, refutation
-from secbench.report.digits import counted
+from secbench.analysis.verdicts import FALSE_ALARM
+from secbench.report.digits import counted, interval_text
 from secbench.workbench.cases import Case, Runner
 from secbench.workbench.check.repeatability import Fault, check_repeatability
 from secbench.workbench.check.result import CheckResult
 from secbench.workbench.findings import Finding, finding_of
 from secbench.workbench.saving import ExperimentWriter
-from secbench.workbench.shortfall import shortfall
+from secbench.workbench.scores import claimed_estimate, refuting_evidence, shortfall
 
 _FEWEST_TRIALS = 4
 _WORK_A_CASE = 300_000  # in the units of _first_stage
@@ -21,6 +22,7 @@ _MOST_REPEATED = 150
 # In processor seconds: the first stage is cut short past these, for one case or for all together.
 _MOST_SECONDS_A_CASE, _MOST_SECONDS = 4.0, 60.0
 _MOST_FINDINGS = 10
+_MOST_SHOWN = 5
 
 
 def check_algorithm(
@@ -41,7 +43,6 @@ def check_algorithm(
             notes.append(
                 "the algorithm is slow, so it got fewer trials. --trials sets their number."
             )
-        progress.say(f"Playing {counted(sum(goals.values()), 'trial')}.")
         faults += _refuted(goals, runner, () if trials else _LATER_STAGES)
         if not any(case.cell.facts.guarantee for case in cases):
             notes.append("the algorithm claims nothing here, so no guarantee was tested.")
@@ -56,10 +57,24 @@ def check_algorithm(
     for number, (finding, case, trial) in enumerate(faults[:_MOST_FINDINGS], 1):
         count = max(case.tally.trials, (trial or 0) + 1)
         stem = f"finding-{number}"
-        findings.append(writer.attached(finding, stem, case.table, case.cell, count, trial))
+        findings.append(writer.attached(finding, stem, case, count, trial))
     tried = sum(bool(case.tally.trials or case.failure) for case in cases)
     played = sum(case.tally.trials for case in cases)
-    return CheckResult(name, tuple(findings), tried, played, tuple(notes))
+    return CheckResult(name, tuple(findings), tried, played, tuple(notes), _closest(cases))
+
+
+def _closest(cases: list[Case]) -> tuple[list[str], ...]:
+    """Return the instance, claim, measure and trials of those nearest to refuting their claims."""
+    claimed = [case for case in cases if not case.failure and shortfall(case) > -inf]
+    return tuple(
+        [
+            case.label,
+            str(case.cell.facts.guarantee),
+            interval_text(*claimed_estimate(case)),
+            f"{case.tally.trials:,}",
+        ]
+        for case in sorted(claimed, key=shortfall, reverse=True)[:_MOST_SHOWN]
+    )
 
 
 def _first_stage(case: Case) -> int:
@@ -93,16 +108,13 @@ def _refuted(
     risk = FALSE_ALARM / max(len(claimed), 1) / (1 + len(later_stages))
     stage = goals
     for count, multiple in (*later_stages, (0, 0)):
-        runner.play(stage.items())
+        runner.play(stage.items(), f"Playing {counted(sum(stage.values()), 'trial')}")
         faults = []
         for case, goal in stage.items():
-            claim = case.cell.facts.guarantee
             complete = not case.failure and case.tally.trials == goal
-            if claim and complete and (why := refutation(case.instance, case.tally, claim, risk)):
+            if complete and (why := refuting_evidence(case, risk)):
                 message = f"{why}, in {counted(goal, 'trial')}"
-                faults.append(
-                    Fault(Finding("refuted", message, case.cell.facts.instance), case, None)
-                )
+                faults.append(Fault(Finding("refuted", message, case.label), case, None))
         if faults:
             return [_with_others(faults)]
         doubtful = sorted((e for e in claimed if not e.failure), key=shortfall, reverse=True)
@@ -115,7 +127,7 @@ def _failed(cases: list[Case]) -> list[Fault]:
     alike: dict[tuple[str, str], list[Fault]] = {}
     for case in cases:
         if failure := case.failure:
-            finding = finding_of(failure, case.cell.facts.instance)
+            finding = finding_of(failure, case.label)
             way = failure.place or re.sub(r"\d+", "", failure.cause)
             alike.setdefault((failure.status, way), []).append(Fault(finding, case, failure.trial))
     return [_with_others(faults) for faults in alike.values()]

@@ -15,6 +15,7 @@ from secbench.workbench.cases import TIMEOUT, Runner
 from secbench.workbench.check.algorithm_check import check_algorithm
 from secbench.workbench.check.matroid_check import check_instances
 from secbench.workbench.check.result import CheckResult
+from secbench.workbench.given_instances import GivenInstances, Instances
 from secbench.workbench.saving import ExperimentWriter
 from secbench.workbench.under_test import under_test
 
@@ -27,7 +28,7 @@ def check(
     plugins: Iterable[object] = (),
     seed: int = 0,
     catalogue: int | None = None,
-    instances: str | PathLike[str] | None = None,
+    instances: Instances = None,
     trials: int | None = None,
     timeout: float = TIMEOUT,
     jobs: int | None = None,
@@ -39,18 +40,19 @@ def check(
     `catalogue` adds every matroid on up to so many elements, `instances` adds those of an
     experiment file, and `out` is a folder for an experiment that shows each finding.
     """
-    extra = instance_tables.ExtraInstances(instances)
+    given = GivenInstances(instances)
     kinds = ("algorithm", "matroid", "generator")
-    tested = under_test(target, kinds, parameters, plugins, seed, extra.plugin_files)  # type: ignore[arg-type]
+    tested = under_test(target, kinds, parameters, plugins, seed, given.plugins)  # type: ignore[arg-type]
     with closing(Runner(jobs, timeout)) as runner:
         if tested.plugin.kind != "algorithm":
             options = {"catalogue": catalogue, "instances": instances, "trials": trials}
-            if given := [name for name, value in options.items() if value is not None]:
-                raise InputError(f"--{given[0]} is for algorithms only. Leave it out.")
+            if unused := [name for name, value in options.items() if value is not None]:
+                raise InputError(f"--{unused[0]} is for algorithms only. Leave it out.")
             return check_instances(tested, instance_tables.own_tables(tested), runner.timeout)
         with at("trials"):
             trials = None if trials is None else TRIALS.validated(trials)
         writer = ExperimentWriter(tested, None if out is None else Path(out), "finding-*.toml")
-        cases, notes = instance_tables.cases_for(tested, extra, catalogue)
+        cases, notes = instance_tables.cases_for(tested, given, catalogue)
+        cases += instance_tables.relisted_cases(tested, cases)
         result = check_algorithm(tested.plugin.name, cases, runner, trials, writer)
     return replace(result, notes=(*notes, *result.notes))

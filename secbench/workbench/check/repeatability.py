@@ -91,7 +91,7 @@ def _played(steps: list[Step], timeout: float, clock_shift: int) -> list[_Replay
             seen += [item] if item else []
     except Failed as failed:
         case, trial = steps[min(len(seen), len(steps) - 1)]
-        finding = finding_of(replace(failed.failure, trial=trial), case.cell.facts.instance)
+        finding = finding_of(replace(failed.failure, trial=trial), case.label)
         raise _Stopped(Fault(finding, case, trial)) from None
     return seen
 
@@ -126,7 +126,7 @@ def _certain_faults(steps: list[Step], played: list[_Replayed]) -> list[Fault]:
         for call in seen.calls:
             if call.is_certain and call.place not in faults:
                 message = f"trial {trial}: the algorithm {call}. Take all coins from game.rng."
-                finding = Finding("randomness", message, case.cell.facts.instance)
+                finding = Finding("randomness", message, case.label)
                 faults[call.place] = Fault(finding, case, trial)
     return list(faults.values())
 
@@ -152,4 +152,4 @@ def _blamed(
             f"trial {trial} ends differently when it is played again with the same seed. {clue}."
             " Take all coins from game.rng."
         )
-    return Fault(Finding(kind, message, case.cell.facts.instance), case, trial)
+    return Fault(Finding(kind, message, case.label), case, trial)

@@ -1,9 +1,11 @@
 """What a check returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from secbench.report.digits import counted
-from secbench.workbench.findings import Finding
+from secbench.report.notebook import html_table
+from secbench.workbench.findings import Finding, finding_rows
 
 
 @dataclass(frozen=True, repr=False)
@@ -15,6 +17,7 @@ class CheckResult:
     instances: int
     trials: int = 0
     notes: tuple[str, ...] = ()
+    _closest: tuple[Sequence[str], ...] = ()  # a notebook's rows on the most doubtful claims
 
     @property
     def passed(self) -> bool:
@@ -22,8 +25,24 @@ class CheckResult:
         return not self.findings
 
     def __repr__(self) -> str:
+        lines = [*map(str, self.findings), *(f"note: {note}" for note in self.notes)]
+        return "\n".join([*lines, self._heading])
+
+    def _repr_html_(self) -> str:
+        notes = [f"Note: {note}" for note in self.notes]
+        header, rows = ["finding", "instance", "what happened"], finding_rows(self.findings)
+        if not rows:
+            header = ["findings", "instances", "trials"]
+            rows = [["none", f"{self.instances:,}", f"{self.trials:,}"]]
+        parts = [html_table(header, rows, self._heading, () if self._closest else notes)]
+        if self._closest:
+            header = ["instance", "claim", "measured (95%)", "trials"]
+            parts.append(html_table(header, self._closest, "Nearest to refuting the claim", notes))
+        return "\n".join(parts)
+
+    @property
+    def _heading(self) -> str:
         found = counted(len(self.findings), "finding") if self.findings else "no findings"
         effort = counted(self.instances, "instance")
         effort += f" and {counted(self.trials, 'trial')}" if self.trials else ""
-        lines = [*map(str, self.findings), *(f"note: {note}" for note in self.notes)]
-        return "\n".join([*lines, f"{self.name}: {found} in {effort}."])
+        return f"{self.name}: {found} in {effort}."

@@ -1,19 +1,22 @@
-"""Random changes to an instance: its weight order, its weights, its elements and its size."""
+"""Random changes to an instance: its weight order, its weights, its elements, listing and size."""
 
 from math import ceil
 from random import Random
 
 from secbench.model.instance import Instance, weights_of
 from secbench.planning.experiment import Table
-from secbench.workbench.variants import can_reshape, reshaped_table
+from secbench.workbench.variants import can_reshape, relisted, reshaped_table
 
 _SETTLED_KEYS = ("label", "weights", "index", "field")  # a change of these means nothing
 
 
-def mutated(table: Table, instance: Instance, rng: Random, weights_matter: bool) -> Table:
+def mutated(
+    table: Table, instance: Instance, rng: Random, weights_matter: bool, listing_matters: bool
+) -> Table:
     """Return a table near this one. It may describe no instance, so the caller must build it.
 
-    Unless `weights_matter`, only their order changes.
+    Unless `weights_matter`, only their order changes. Unless `listing_matters`, the elements keep
+    their order in the table, and vertices, sets and rows their numbers.
     """
     sizes = [key for key, value in table.items() if type(value) is int and key not in _SETTLED_KEYS]
     if any(isinstance(table[key], list) for key in table if key != "weights"):
@@ -26,6 +29,7 @@ def mutated(table: Table, instance: Instance, rng: Random, weights_matter: bool)
         "order": 1 if table.get("matroid") == "uniform" else 3,
         "levels": 4 * weights_matter,
         "elements": 6 * can_reshape(instance),
+        "listing": 4 * (listing_matters and can_reshape(instance)),
         "size": 4 * bool(sizes),
     }
     (change,) = rng.choices(list(odds), list(odds.values()))
@@ -36,6 +40,10 @@ def mutated(table: Table, instance: Instance, rng: Random, weights_matter: bool)
             factor = rng.choice([0.5, 2, 4])
             resized = keys | {key: ceil(keys[key] * factor) for key in sizes}
         return resized | ({"weights": table["weights"]} if _has_law(table) else {})
+    if change == "listing":
+        listing = rng.choice([list(range(instance.n)), order, order[::-1]])
+        listing = rng.choice([listing, listing[::-1], _reordered(listing, rng)])
+        return relisted(instance, listing, rng, renumber=rng.random() < 0.5)
     if change == "elements":
         ranked = _other_elements(order, rng)
         n = len(ranked)

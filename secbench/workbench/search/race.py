@@ -1,24 +1,24 @@
 """Mutating instances, and racing them for the algorithm's lowest score."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from math import log2, sqrt
+from math import log2
 from random import Random
 
 from secbench import progress
-from secbench.analysis import measures
-from secbench.analysis.verdicts import refutation
+from secbench.errors import InputError
 from secbench.planning.experiment import Table
 from secbench.workbench.cases import Case, Runner
 from secbench.workbench.instance_tables import fingerprint
+from secbench.workbench.scores import refuting_evidence, rough, shortfall
 from secbench.workbench.search.budget import Budget
 from secbench.workbench.search.mutations import mutated
-from secbench.workbench.shortfall import shortfall
 from secbench.workbench.under_test import UnderTest
 
 FIRST_TRIAL = 2**30  # past any trial that an experiment can ask for, so those are all fresh
+FEWEST_TRIALS = 100  # tells 0.1 from 0.3; an instance with fewer does not count as tried
 
-_OPENING_SHARE, _MUTATING_UNTIL, _FINAL_SHARE, _RACING_UNTIL = 0.14, 0.66, 0.1, 0.8
+_OPENING_SHARE, _MUTATING_UNTIL, _FINAL_SHARE, _RACING_UNTIL = 0.12, 0.66, 0.1, 0.8
 _CHILDREN = 18
 _PARENTS = 4
 _STRONG_EVIDENCE = 1e-6  # the risk at which racing trials, which only steer, count as refuting
@@ -28,56 +28,89 @@ class Race:
     """Keeps every instance tried, with its trials so far."""
 
     def __init__(
-        self, tested: UnderTest, runner: Runner, budget: Budget, starts: list[Case]
+        self,
+        tested: UnderTest,
+        runner: Runner,
+        budget: Budget,
+        starts: list[Case],
+        measure: str,
+        first_trial: int = FIRST_TRIAL,
     ) -> None:
         self._tested, self._runner, self._budget = tested, runner, budget
-        self._rng = Random(tested.seed)
+        self._rng = Random(tested.seed + first_trial - FIRST_TRIAL)
+        self._first_trial = first_trial
         self._seen = {fingerprint(case.table) for case in starts}
         self._scores = lru_cache(maxsize=4096)(self._score_after)
         self.cases: list[Case] = []
         self._starts = self._admitted(starts)
+        if not self.cases:
+            raise InputError("no instance has an element to win. Add one with --instances FILE.")
+        self.measure = measure
         claims = {claim.kind for case in starts if (claim := case.cell.facts.guarantee)}
-        sees_weights = "weights" in tested.plugin.target.needs
-        by_weight = claims == {"weight"} or (sees_weights and not claims)
-        self.measure = "weight_fraction" if by_weight else "min_probability"
-        self._weights_matter = sees_weights or "weight" in claims
+        self._weights_matter = (
+            tested.sees_weights or measure == "weight_fraction" or "weight" in claims
+        )
 
     @property
     def failed(self) -> Case | None:
         """The smallest instance on which the algorithm failed."""
         return min((e for e in self.cases if e.failure), key=lambda e: e.n, default=None)
 
-    def run(self) -> Case:
+    @property
+    def measured(self) -> int:
+        """The number of instances with enough trials to be compared."""
+        return sum(case.tally.trials >= FEWEST_TRIALS or bool(case.failure) for case in self.cases)
+
+    @property
+    def notes(self) -> list[str]:
+        """A remark if the budget did not reach for the starting instances."""
+        short = [case for case in self._starts if case.tally.trials < FEWEST_TRIALS]
+        if not short or self.failed:
+            return []
+        return [
+            f"the budget was too small to try the starting instances: {len(short):,} of"
+            f" {len(self._starts):,} got fewer than {FEWEST_TRIALS} trials, and one of those may"
+            f" be far worse. {self._budget.mend}"
+        ]
+
+    def run(self, mutates: bool = True, shows_progress: bool = True) -> Case:
         """Return the worst instance. One that refutes the guarantee, or fails, comes first."""
         budget = self._budget
-        self._rounds(self._starts, _OPENING_SHARE)
+        budget.spend_up_to(FEWEST_TRIALS, self._starts, self._runner, _MUTATING_UNTIL)
+        if not self.failed:
+            self._rounds(self._starts, _OPENING_SHARE)
         reported = 0.0
         while budget.spent < _MUTATING_UNTIL and not self.failed:
-            if budget.spent > reported:
+            if shows_progress and budget.spent > reported:
                 reported = budget.spent + 0.1
                 self._report()
-            parents = self._leaders(self.cases, _PARENTS)
+            if not mutates:
+                self._rounds(
+                    self.leaders(self._starts, _CHILDREN, doubt=-1), budget.generation_share
+                )
+                continue
+            parents = self.leaders(self.cases, _PARENTS)
             if not (children := self._children(parents)):
                 break
             self._rounds(children, budget.generation_share, parents[:2])
         if not self.failed:
             for count in (6, 2):
-                finalists = self._leaders(self.cases, count)
+                finalists = self.leaders(self.cases, count)
                 budget.spend(_FINAL_SHARE / 2, finalists, self._runner, _RACING_UNTIL)
-        return self.failed or self._leaders(self.cases, 1)[0]
+        return self.failed or self.leaders(self.cases, 1)[0]
 
     def _rounds(self, cases: list[Case], share: float, leaders: Sequence[Case] = ()) -> None:
         """Give all a few trials, then the best third more, twice. `leaders` join the last round."""
         for number in range(3):
             if number:
-                cases = self._leaders(cases, max(2, len(cases) // 3), doubt=0.5)
+                cases = self.leaders(cases, max(2, len(cases) // 3), doubt=0.5)
             if number == 2:
                 cases += leaders
             self._budget.spend(share / 3, cases, self._runner, _RACING_UNTIL)
             if self.failed:
                 return
 
-    def _leaders(self, cases: list[Case], count: int, doubt: float = 2.0) -> list[Case]:
+    def leaders(self, cases: list[Case], count: int, doubt: float = 2.0) -> list[Case]:
         """Return the lowest scorers and, in turn with them, those nearest to refuting a claim."""
         played = [case for case in cases if case.tally.trials and not case.failure]
 
@@ -96,11 +129,8 @@ class Race:
 
     def _score_after(self, case: Case, trials: int) -> tuple[bool, float, float, float]:
         """Return whether the claim holds up, the measure, its standard error, and the shortfall."""
-        instance, claim = case.instance, case.cell.facts.guarantee
-        estimate: Callable[..., measures.Estimate] = getattr(measures, self.measure)
-        value = estimate(instance, case.tally).value
-        error = sqrt((max(value * (1 - value), 0) + 4 / trials) / trials)
-        holds = not (claim and refutation(instance, case.tally, claim, _STRONG_EVIDENCE))
+        value, error = rough(case, self.measure)
+        holds = not refuting_evidence(case, _STRONG_EVIDENCE)
         return holds, value, error, shortfall(case)
 
     def _children(self, parents: list[Case]) -> list[Case]:
@@ -112,14 +142,15 @@ class Race:
                 tables.append(table)
             if len(tables) == _CHILDREN:
                 break
-        cells = self._tested.cells(tables)
-        return self._admitted([Case(*pair) for pair in zip(tables, cells, strict=True)])
+        return self._admitted(self._tested.cases(tables))
 
     def _child(self, parent: Case) -> Table | None:
         table, instance = parent.table, parent.instance
         largest = self._budget.largest_child(parent, self._runner.timeout)
         for _ in range(self._rng.choice([1, 1, 2, 3])):
-            table = mutated(table, instance, self._rng, self._weights_matter)
+            table = mutated(
+                table, instance, self._rng, self._weights_matter, self._tested.sees_listing
+            )
             try:
                 instance = self._tested.build(table)
             except Exception:  # a mutation knows nothing of the values that a plugin takes
@@ -129,17 +160,21 @@ class Race:
         if fingerprint(table) in self._seen:
             return None
         self._seen.add(fingerprint(table))
-        return {"label": table.get("matroid") or table["generator"], **table}
+        name = table.get("matroid") or table["generator"]
+        return {
+            "label": name if isinstance(name, str) else type(instance.matroid).__name__,
+            **table,
+        }
 
     def _admitted(self, cases: list[Case]) -> list[Case]:
         kept = [e for e in cases if not e.is_skipped and (e.failure or e.instance.optimum.size)]
         for case in kept:
-            case.first = FIRST_TRIAL
+            case.first = self._first_trial
         self.cases += kept
         return [case for case in kept if not case.failure]
 
     def _report(self) -> None:
-        leader = self._leaders(self.cases, 1)[0]
+        leader = self.leaders(self.cases, 1)[0]
         score = self._scores(leader, leader.tally.trials)[1]
         progress.show(
             self._budget.spent,

@@ -1,0 +1,133 @@
+"""The instances that a user adds: experiment files, tables, Instances and matroids."""
+
+import json
+from collections.abc import Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from random import Random
+from typing import Any, NamedTuple, TypeAlias
+
+from secbench.errors import InputError, at, brief
+from secbench.loading.registry import Plugin
+from secbench.model.instance import Instance
+from secbench.model.matroid import Matroid
+from secbench.planning.choices import Call, InstanceChoice, instance_choices, plain
+from secbench.planning.experiment import Table, read_experiment
+from secbench.planning.instances import build_instance
+from secbench.workbench.under_test import UnderTest, named_family
+from secbench.workbench.variants import can_reshape, relisted
+
+_One: TypeAlias = str | PathLike[str] | Instance | Matroid | type[Matroid] | Mapping[str, Any]
+Instances: TypeAlias = _One | list[Any] | tuple[Any, ...] | None
+
+
+class _Given(NamedTuple):
+    table: Table
+    place: str
+    folder: Path = Path()
+
+
+class GivenInstances:
+    """`plugins` holds the files and classes that the instances need."""
+
+    def __init__(self, instances: Instances) -> None:
+        self.plugins: list[object] = []
+        self._given: list[_Given] = []
+        items = list(instances) if isinstance(instances, list | tuple) else [instances]
+        if not items:
+            raise InputError("instances: the list is empty. Give an instance, or leave it out.")
+        for number, item in enumerate([] if instances is None else items, 1):
+            if isinstance(item, str | PathLike):
+                self._add_file(Path(item))
+            else:
+                with at(place := f"instances[{number}]"):
+                    self._given.append(_Given(self._table_of(item), place))
+
+    def tables(self, tested: UnderTest) -> list[Table]:
+        """Return a table for each instance, with a label of its own."""
+        tables = []
+        for table, place, folder in self._given:
+            with at(place):
+                tables += points_of(table, tested, folder)
+        return list(_with_distinct_labels(tables))
+
+    def _add_file(self, path: Path) -> None:
+        experiment = read_experiment(path)
+        if not experiment.instances:
+            raise InputError(f"{path} has no [[instances]] table. Add one.")
+        self.plugins += [experiment.folder / file for file in experiment.plugins]
+        for number, table in enumerate(experiment.instances, 1):
+            self._given.append(_Given(table, f"{path}: instances[{number}]", experiment.folder))
+
+    def _table_of(self, item: object) -> Table:
+        table: Table = dict(item) if isinstance(item, Mapping) else {"matroid": item}
+        matroid = table.get("matroid")
+        if isinstance(matroid, type) and issubclass(matroid, Matroid):
+            self.plugins.append(family := named_family(matroid))
+            return table | {"matroid": family.family}
+        if isinstance(matroid, Matroid | Instance):
+            instance = Instance(matroid) if isinstance(matroid, Matroid) else matroid
+            if can_reshape(instance):  # its changed copies are built by the family's name
+                self.plugins.append(type(instance.matroid))
+            return table | {"matroid": instance}
+        if not isinstance(item, Mapping):
+            raise InputError(
+                f"{brief(item)} is no instance. Give a secbench.Instance, an experiment file, or a"
+                ' dict such as {"generator": "hat", "claws": 5}.'
+            )
+        return table
+
+
+def points_of(table: Table, tested: UnderTest, folder: Path) -> list[Table]:
+    """Return a table for each point of a table's grid. Each means the same in any folder."""
+    choices = [choice for choice in instance_choices(table, tested.registry, "") if not choice.draw]
+    if _is_plain(table):
+        return [_point(choice, folder) for choice in choices]
+    return [_built_point(choice, tested) for choice in choices]
+
+
+def _is_plain(table: Table) -> bool:
+    try:
+        return bool(json.dumps(table))
+    except TypeError:
+        return False
+
+
+def _built_point(choice: InstanceChoice, tested: UnderTest) -> Table:
+    """Return the table of an instance from Python, in values that a file can hold if possible."""
+    instance = build_instance(choice, tested.seed, Path(), tested.registry)[0]
+    if can_reshape(instance):
+        return {"label": choice.label} | relisted(instance, range(instance.n), Random(0), False)
+    return {"label": choice.label, "matroid": instance}
+
+
+def _point(choice: InstanceChoice, folder: Path) -> Table:
+    assert isinstance(choice.source, Call)
+    table = _written(choice.source, folder)
+    point: Table = {"label": choice.label} | table
+    if choice.label == choice.source.plugin.name and len(table) > 1:
+        keys = ", ".join(f"{key}={brief(value, 40)}" for key, value in list(table.items())[1:])
+        point["label"] += f" ({keys})"
+    if (weights := choice.weights) is not None:
+        point["weights"] = weights.name if isinstance(weights, Plugin) else weights
+    return point
+
+
+def _written(value: Any, folder: Path) -> Any:
+    if isinstance(value, Path):
+        return (folder / value).resolve().as_posix()
+    if isinstance(value, Call):
+        changed = value.identity()[1]
+        arguments = {key: _written(value.arguments[key], folder) for key in changed}
+        return {value.plugin.kind: value.plugin.name, **arguments}
+    if isinstance(value, list) and value and isinstance(value[0], Call | Path):
+        return [_written(item, folder) for item in value]
+    return plain(value)
+
+
+def _with_distinct_labels(tables: list[Table]) -> Iterator[Table]:
+    counts: dict[str, int] = {}
+    for table in tables:
+        label = table["label"]
+        counts[label] = counts.get(label, 0) + 1
+        yield table | {"label": label if counts[label] == 1 else f"{label} #{counts[label]}"}
