@@ -1,4 +1,7 @@
-"""Compile every module that has a .pxd file beside it: all of them, or none."""
+"""Compile every module that has a .pxd file beside it: all of them, or none.
+
+NAME.pxd puts an extension in the place of NAME.py, and NAME_compiled.pxd builds one beside it.
+"""
 
 import hashlib
 import os
@@ -9,6 +12,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
 ROOTS = {Path(): "secbench", Path("plugins"): "secbench_*"}
+SHARED = "secbench._cython"  # Cython's helpers, built once instead of into every module
 STAMP = Path("build/stamp/_built.py")
 DIRECTIVES = {
     "language_level": 3,
@@ -19,18 +23,22 @@ DIRECTIVES = {
     "binding": False,  # plain method descriptors are the cheapest to call
 }
 
-SOURCES = {
-    ".".join(pxd.relative_to(root).with_suffix("").parts): pxd.with_suffix(".py")
+PXD_FILES = {
+    ".".join(pxd.relative_to(root).with_suffix("").parts): pxd
     for root, packages in ROOTS.items()
     for pxd in sorted(root.glob(f"{packages}/**/*.pxd"))
     if pxd.stem != "__init__"
+}
+SOURCES = {
+    name: pxd.with_name(f"{pxd.stem.removesuffix('_compiled')}.py")
+    for name, pxd in PXD_FILES.items()
 }
 
 
 def write_stamp() -> None:
     """Record what is being compiled, for secbench.compiled to compare with the sources."""
     digests = {
-        name: hashlib.sha256(path.read_bytes() + path.with_suffix(".pxd").read_bytes()).hexdigest()
+        name: hashlib.sha256(path.read_bytes() + PXD_FILES[name].read_bytes()).hexdigest()
         for name, path in SOURCES.items()
     }
     STAMP.parent.mkdir(parents=True, exist_ok=True)
@@ -45,7 +53,12 @@ class CompileAllOrNone(build_ext):
 
         write_stamp()
         translated = cythonize(
-            [Extension(e.name, [str(SOURCES.get(e.name, STAMP))]) for e in self.extensions],
+            [
+                *(Extension(name, [str(source)]) for name, source in SOURCES.items()),
+                Extension("secbench._built", [str(STAMP)]),
+                Extension(SHARED, ["_cython.c"]),
+            ],
+            shared_utility_qualified_name=SHARED,
             build_dir="build/cython",
             include_path=[str(root) for root in ROOTS],
             compiler_directives=DIRECTIVES,
@@ -65,7 +78,8 @@ class CompileAllOrNone(build_ext):
             self.extensions = []
 
 
-FLAGS = [] if os.name == "nt" else ["-O3", "-g0"]
+# A fused multiply-add would round otherwise than Python does, and so change seeded results.
+FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-ffp-contract=off"]
 
 setup(
     packages=[
@@ -74,7 +88,8 @@ setup(
         for package in find_packages(str(root), include=[name, f"{name}.*"])
     ],
     ext_modules=[
-        Extension(name, [], extra_compile_args=FLAGS) for name in [*SOURCES, "secbench._built"]
+        Extension(name, [], extra_compile_args=FLAGS)
+        for name in [*SOURCES, "secbench._built", SHARED]
     ],
     cmdclass={"build_ext": CompileAllOrNone},
 )

@@ -55,6 +55,8 @@ def _extensions_are_usable() -> bool:
         from secbench._built import DIGESTS
     except ImportError:
         return False
+    if find_spec("secbench._cython") is None:
+        return False
     stale = [module for module, digest in DIGESTS.items() if not _is_current(module, digest)]
     if stale:
         warnings.warn(
