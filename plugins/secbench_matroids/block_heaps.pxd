@@ -23,6 +23,9 @@ cdef class BlockHeaps(secbench.IndependentSet):
     cpdef add_spare(self, int e)
     cpdef remove_spare(self, int e)
     cpdef int replacement(self, int removed) except -2
+    cdef int last_member(self, int e) except -2
+    cdef int first_spare(self, int e) except -2
+    cdef int _top(self, int heap) except -2
     cdef int _block(self, int e) except -1
     cdef int _heap(self, int e, int of_spares) except -1
     cdef int _slot(self, int heap, int i) except -1

@@ -64,8 +64,16 @@ class BlockHeaps(secbench.IndependentSet):
     def last_on_circuit(self, e: int) -> int:
         if self.can_add(e):
             return -1
-        heap = self._heap(e, 0)
-        return self._slots[self._slot(heap, 0)] if self._sizes[heap] else e
+        last = self.last_member(e)
+        return e if last < 0 else last
+
+    def last_member(self, e: int) -> int:
+        """Return the last member in e's block, or -1."""
+        return self._top(self._heap(e, 0))
+
+    def first_spare(self, e: int) -> int:
+        """Return the first spare in e's block, or -1."""
+        return self._top(self._heap(e, 1))
 
     def add_spare(self, e: int) -> None:
         self._push(self._heap(e, 1), e)
@@ -74,7 +82,9 @@ class BlockHeaps(secbench.IndependentSet):
         self._pull(self._heap(e, 1), e)
 
     def replacement(self, removed: int) -> int:
-        heap = self._heap(removed, 1)
+        return self.first_spare(removed)
+
+    def _top(self, heap: int) -> int:
         return self._slots[self._slot(heap, 0)] if self._sizes[heap] else -1
 
     def _block(self, e: int) -> int:

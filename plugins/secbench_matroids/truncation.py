@@ -1,11 +1,14 @@
 """The truncation of any matroid."""
 
+from array import array
 from collections.abc import Sequence
 from typing import Annotated
 
 from annotated_types import Ge
 
 import secbench
+from secbench_matroids.block_heaps import Blocks
+from secbench_matroids.truncated_set import TruncatedSet
 
 
 @secbench.matroid("truncation")
@@ -23,34 +26,13 @@ class TruncatedMatroid(secbench.Matroid):
             raise secbench.InputError(f"rank is {rank}. Use 0 or more.")
         self._of = of
         self._most = rank
+        self._one_block = Blocks(array("i", [0]) * of.n, [min(rank, of.n)])
 
     def is_independent(self, elements: Sequence[int]) -> bool:
         return len(elements) <= self._most and self._of.is_independent(elements)
 
     def independent_set(self) -> secbench.IndependentSet:
-        return _Capped(self._of.independent_set(), self._most)
+        return TruncatedSet(self._of, self._one_block)
 
     def element_name(self, e: int) -> str:
         return self._of.element_name(e)
-
-
-class _Capped(secbench.IndependentSet):
-    def __init__(self, inner: secbench.IndependentSet, most: int) -> None:
-        super().__init__()
-        self._inner = inner
-        self._most = most
-        self._members: set[int] = set()
-
-    def can_add(self, e: int) -> bool:
-        return len(self._members) < self._most and self._inner.can_add(e)
-
-    def add(self, e: int) -> None:
-        self._inner.add(e)
-        self._members.add(e)
-
-    def remove(self, e: int) -> None:
-        self._inner.remove(e)
-        self._members.remove(e)
-
-    def circuit(self, e: int) -> list[int]:
-        return list(self._members) if self._inner.can_add(e) else self._inner.circuit(e)

@@ -3,6 +3,8 @@ cimport cython
 cdef class IndependentSet:
     cdef list _spares
     cdef bint _ordered
+    cdef IndependentSet _reverse_of
+    cdef int _offset
     cdef const double[::1] _ties
     cdef readonly const double[::1] scan_keys
     cdef readonly const int[::1] scan_order
@@ -12,6 +14,9 @@ cdef class IndependentSet:
     cpdef remove(self, int e)
     cpdef circuit(self, int e)
     cpdef bint before(self, int a, int b) except -1
+    cpdef share_order(self, IndependentSet inner, int start=*, int stop=*)
+    @cython.locals(order=IndependentSet)
+    cpdef share_reverse_order(self, IndependentSet inner, const double[::1] keys)
     @cython.locals(member=int, last=int)
     cpdef int last_on_circuit(self, int e) except -2
     cpdef add_spare(self, int e)

@@ -11,6 +11,8 @@ class IndependentSet:
     the three methods of the replacement search, and compares elements with `before`. The engine
     also sets `scan_keys`, a number an element: the lower comes first, and `before` settles ties.
     If the keys are 0, 1, 2, … for good, it may set `scan_order` to the elements in that order.
+    The order is set before the first call, and an element's key changes only while it is neither
+    a member nor a spare. A set that is built on other sets passes it on with `share_order`.
     """
 
     def __init__(self) -> None:
@@ -40,7 +42,28 @@ class IndependentSet:
             return a < b
         if self.scan_keys[a] != self.scan_keys[b]:
             return self.scan_keys[a] < self.scan_keys[b]
+        if self._reverse_of is not None:
+            return self._reverse_of.before(self._offset + b, self._offset + a)
         return self._ties[a] < self._ties[b]
+
+    def share_order(self, inner: "IndependentSet", start: int = 0, stop: int = -1) -> None:
+        """Give an unused set this scan order: all of it, or that of the elements start..stop−1."""
+        if not self._ordered:
+            return
+        if stop < 0:
+            inner._use_order(self.scan_keys, self._ties)
+            inner.scan_order = self.scan_order
+        else:  # as views, since keys may still change
+            keys, ties = memoryview(self.scan_keys), memoryview(self._ties)  # type: ignore[arg-type]
+            inner._use_order(keys[start:stop], ties[start:stop])
+        inner._reverse_of, inner._offset = self._reverse_of, self._offset + start
+
+    def share_reverse_order(self, inner: "IndependentSet", keys: Sequence[float]) -> None:
+        """Make an unused set scan by these keys, with ties in the reverse of this scan order."""
+        order = IndependentSet()  # not self, which would be freed late as part of a cycle
+        self.share_order(order)
+        inner._use_order(keys, keys)
+        inner._reverse_of = order
 
     def last_on_circuit(self, e: int) -> int:
         """Return the last member of `circuit(e)` in scan order; -1 if e fits; e for a loop."""
@@ -72,6 +95,8 @@ class IndependentSet:
         self.scan_keys = keys
         self._ties = ties
         self._ordered = True
+        self._reverse_of: IndependentSet | None = None
+        self._offset = 0
         self._spares = []  # also for a subclass that does not call __init__
 
     def _displaced(self, e: int) -> int:
