@@ -11,7 +11,7 @@ from annotated_types import Interval
 import secbench
 from secbench_matroids import reshaping
 from secbench_matroids.nested_counts import NestedCounts, SetTree
-from secbench_matroids.subsets import check_subset, in_braces
+from secbench_matroids.subsets import check_subsets, in_braces
 
 
 @secbench.matroid("laminar")
@@ -39,23 +39,16 @@ class LaminarMatroid(secbench.Matroid):
                 f"{len(capacities)} capacities for {len(sets)} sets."
                 " Give one number, or one for each set."
             )
-        for number, (elements, capacity) in enumerate(zip(sets, capacities, strict=True), 1):
-            check_subset(elements, n, f"set {number}")
+        check_subsets(sets, n, "set")
+        for number, capacity in enumerate(capacities, 1):
             if capacity < 0:
                 raise secbench.InputError(f"set {number} has capacity {capacity}. Use 0 or more.")
         self._capacities = list(capacities)
         self._innermost = array("i", [-1]) * n
         self._parent = array("i", [-1]) * len(sets)
-        outermost_first = sorted(range(len(sets)), key=lambda s: -len(sets[s]))
-        for s in outermost_first:
+        for s in sorted(range(len(sets)), key=lambda s: -len(sets[s])):
             self._nest(s, sets)
-        self._tree = SetTree(
-            self._innermost,
-            self._parent,
-            [min(capacity, n) for capacity in capacities],
-            [len(elements) for elements in sets],
-            outermost_first,
-        )
+        self._tree = SetTree(self._innermost, self._parent, [min(c, n) for c in capacities])
 
     def is_independent(self, elements: Sequence[int]) -> bool:
         used = Counter([s for e in elements for s in self._around(e)])

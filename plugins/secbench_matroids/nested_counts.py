@@ -1,3 +1,4 @@
+# cython: wraparound=False
 """The incremental structure of laminar matroids: the room left in each set."""
 
 from array import array
@@ -8,92 +9,139 @@ import secbench
 
 
 class SetTree:
-    """A laminar family, with the elements lined up so that set s is line[start[s]:end[s]]."""
+    """A laminar family as a binary tree.
+
+    The nodes are the n elements, then the sets, then an empty leaf, and then joints, which gather
+    a set's many children in a balanced way. `around` leads to the next set up, `above` to the
+    next node up, and both end in -1.
+    """
 
     def __init__(
-        self,
-        innermost: Sequence[int],
-        parent: Sequence[int],
-        capacity: Sequence[int],
-        size: Sequence[int],
-        outermost_first: Sequence[int],
+        self, innermost: Sequence[int], parent: Sequence[int], capacity: Sequence[int]
     ) -> None:
-        self._arguments = (innermost, parent, capacity, size, outermost_first)
+        self._arguments = (innermost, parent, capacity)
         self.n = len(innermost)
-        self.innermost = array("i", innermost)
-        self.parent = array("i", parent)
-        self.capacity = array("i", capacity)
-        self.start = array("i", [0]) * len(parent)
-        self.end = array("i", [0]) * len(parent)
-        self.line = array("i", [0]) * self.n
-        self.position = array("i", [0]) * self.n
-        vacant = [0] * (len(parent) + 1)  # the next place in each set; the last is for no set
-        for s in outermost_first:
-            above = parent[s] if parent[s] >= 0 else len(parent)
-            self.start[s] = vacant[s] = vacant[above]
-            self.end[s] = vacant[above] = vacant[above] + size[s]
-        for e in range(self.n):
-            above = innermost[e] if innermost[e] >= 0 else len(parent)
-            self.position[e] = vacant[above]
-            self.line[self.position[e]] = e
-            vacant[above] += 1
+        around = [-1 if s < 0 else self.n + s for s in (*innermost, *parent)]
+        empty = len(around)
+        self.size = 2 * empty + 1
+        self.around = array("i", around)
+        self.above = array("i", [-1]) * self.size
+        self.left = array("i", [empty]) * self.size
+        self.right = array("i", [empty]) * self.size
+        self.capacity = array("i", [1] * self.n + list(capacity) + [1] * (empty + 1))
+        children: list[list[int]] = [[] for _ in parent]
+        for node, home in enumerate(around):
+            if home >= 0:
+                children[home - self.n].append(node)
+        joint = empty
+        for s, queue in enumerate(children):
+            queue += [empty] * (2 - len(queue))
+            for i in range(0, 2 * len(queue) - 4, 2):
+                joint += 1
+                self._join(joint, queue[i], queue[i + 1])
+                queue.append(joint)
+            self._join(self.n + s, queue[len(queue) - 2], queue[len(queue) - 1])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SetTree, self._arguments
 
+    def _join(self, node: int, left: int, right: int) -> None:
+        self.left[node], self.right[node] = left, right
+        self.above[left] = self.above[right] = node
+
 
 class NestedCounts(secbench.IndependentSet):
-    """A step costs the depth of the family; a circuit, the smaller of its set and the rank."""
+    """A step costs the depth of the tree.
+
+    Each node knows the last member below it, and the first spare below it that no full set up to
+    that node holds. Either is -1 if there is none.
+    """
 
     def __init__(self, tree: SetTree) -> None:
         super().__init__()
         self._tree = tree
         self._room = self._tree.capacity[:]
-        self._members = array("i", [0]) * self._tree.n
-        self._slot = array("i", [-1]) * self._tree.n
-        self._size = 0
+        self._last = array("i", [-1]) * self._tree.size
+        self._first = array("i", [-1]) * self._tree.size
 
     def can_add(self, e: int) -> bool:
         return self._full_set(e) < 0
 
     def add(self, e: int) -> None:
-        self._members[self._size] = e
-        self._slot[e] = self._size
-        self._size += 1
+        self._set_member(e, e)
         self._change_room(e, -1)
 
     def remove(self, e: int) -> None:
-        self._size -= 1
-        moved = self._members[self._size]
-        self._members[self._slot[e]] = moved
-        self._slot[moved] = self._slot[e]
-        self._slot[e] = -1
+        self._set_member(e, -1)
         self._change_room(e, 1)
 
     def circuit(self, e: int) -> list[int]:
-        tree = self._tree
-        full = self._full_set(e)
-        start, end = tree.start[full], tree.end[full]
-        inside = []
-        if end - start < self._size:
-            for i in range(start, end):
-                if self._slot[tree.line[i]] >= 0:
-                    inside.append(tree.line[i])
-        else:
-            for i in range(self._size):
-                if start <= tree.position[self._members[i]] < end:
-                    inside.append(self._members[i])
+        nodes, inside = [self._full_set(e)], []
+        while nodes:
+            node = nodes.pop()
+            if self._last[node] == node:
+                inside.append(node)
+            elif self._last[node] >= 0:
+                nodes += self._tree.left[node], self._tree.right[node]
         return inside
+
+    def last_on_circuit(self, e: int) -> int:
+        full = self._full_set(e)
+        if full < 0:
+            return -1
+        return e if self._last[full] < 0 else self._last[full]
+
+    def add_spare(self, e: int) -> None:
+        self._first[e] = e
+        self._update_spares(self._tree.above[e])
+
+    def remove_spare(self, e: int) -> None:
+        self._first[e] = -1
+        self._update_spares(self._tree.above[e])
+
+    def replacement(self, removed: int) -> int:
+        outermost = removed
+        while self._tree.around[outermost] >= 0:
+            outermost = self._tree.around[outermost]
+        return self._first[outermost]
 
     def _full_set(self, e: int) -> int:
         """Return the innermost set around e that has no room, or -1."""
-        s = self._tree.innermost[e]
+        s = self._tree.around[e]
         while s >= 0 and self._room[s] > 0:
-            s = self._tree.parent[s]
+            s = self._tree.around[s]
         return s
 
     def _change_room(self, e: int, change: int) -> None:
-        s = self._tree.innermost[e]
+        s = self._tree.around[e]
         while s >= 0:
             self._room[s] += change
-            s = self._tree.parent[s]
+            s = self._tree.around[s]
+        # Only now, so that no update climbs past a set that is about to fill.
+        s = self._tree.around[e]
+        while s >= 0:
+            if self._room[s] <= 1:
+                self._update_spares(s)
+            s = self._tree.around[s]
+
+    def _set_member(self, node: int, last: int) -> None:
+        tree = self._tree
+        while self._last[node] != last:
+            self._last[node] = last
+            node = tree.above[node]
+            if node < 0:
+                break
+            a, b = self._last[tree.left[node]], self._last[tree.right[node]]
+            last = b if a < 0 or (b >= 0 and self.before(a, b)) else a
+
+    def _update_spares(self, node: int) -> None:
+        tree = self._tree
+        while node >= 0:
+            first = -1
+            if self._room[node] > 0:
+                a, b = self._first[tree.left[node]], self._first[tree.right[node]]
+                first = b if a < 0 or (b >= 0 and self.before(b, a)) else a
+            if self._first[node] == first:
+                break
+            self._first[node] = first
+            node = tree.above[node]
