@@ -24,7 +24,7 @@ def characteristic(field: Field) -> int:
         return 0
     if isinstance(field, int | Integral) and int(field).bit_length() > _MOST_PRIME_BITS:
         raise secbench.InputError(f"field is too large. Use a prime below 2^{_MOST_PRIME_BITS}.")
-    if not (isinstance(field, int | Integral) and _is_prime(int(field))):
+    if not (isinstance(field, int | Integral) and is_prime(int(field))):
         raise secbench.InputError(
             f'field is {field!r}, which is no prime. Use a prime such as 2 or 3, or "rationals".'
         )
@@ -68,7 +68,7 @@ def reduced(vector: dict[int, int], prime: int) -> dict[int, int]:
     return {row: value // common for row, value in vector.items() if value}
 
 
-def _is_prime(number: int) -> bool:
+def is_prime(number: int) -> bool:
     """Miller–Rabin. The small primes decide all below 3·10^24; above, it errs once in 4^40."""
     if number < 2 or any(number % prime == 0 for prime in _SMALL_PRIMES):
         return number in _SMALL_PRIMES

@@ -10,14 +10,10 @@ from typing import TypeAlias
 
 import secbench
 from secbench_matroids import reshaping
+from secbench_matroids.binary_tableau import BinaryTableau
 from secbench_matroids.fields import Field, characteristic, integer_vector, reduced
-from secbench_matroids.tableaux import (
-    DENSE_PRIME,
-    DENSE_ROWS,
-    BinaryTableau,
-    DenseTableau,
-    SparseTableau,
-)
+from secbench_matroids.residues import Residues, deciding_primes
+from secbench_matroids.tableaux import DENSE_PRIME, DENSE_ROWS, DenseTableau, SparseTableau
 
 Entry: TypeAlias = int | float | str | Fraction
 
@@ -117,11 +113,19 @@ def _integer_vectors(
 def _tableau_maker(
     columns: list[dict[int, int]], rows: int, prime: int
 ) -> Callable[[], secbench.IndependentSet]:
-    if prime == 2 and rows <= _BITSET_ROWS:
-        return partial(BinaryTableau, [tuple(column) for column in columns])
-    if not 0 < prime < DENSE_PRIME or rows > DENSE_ROWS:
-        return partial(SparseTableau, columns, prime)
     start = array("i", accumulate(map(len, columns), initial=0))
     row = array("i", (i for column in columns for i in column))
-    value = array("i", (entry for column in columns for entry in column.values()))
-    return partial(DenseTableau, start, row, value, rows, prime)
+
+    def modulo(p: int) -> Callable[[], secbench.IndependentSet]:
+        value = array("i", (entry % p for column in columns for entry in column.values()))
+        return partial(DenseTableau, start, row, value, rows, p)
+
+    if prime == 2 and rows <= _BITSET_ROWS:
+        return partial(BinaryTableau, start, row, rows)
+    exactly = partial(SparseTableau, columns, prime)
+    if prime >= DENSE_PRIME or rows > DENSE_ROWS:
+        return exactly
+    primes = [prime] if prime else deciding_primes(columns, rows)
+    if len(primes) == 1:
+        return modulo(primes[0])
+    return partial(Residues, [modulo(p) for p in primes], exactly) if primes else exactly

@@ -2,18 +2,6 @@ cimport cython
 
 cimport secbench
 
-cdef class BinaryTableau(secbench.IndependentSet):
-    cdef list _supports
-    cdef dict _changed, _owner, _bit_of
-    cdef object _owned
-
-    cpdef bint can_add(self, int e) except -1
-    cpdef add(self, int e)
-    cpdef remove(self, int e)
-    cpdef circuit(self, int e)
-    @cython.locals(image=object, j=object)
-    cdef object _image(self, int e)
-
 cdef class DenseTableau(secbench.IndependentSet):
     cdef const int[::1] _start, _row, _value
     cdef int _rows

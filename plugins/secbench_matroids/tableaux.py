@@ -1,4 +1,4 @@
-"""The incremental structures of linear matroids.
+"""The incremental structures of linear matroids (see also binary_tableau and residues).
 
 Each keeps an invertible matrix T that sends every member to a multiple of a unit vector, whose row
 the member owns. An element fits if T sends it to a vector with an entry in a row without an owner;
@@ -12,53 +12,6 @@ import secbench
 
 DENSE_ROWS = 128
 DENSE_PRIME = 2**28  # so that a sum of DENSE_ROWS products fits in 63 bits
-
-
-class BinaryTableau(secbench.IndependentSet):
-    """Over GF(2), with vectors as bitsets. `supports` lists the rows of each element's ones."""
-
-    def __init__(self, supports: Sequence[Sequence[int]]) -> None:
-        super().__init__()
-        self._supports = supports
-        self._changed: dict[int, int] = {}  # the columns of T that have left the identity
-        self._owner: dict[int, int] = {}  # by the row's bit
-        self._bit_of: dict[int, int] = {}
-        self._owned = 0
-
-    def can_add(self, e: int) -> bool:
-        return (self._image(e) | self._owned) != self._owned
-
-    def add(self, e: int) -> None:
-        image = self._image(e)
-        free = image & ~self._owned
-        bit = free & -free
-        if others := image ^ bit:
-            self._changed.setdefault(bit.bit_length() - 1, bit)
-            for j, column in self._changed.items():
-                if column & bit:
-                    self._changed[j] = column ^ others
-        self._owner[bit] = e
-        self._bit_of[e] = bit
-        self._owned |= bit
-
-    def remove(self, e: int) -> None:
-        self._owned ^= self._bit_of.pop(e)
-
-    def circuit(self, e: int) -> list[int]:
-        image = self._image(e)
-        members = []
-        while image:
-            bit = image & -image
-            members.append(self._owner[bit])
-            image ^= bit
-        return members
-
-    def _image(self, e: int) -> int:
-        image = 0
-        for j in self._supports[e]:
-            column = self._changed.get(j)
-            image ^= 1 << j if column is None else column
-        return image
 
 
 class DenseTableau(secbench.IndependentSet):
