@@ -4,10 +4,27 @@ from array import array
 from collections import Counter
 from collections.abc import Sequence
 from numbers import Integral
+from typing import Annotated
+
+from pydantic import BeforeValidator
 
 import secbench
 from secbench_matroids import reshaping
 from secbench_matroids.block_heaps import BlockHeaps, Blocks
+
+
+def _not_listed_by_block(blocks: object) -> object:
+    """Refuse lists of elements, which would otherwise pass for an axis of several matroids."""
+    if isinstance(blocks, list) and all(isinstance(block, list) for block in blocks):
+        entries = [entry for block in blocks for entry in block]
+        is_flat = all(isinstance(entry, int | str) for entry in entries)
+        if entries and is_flat and len(set(entries)) == len(entries):
+            raise secbench.InputError(
+                "this seems to list the elements of each block, but blocks takes the block of each"
+                " element. For two blocks of three, write blocks = [0, 0, 0, 1, 1, 1]. If you mean"
+                " a matroid for each list, give each list an [[instances]] table of its own."
+            )
+    return blocks
 
 
 @secbench.matroid("partition")
@@ -23,8 +40,11 @@ class PartitionMatroid(secbench.Matroid):
     """
 
     def __init__(
-        self, blocks: Sequence[int | str], capacity: int | list[int] | dict[str, int] = 1
+        self,
+        blocks: Annotated[Sequence[int | str], BeforeValidator(_not_listed_by_block)],
+        capacity: int | list[int] | dict[str, int] = 1,
     ) -> None:
+        _not_listed_by_block(blocks)
         super().__init__(len(blocks))
         limits = _capacity_by_block(list(dict.fromkeys(blocks)), capacity)
         for block, limit in limits.items():
