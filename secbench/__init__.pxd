@@ -1,1 +1,2 @@
+from secbench.engine.greedy_basis cimport GreedyBasis
 from secbench.model.independent_set cimport IndependentSet

@@ -9,6 +9,8 @@ from typing import Any
 import secbench
 
 _NEVER = inf  # a C number once compiled
+_UNSET = array("i", [-1])
+_ZERO = array("d", [0.0])
 
 
 class Graph:
@@ -28,6 +30,7 @@ class Graph:
         self._index()
         self.index_order = array("d", range(self.edges))  # the scan order until the engine sets one
         self.queue = array("i", [0]) * vertices
+        self.last_below = array("i", [0]) * vertices
         self.mark = array("q", [0]) * vertices
         self.stamp = 0  # each search marks vertices with two new numbers, so none need clearing
 
@@ -52,21 +55,25 @@ class Forest(secbench.IndependentSet):
     def __init__(self, graph: Graph) -> None:
         super().__init__()
         self._graph = graph
+        self._allocate()
+
+    def _allocate(self) -> None:
         self.scan_keys = self._graph.index_order
-        self._parent = array("i", [-1]) * self._graph.vertices
-        self._parent_edge = array("i", [-1]) * self._graph.vertices
-        self._parent_key = array("d", [0.0]) * self._graph.vertices  # spares a cache miss
+        size = self._graph.vertices
+        unset = _UNSET * (3 * size)  # allocating costs more than a small trial's steps
+        self._parent, self._parent_edge = unset[:size], unset[size : 2 * size]
+        self._parent_key = _ZERO * size  # spares a cache miss
         self._is_spare = bytearray(self._graph.edges)
         # Until the first removal, union-find answers can_add. A root holds minus its tree's size.
-        self._leader = array("i", [-1]) * self._graph.vertices
+        self._leader = unset[2 * size :]
         self._only_grew = True
         self._is_listed = False
+        self._cut_off = -1
 
     def can_add(self, e: int) -> bool:
-        u, v = self._graph.ends[2 * e], self._graph.ends[2 * e + 1]
         if self._only_grew:
-            return self._find(u) != self._find(v)
-        return self._meeting_point(u, v) < 0
+            return self._find(self._graph.ends[2 * e]) != self._find(self._graph.ends[2 * e + 1])
+        return self.last_on_circuit(e) < 0
 
     def add(self, e: int) -> None:
         u, v = self._graph.ends[2 * e], self._graph.ends[2 * e + 1]
@@ -94,38 +101,43 @@ class Forest(secbench.IndependentSet):
         if self._parent_edge[child] != e:
             child = self._graph.ends[2 * e + 1]
         self._unhang(child)
+        self._cut_off = child
         self._only_grew = False
 
     def circuit(self, e: int) -> list[int]:
-        top = self._meeting_point(self._graph.ends[2 * e], self._graph.ends[2 * e + 1])
-        path = []
+        path: set[int] = set()
         for end in range(2):
             vertex = self._graph.ends[2 * e + end]
-            while vertex != top:
-                path.append(self._parent_edge[vertex])
+            while self._parent[vertex] >= 0:
+                path ^= {self._parent_edge[vertex]}  # the way above the meeting point cancels
                 vertex = self._parent[vertex]
-        return path
+        return list(path)
 
     def last_on_circuit(self, e: int) -> int:
+        """Climb from both ends in turn, and leave at each vertex the last edge on the way to it."""
         if self._only_grew and self.can_add(e):
             return -1
-        top = self._meeting_point(self._graph.ends[2 * e], self._graph.ends[2 * e + 1])
-        if top < 0:
-            return -1
-        last, greatest = e, -_NEVER
-        for end in range(2):
-            vertex = self._graph.ends[2 * e + end]
-            while vertex != top:
-                edge = self._parent_edge[vertex]
-                key = self._parent_key[vertex]
-                if key == greatest and (last == e or self.before(last, edge)):
+        graph = self._graph
+        graph.stamp += 2
+        stamp = graph.stamp
+        u, v = graph.ends[2 * e], graph.ends[2 * e + 1]
+        last, greatest, other_last, other_greatest = e, -_NEVER, e, -_NEVER
+        while u >= 0 or v >= 0:
+            if u >= 0:
+                if graph.mark[u] == stamp:
+                    met = graph.last_below[u]
+                    return met if last == e or (met != e and self.before(last, met)) else last
+                graph.mark[u], graph.last_below[u] = stamp, last
+                edge, key = self._parent_edge[u], self._parent_key[u]
+                if key == greatest and edge >= 0 and (last == e or self.before(last, edge)):
                     last = edge
-                last += (key > greatest) * (
-                    edge - last
-                )  # a branch here would often be mispredicted
+                last += (key > greatest) * (edge - last)  # a branch would often be mispredicted
                 greatest = max(greatest, key)
-                vertex = self._parent[vertex]
-        return last
+                u = self._parent[u]
+            u, last, greatest, v, other_last, other_greatest = (
+                v, other_last, other_greatest, u, last, greatest
+            )  # fmt: skip
+        return -1
 
     def add_spare(self, e: int) -> None:
         self._is_spare[e] = 1
@@ -134,7 +146,10 @@ class Forest(secbench.IndependentSet):
         self._is_spare[e] = 0
 
     def replacement(self, removed: int) -> int:
-        """Explore both sides of the cut at an equal pace, and search the one that ends first."""
+        """Explore both sides of the cut, and search the one that ends first.
+
+        The side away from the root is usually the smaller, so it has a start and a faster pace.
+        """
         if not self._is_listed:
             self._list_children()
         graph = self._graph
@@ -142,13 +157,13 @@ class Forest(secbench.IndependentSet):
         # One side queues up from the front of graph.queue, and the other from the back.
         front, front_end, front_work = 0, 1, 0
         back, back_end, back_work = graph.vertices - 1, graph.vertices - 2, 0
-        graph.queue[front] = graph.ends[2 * removed]
-        graph.queue[back] = graph.ends[2 * removed + 1]
+        graph.queue[front] = self._cut_off
+        graph.queue[back] = graph.ends[2 * removed] + graph.ends[2 * removed + 1] - self._cut_off
         graph.mark[graph.queue[front]] = graph.stamp
         graph.mark[graph.queue[back]] = graph.stamp + 1
         while front != front_end and back != back_end:
             u, v = graph.queue[front], graph.queue[back]
-            if front_work + self._degree(u) <= back_work + self._degree(v):
+            if (front_work + self._degree(u)) >> 2 <= back_work + self._degree(v) + 64:
                 front_work += self._degree(u)
                 front_end = self._explore(u, front_end, 1)
                 front += 1
@@ -183,9 +198,10 @@ class Forest(secbench.IndependentSet):
 
     def _list_children(self) -> None:
         """Start keeping a linked list of each vertex's children. Only `replacement` needs them."""
-        self._first_child = array("i", [-1]) * self._graph.vertices
-        self._next_sibling = array("i", [-1]) * self._graph.vertices
-        self._previous_sibling = array("i", [-1]) * self._graph.vertices
+        size = self._graph.vertices
+        unset = _UNSET * (3 * size)
+        self._first_child, self._next_sibling = unset[:size], unset[size : 2 * size]
+        self._previous_sibling = unset[2 * size :]
         self._is_listed = True
         for vertex in range(self._graph.vertices):
             if self._parent[vertex] >= 0:
@@ -240,20 +256,6 @@ class Forest(secbench.IndependentSet):
                 if hopeful and (key < least or first < 0 or self.before(edge, first)):
                     first, least = edge, key
         return first
-
-    def _meeting_point(self, u: int, v: int) -> int:
-        """Climb from both vertices in turn. Return their lowest common ancestor, or -1."""
-        graph = self._graph
-        graph.stamp += 2
-        stamp = graph.stamp
-        while u >= 0 or v >= 0:
-            if u >= 0:
-                if graph.mark[u] == stamp:
-                    return u
-                graph.mark[u] = stamp
-                u = self._parent[u]
-            u, v = v, u
-        return -1
 
     def _find(self, vertex: int) -> int:
         while self._leader[vertex] >= 0:

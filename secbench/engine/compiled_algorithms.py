@@ -12,6 +12,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from secbench.compiled import COPY_SUFFIX, compiled_modules
+from secbench.model.plugins import Algorithm
 
 
 def fastest(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -29,19 +30,22 @@ def fastest(function: Callable[..., Any]) -> Callable[..., Any]:
 def _is_patched(source: ModuleType, copy: ModuleType) -> bool:
     """Say whether a global or a method has been replaced, which the copy would not notice."""
 
-    def is_as_written(value: object, name: str) -> bool:
+    def is_as_written(name: str, value: object, copied: object = None) -> bool:
+        if isinstance(value, int | float | str):
+            return value == copied
         if isinstance(value, FunctionType):
-            return (value.__code__.co_filename, value.__name__) == (source.__file__, name)
-        if isinstance(value, type):
-            return value.__module__ == source.__name__ and all(
-                is_as_written(member, method)
-                for method, member in vars(value).items()
-                if callable(member)
-            )
-        return hasattr(value, "function") and is_as_written(value.function, name)
+            code = value.__code__
+            is_own = (code.co_filename, code.co_name) == (source.__file__, name)
+            return is_own or code is getattr(copied, "__code__", None)  # or a decorator's wrapper
+        if isinstance(value, type) and value.__module__ == source.__name__:
+            methods = ((key, member) for key, member in vars(value).items() if callable(member))
+            return all(is_as_written(*method) for method in methods)
+        if isinstance(value, Algorithm):
+            return is_as_written(name, value.function)
+        return value is copied
 
     return not all(
-        name.startswith("__") or value == getattr(copy, name, ...) or is_as_written(value, name)
+        name.startswith("__") or is_as_written(name, value, getattr(copy, name, None))
         for name, value in vars(source).items()
     )
 

@@ -26,6 +26,10 @@ class GreedyBasis:
         self._own_order = own_order
         self._state = bytearray(referee.n)
         self._size = 0
+        # Once the members span everything, an element after all of them needs no search. That
+        # uses the rank, which counted queries may not, and places, which an own order lacks.
+        self._full_size = -1 if own_order or referee.count_queries else referee.rank
+        self._last_place = -1.0  # no member has a later one
         self._set = referee.new_set()
         if own_order:
             self._keys = array("d", [0.0]) * referee.n
@@ -172,7 +176,7 @@ class GreedyBasis:
             element = self._referee.by_weight[place]
             if self._state[element] != _OUTSIDE:
                 waiting -= 1
-                if self._set.can_add(element):
+                if self._size != self._full_size and self._set.can_add(element):
                     self._enter(element)
                 else:
                     self._park(element)
@@ -204,6 +208,8 @@ class GreedyBasis:
         return None if element < 0 else self._referee.arrival_of[element]
 
     def _displaced_by(self, element: int) -> int:
+        if self._size == self._full_size and self._referee.place[element] > self._last_place:
+            return element
         if self._probed == element:
             last = self._last
             return last if last < 0 or self._set.before(element, last) else element
@@ -216,6 +222,7 @@ class GreedyBasis:
         self._set.add(element)
         self._state[element] = _MEMBER
         self._size += 1
+        self._last_place = max(self._last_place, self._referee.place[element])
         self._displacing = self._probed = self._replaced = -1
 
     def _leave(self, element: int) -> None:

@@ -149,7 +149,7 @@ def test_the_joint_law_of_lemma_5(t):
     [
         ("successor is not None and not pooled[successor]", "False"),
         ("int(random() * len(pool))", "0"),
-        ("next_draw += -p * log", "next_draw += -1.3 * p * log"),
+        ("next_draw += -p *", "next_draw += -1.3 * p *"),
     ],
 )
 def test_the_joint_law_notices_subtle_faults(mutation):

@@ -12,7 +12,7 @@ from scipy.stats import chi2_contingency, chisquare
 import secbench
 from secbench.analysis.verdicts import refutation
 from secbench.engine.trials import replay
-from secbench_algorithms import survivor
+from secbench_algorithms.general import survivor
 from secbench_matroids.uniform import UniformMatroid
 from support import survivor_by_the_book as book
 from support.games import AWKWARD, K4, U25, match_of, mutant, ranked, tally_of
@@ -44,7 +44,7 @@ def final_states(variant, case, trials=20_000):
 
     def to_the_end(game):
         (clocks := with_clocks(module, game)).run_until(1.0)
-        last.update(clocks.x)
+        last.update(enumerate(clocks.x))
 
     match, rows, sets = match_of(to_the_end, CASES[case]), [], []
     for trial in range(trials):
@@ -104,7 +104,7 @@ def test_the_sharp_tests_fail_without_splits():
 
 
 def test_the_law_of_sets_tells_another_algorithm_apart():
-    VARIANTS["eager"] = [("prod(p / link.level for link in links)", "1.1 * p / reach")]
+    VARIANTS["eager"] = [("math.prod([p / link.level for link in links])", "1.1 * p / reach")]
     assert not sets_follow_the_law("eager", "U25")
 
 
@@ -126,7 +126,7 @@ def test_skipping_work_changes_nothing(table, p):
     for trial in range(150):
         accepted = replay(match_of("survivor", instance, p=p), trial).accepted
         assert replay(shipped, trial).accepted == replay(literal, trial).accepted == accepted
-        assert found.pop() == found.pop()
+        assert found.pop() == dict(enumerate(found.pop()))
 
 
 @pytest.mark.parametrize(

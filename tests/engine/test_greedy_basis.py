@@ -1,6 +1,5 @@
 """GreedyBasis against a greedy scan from scratch."""
 
-from functools import cmp_to_key
 from math import ceil, log2
 
 import pytest
@@ -12,28 +11,9 @@ from secbench.engine.trials import play, replay
 from secbench_matroids.graphic import GraphicMatroid
 from secbench_matroids.partition import PartitionMatroid
 from secbench_matroids.uniform import UniformMatroid
+from support.churn import churn
+from support.families import FourMethods
 from support.games import K4, match_of, ranked, tally_of
-from support.laws import greedy
-
-
-class FourMethods(secbench.IndependentSet):
-    """The least that a third party writes."""
-
-    def __init__(self, matroid):
-        super().__init__()
-        self.fits, self.members = matroid.is_independent, set()
-
-    def can_add(self, e):
-        return self.fits([*self.members, e])
-
-    def add(self, e):
-        self.members.add(e)
-
-    def remove(self, e):
-        self.members.remove(e)
-
-    def circuit(self, e):
-        return [f for f in self.members if self.fits([*self.members - {f}, e])]
 
 
 class PlainGraphic(GraphicMatroid):
@@ -52,50 +32,6 @@ matroids = st.one_of(
         st.lists(st.integers(0, 5), min_size=3, max_size=3),
     ),
 )
-
-
-def churn(game, own_order):
-    """Insert, delete and copy at random, and compare every answer with a scan from scratch."""
-    rng, everything = game.rng, game.sample(1)
-    by_weight = cmp_to_key(lambda a, b: -1 if game.heavier(a, b) else 1)
-
-    def scan(keys):
-        return greedy(game, sorted(keys, key=lambda e: (keys[e] or 0, by_weight(e))))
-
-    keys = {} if own_order else dict.fromkeys(rng.sample(everything, rng.randint(0, game.n)))
-    basis = game.basis(keys, own_order=own_order)
-    for _ in range(80):
-        e, before = rng.choice(everything), scan(keys)
-        assert list(basis) == before
-        assert (len(basis), e in basis) == (len(before), e in before)
-        if rng.random() < 0.5:  # asking first, or not, takes different paths through the caches
-            spanning = (
-                k for k in range(len(before) + 1) if e not in greedy(game, [*before[:k], e])
-            )
-            k = before.index(e) + 1 if e in before else next(spanning, 0)
-            assert basis.last_on_circuit(e) == (before[k - 1] if k else None)
-        if rng.random() < 0.1:
-            original, basis = basis, basis.copy()
-            for f in keys:
-                original.remove(f)
-        if e in keys:
-            (entering,) = set(scan({f: k for f, k in keys.items() if f != e})) - set(before) or [
-                None
-            ]
-            if rng.random() < 0.5:
-                assert basis.replacement(e) == entering
-            if rng.random() < 0.7:
-                assert basis.remove(e) == entering
-                del keys[e]
-        else:
-            key = rng.randint(-2, 3) if own_order else None  # few keys, so many ties
-            after = scan(keys | {e: key})
-            (leaving,) = set(before) - set(after) or [None]
-            if rng.random() < 0.5:
-                assert (basis.improves(e, key), basis.partner(e, key)) == (e in after, leaving)
-            if rng.random() < 0.8:
-                assert basis.add(e, key) == (e in after)
-                keys[e] = key
 
 
 @pytest.mark.parametrize("count_queries", [False, True])

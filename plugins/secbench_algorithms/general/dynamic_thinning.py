@@ -1,7 +1,7 @@
+# cython: annotation_typing=True, binding=True
 """Dynamic Thinning."""
 
-from array import array
-from math import exp, inf, log
+import math
 from typing import Annotated
 
 from annotated_types import Interval
@@ -14,7 +14,7 @@ def _best_p() -> float:
     """Return 1 / (C − 1) for the root C > 1 of C − ln C = 2."""
     c = 3.0
     for _ in range(64):  # each step shrinks the error threefold
-        c = 2 + log(c)
+        c = 2 + math.log(c)
     return 1 / (c - 1)
 
 
@@ -24,7 +24,7 @@ BEST_P = _best_p()
 @in_random_order
 def gamma(instance: secbench.Instance, p: float) -> secbench.Guarantee:
     """Exactly γ(p) = p(1 − exp(1 − 1/p)) for each element of the optimum."""
-    return secbench.Guarantee(probability=p * (1 - exp(1 - 1 / p)), exact=True)
+    return secbench.Guarantee(probability=p * (1 - math.exp(1 - 1 / p)), exact=True)
 
 
 @secbench.algorithm("dynamic-thinning", guarantee=gamma)
@@ -38,18 +38,19 @@ def dynamic_thinning(
     Source: Chan, Lin and Wang, "A 3.1462-Competitive Algorithm for Matroid Secretary", Algorithm 1.
     """
     random = game.rng.random
-    reference = game.basis(game.sample(p))  # B = Greedy(X)
+    reference: secbench.GreedyBasis = game.basis(game.sample(p))  # B = Greedy(X)
     accepted = bytearray(game.n)  # A
     # Each element of the pool is drawn at rate 1/p. The pool holds B − A, and perhaps some
     # elements that have left B since; drawing one of those does nothing.
-    pool = array("i", reference)
+    pool = list(reference)
     pooled = bytearray(game.n)
     for f in pool:
         pooled[f] = True
-    next_draw = p - p * log(1 - random()) / len(pool) if pool else inf
+    next_draw: float = p - p * math.log(1 - random()) / len(pool) if pool else math.inf
 
     for e in game:
-        while next_draw < game.time:
+        t: float = game.time
+        while next_draw < t:
             i = int(random() * len(pool))
             f, pool[i] = pool[i], pool[-1]
             pool.pop()
@@ -58,11 +59,11 @@ def dynamic_thinning(
             if successor is not None and not pooled[successor]:
                 pool.append(successor)
                 pooled[successor] = True
-            next_draw += -p * log(1 - random()) / len(pool) if pool else inf
+            next_draw += -p * math.log(1 - random()) / len(pool) if pool else math.inf
 
         if reference.improves(e):
             partner = reference.partner(e)
-            if random() < exp(1 - game.time / p) if partner is None else not accepted[partner]:
+            if random() < math.exp(1 - t / p) if partner is None else not accepted[partner]:
                 game.accept(e)
                 accepted[e] = True
                 reference.add(e)

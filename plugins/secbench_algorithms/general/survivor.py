@@ -1,9 +1,9 @@
+# cython: binding=True
 """Survivor, which gives each element of the optimum exactly 1/e. docs/algorithms.md explains it."""
 
+import math
 from bisect import insort
-from dataclasses import dataclass
 from functools import cmp_to_key
-from math import exp, inf, log, prod
 from typing import Annotated
 
 from annotated_types import Interval
@@ -15,12 +15,12 @@ from secbench_algorithms.claims import in_random_order
 @in_random_order
 def chance(instance: secbench.Instance, p: float) -> secbench.Guarantee:
     """Exactly p ln(1/p) for each element of the optimum."""
-    return secbench.Guarantee(probability=p * log(1 / p), exact=True)
+    return secbench.Guarantee(probability=p * math.log(1 / p), exact=True)
 
 
 @secbench.algorithm("survivor", guarantee=chance)
 def survivor(
-    game: secbench.Game, p: Annotated[float, Interval(ge=exp(-1), lt=1)] = exp(-1)
+    game: secbench.Game, p: Annotated[float, Interval(ge=math.exp(-1), lt=1)] = math.exp(-1)
 ) -> None:
     """Reconstruction: accept an arrival if hidden uniform clocks can be refitted to it.
 
@@ -34,7 +34,6 @@ def survivor(
         clocks.meet(e, game.time)
 
 
-@dataclass(slots=True)
 class Link:
     """A step along a chain of schedules, which are greedy bases in order of clock.
 
@@ -42,8 +41,8 @@ class Link:
     level is p does nothing, and neither does an element whose clock is past every level.
     """
 
-    level: float
-    right: secbench.GreedyBasis
+    def __init__(self, level: float, right: secbench.GreedyBasis) -> None:
+        self.level, self.right = level, right
 
 
 class Clocks:
@@ -51,7 +50,7 @@ class Clocks:
 
     def __init__(self, game: secbench.Game, p: float) -> None:
         self.game, self.p, self.rng = game, p, game.rng
-        self.x: dict[int, float] = {}
+        self.x = [math.inf] * game.n
         self.accepted: set[int] = set()
         self.greedy = game.basis()
         self.arrived: list[int] = []  # heaviest first
@@ -62,7 +61,7 @@ class Clocks:
         return -1 if self.game.heavier(a, b) else 1
 
     def g(self, u: float) -> float:
-        return self.p * log(u / self.p)
+        return self.p * math.log(u / self.p)
 
     def meet(self, e: int, t: float) -> None:
         self.x[e] = t
@@ -77,60 +76,68 @@ class Clocks:
     def run_until(self, t: float) -> None:
         """Drop, earliest first, each unaccepted greedy element whose clock g overtakes by t."""
         while t > self.p:
-            self.next_drop = clock, f = self.next_drop or min(
-                ((self.x[f], f) for f in self.greedy if f not in self.accepted), default=(inf, -1)
-            )
+            self.next_drop = clock, f = self.next_drop or self.earliest_unaccepted()
             if clock > self.g(t):
                 return
-            self.x[f] = self.p * exp(clock / self.p)
+            self.x[f] = self.p * math.exp(clock / self.p)
             self.drop(f, self.x[f])
             self.next_drop = None
 
+    def earliest_unaccepted(self) -> tuple[float, int]:
+        least, earliest = math.inf, -1
+        for f in self.greedy:
+            clock = self.x[f]
+            if f not in self.accepted and (clock < least or (clock == least and f < earliest)):
+                least, earliest = clock, f
+        return least, earliest
+
     def lift(self, e: int, horizon: float) -> bool:
         """Try to rewrite the other clocks so that they give the same set with e there from p."""
-        p, g, x, rng, span = self.p, self.g, self.x, self.rng, self.span
-        first, links, reach = self.schedule(), [Link(horizon, self.schedule(e))], horizon
-        written = {}
+        p, x, rng = self.p, self.x, self.rng
+        first, links, reach = self.schedule(None), [Link(horizon, self.schedule(e))], horizon
+        chain, written = tuple(links), {}  # a split shows in `chain` from the next element on
         for f in self.arrived:
             if (u := x[f]) >= reach:
                 continue
-            hi, changed = span(first, f, horizon), False
+            hi, changed = self.span(first, f, horizon), False
             first.add(f, u)
-            for link in tuple(links):
-                lo = span(link.right, f, horizon)
+            for link in chain:
+                lo = self.span(link.right, f, horizon)
                 if lo < hi and u < hi:
                     link.level, changed = max(u, lo), True
                     if f in self.accepted:
-                        if rng.random() >= lo * g(lo) / (hi * g(hi)):
+                        if rng.random() >= lo * self.g(lo) / (hi * self.g(hi)):
                             return False
-                        u = rng.uniform(0, g(lo))
+                        u = rng.uniform(0, self.g(lo))
                     elif u <= p:
-                        u = rng.uniform(g(lo), p)
+                        u = rng.uniform(self.g(lo), p)
                     elif rng.random() >= link.level / hi:
                         split(links, link, link.right, f, u, link.level, min(u, lo))
-                        u = rng.uniform(g(lo), p)
+                        u = rng.uniform(self.g(lo), p)
                 link.right.add(f, u)
                 hi = lo
             if changed:
                 written[f] = u
                 if not (links := [link for link in links if link.level > p]):
                     break
-                reach = max(link.level for link in links)
-        if rng.random() >= prod(p / link.level for link in links):
+                chain, reach = tuple(links), max([link.level for link in links])
+        if rng.random() >= math.prod([p / link.level for link in links]):
             return False
-        x.update(written)
+        for f, u in written.items():
+            x[f] = u
         return True
 
     def drop(self, e: int, horizon: float) -> None:
         """The reverse of `lift`."""
-        p, x, span = self.p, self.x, self.span
-        first, links, reach = self.schedule(e), [Link(horizon, self.schedule())], horizon
+        p, x = self.p, self.x
+        first, links, reach = self.schedule(e), [Link(horizon, self.schedule(None))], horizon
+        chain = tuple(links)
         for f in self.arrived:
             if (u := x[f]) >= reach:  # so e itself, whose clock is the horizon, is passed over
                 continue
-            left, lo, changed = first, span(first, f, horizon), False
-            for link in tuple(links):
-                hi, u_left = span(link.right, f, horizon), u
+            left, lo, changed = first, self.span(first, f, horizon), False
+            for link in chain:
+                hi, u_left = self.span(link.right, f, horizon), u
                 if lo < hi and u < hi:
                     link.level, changed = max(u, lo), True
                     if u <= p and (u := self.redraw(f, lo, hi)) > p:
@@ -142,21 +149,22 @@ class Clocks:
                 x[f] = u
                 if not (links := [link for link in links if link.level > p]):
                     break
-                reach = max(link.level for link in links)
+                chain, reach = tuple(links), max([link.level for link in links])
 
     def redraw(self, f: int, lo: float, hi: float) -> float:
         """Return f's clock once its span has moved from lo to hi. Above p, it splits the link."""
         if f in self.accepted:
             return self.rng.uniform(0, self.g(hi))
-        while (v := self.p * exp(self.rng.random())) < hi:
+        while (v := self.p * math.exp(self.rng.random())) < hi:
             if self.rng.random() >= max(v, lo) / hi:
                 return v
         return self.rng.uniform(self.g(hi), self.p)
 
-    def schedule(self, *present: int) -> secbench.GreedyBasis:
+    def schedule(self, present: int | None) -> secbench.GreedyBasis:
+        """Return a new schedule: empty, or with an element that is present from time p."""
         schedule = self.game.basis(own_order=True)
-        for e in present:
-            schedule.add(e, self.p)
+        if present is not None:
+            schedule.add(present, self.p)
         return schedule
 
     def span(self, schedule: secbench.GreedyBasis, f: int, horizon: float) -> float:

@@ -1,0 +1,3 @@
+from libc cimport math
+
+cimport secbench
