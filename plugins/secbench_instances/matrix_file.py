@@ -8,14 +8,13 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 import secbench
-from secbench_instances.files.headers import heads_matrix
-from secbench_instances.files.layout import DecimalMark, Expectation, Separator, tabulate
-from secbench_instances.files.matrix_market import is_matrix_market, read_matrix_market
-from secbench_instances.files.numerals import is_missing, numerals, resembles_number
+from secbench_instances.files.formats.matrix_market import is_matrix_market, read_matrix_market
+from secbench_instances.files.keys import DecimalMark, Keys, Separator
+from secbench_instances.files.layout import Layout, matrix_layout
+from secbench_instances.files.numerals import numerals
 from secbench_instances.files.records import Records
-from secbench_instances.files.rows import text_rows
-from secbench_instances.files.text import decoded, naming, read_bytes, refuse_above
-from secbench_instances.files.workbook import is_workbook, workbook_rows
+from secbench_instances.files.source import Source, read_file
+from secbench_instances.files.text import refuse_above
 from secbench_matroids.fields import Field, characteristic, exact
 from secbench_matroids.linear import LinearMatroid
 from secbench_matroids.transversal import TransversalMatroid
@@ -35,6 +34,7 @@ def matrix_file(
     header: bool | None = None,
     comments: bool | None = None,
     sheet: str | None = None,
+    row_labels: bool | None = None,
 ) -> secbench.Instance:
     """The columns of a Matrix Market, CSV or xlsx matrix.
 
@@ -44,33 +44,40 @@ def matrix_file(
     prime = characteristic(field)
     if prime and family == "transversal":
         raise secbench.InputError('field is for family = "linear". Remove one of the two keys.')
-    with naming(path):
-        data = read_bytes(path)
-        text = "" if is_workbook(data) else decoded(data, encoding)
-        if is_matrix_market(text):
-            columns, names, remarks = _from_matrix_market(text, prime, decimal)
-        elif ".mtx" in map(str.lower, path.suffixes[-2:]):
-            raise secbench.InputError(
-                'a .mtx file starts with a line such as "%%MatrixMarket matrix coordinate real'
-                ' general", and this one does not. Add the line.'
-            )
-        else:
-            rows = text_rows(text, separator, comments) if text else workbook_rows(data, sheet)
-            columns, names, remarks = _from_table(
-                tabulate(rows, Expectation(heads_matrix, header, decimal)), prime
-            )
+    keys = Keys(
+        encoding=encoding,
+        sheet=sheet,
+        separator=separator,
+        comments=comments,
+        header=header,
+        row_labels=row_labels,
+        decimal=decimal,
+    )
+    return read_file(path, keys, lambda source: _instance(source, family, field, prime))
+
+
+def _instance(source: Source, family: str, field: Field, prime: int) -> secbench.Instance:
+    if is_matrix_market(source.text):
+        columns, names, layout = _from_matrix_market(source.text, prime, source.keys.decimal)
+    elif ".mtx" in source.suffixes:
+        raise secbench.InputError(
+            'a .mtx file starts with a line such as "%%MatrixMarket matrix coordinate real'
+            ' general", and this one does not. Add the line.'
+        )
+    else:
+        layout = matrix_layout(source)
+        columns, names = _from_table(layout, prime)
     matroid: secbench.Matroid
     if family == "linear":
         matroid = LinearMatroid(columns, field)
     else:
         matroid = TransversalMatroid([[i for i in column if column[i]] for column in columns])
-    remarks.append("A matrix has no weights, so they are drawn, or set by the experiment.")
-    return secbench.Instance(matroid, names=names, note=" ".join(remarks))
+    return secbench.Instance(matroid, names=names, note=layout.note(source))
 
 
 def _from_matrix_market(
     text: str, prime: int, decimal: DecimalMark | None
-) -> tuple[list[Column], list[str], list[str]]:
+) -> tuple[list[Column], list[str], Layout]:
     matrix = read_matrix_market(text)
     refuse_above(matrix.columns, secbench.MAX_ELEMENTS, "columns")
     entries = matrix.entries
@@ -91,29 +98,16 @@ def _from_matrix_market(
         columns[j - 1][i - 1] = value
         if mirror and i != j:
             columns[i - 1][j - 1] = mirror * value
-    return columns, [f"column {j + 1}" for j in range(matrix.columns)], entries.remarks
+    names = [f"column {j + 1}" for j in range(matrix.columns)]
+    return columns, names, Layout(entries, entries=[0, 1, 2])
 
 
-def _from_table(records: Records, prime: int) -> tuple[list[Column], list[str], list[str]]:
-    labels = [j for j in range(len(records.columns)) if _labels_rows(records, j)]
-    kept = [j for j in range(len(records.columns)) if j not in labels]
-    if not kept:
-        raise secbench.InputError("no column holds numbers. Check the path, or name the separator.")
+def _from_table(layout: Layout, prime: int) -> tuple[list[Column], list[str]]:
+    records, kept = layout.records, layout.entries
     height, values = len(records.lines), _values(records, kept, prime)
     columns = [{i: value for i in range(height) if (value := next(values))} for _ in kept]
-    if labels:
-        records.remarks.append(f"Columns that only label the rows: {records.listed(labels)}.")
     records.remarks.append(f"The matrix is {height:,} × {len(kept):,}.")
-    names = [records.name(j) or f"column {number}" for number, j in enumerate(kept, 1)]
-    return columns, names, records.remarks
-
-
-def _labels_rows(records: Records, column: int) -> bool:
-    if column == 0 and records.names and (records.is_serial(0) or not records.names[0]):
-        return True
-    cells = records.columns[column]
-    wordy = not any(map(resembles_number, cells)) and not all(map(is_missing, cells))
-    return wordy and (column == 0 or bool(records.names))
+    return columns, [records.name(j) or f"column {number}" for number, j in enumerate(kept, 1)]
 
 
 def _values(records: Records, columns: list[int], prime: int) -> Iterator[int | Fraction]:

@@ -9,20 +9,16 @@ from annotated_types import Ge
 from numpy.typing import NDArray
 
 import secbench
-from secbench_instances.files.column_names import ITEM_NAMES
-from secbench_instances.files.headers import heads_items
+from secbench_instances.files.keys import DecimalMark, Keys, Negative, Separator
 from secbench_instances.files.labels import loosely, read_labels
-from secbench_instances.files.layout import DecimalMark, Expectation, Separator, tabulate
+from secbench_instances.files.layout import table_layout
 from secbench_instances.files.records import Records, counted, shown, tidy
-from secbench_instances.files.rows import text_rows
-from secbench_instances.files.text import decoded, naming, read_bytes
-from secbench_instances.files.weights import Negative, read_weights, weight_column_of
-from secbench_instances.files.workbook import is_workbook, workbook_rows
+from secbench_instances.files.source import Source, read_file
+from secbench_instances.files.weights import read_weights
 from secbench_matroids.partition import PartitionMatroid
 from secbench_matroids.uniform import UniformMatroid
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
-_has_words = re.compile(r"(?<![\d])[^\W\d_]").search  # not the letter in 1e3 or in a time stamp
 
 
 @secbench.generator("table-file")
@@ -46,31 +42,33 @@ def table_file(
 
     `capacity` is one number, or a table by group. Without `group_column` the matroid is uniform.
     """
-    wanted = (weight_column, group_column, name_column)
-    with naming(path):
-        data = read_bytes(path)
-        if is_workbook(data):
-            rows = workbook_rows(data, sheet, wanted)
-        else:
-            rows = text_rows(decoded(data, encoding), separator, comments)
-        records = tabulate(rows, Expectation(heads_items, header, decimal, wanted))
-        group = None if group_column is None else records.find(group_column, "group_column")
-        name = None if name_column is None else records.find(name_column, "name_column")
-        weight = weight_column_of(
-            records, weight_column, [j for j in (group, name) if j is not None]
-        )
-        weights = read_weights(records, weight, negative)
-        if weights is not None:
-            _refuse_total(records, weights)
-        matroid = _matroid(records, group, capacity, merge_spellings)
-        if name is None:
-            name = _name_column(records, taken=(group, weight))
-        names = (
-            None
-            if name is None
-            else [tidy(cell) or records.place(i) for i, cell in enumerate(records.columns[name])]
-        )
-        return secbench.Instance(matroid, weights, names=names, note=" ".join(records.remarks))
+    keys = Keys(
+        encoding=encoding,
+        sheet=sheet,
+        separator=separator,
+        comments=comments,
+        header=header,
+        weight_column=weight_column,
+        group_column=group_column,
+        name_column=name_column,
+        decimal=decimal,
+        negative=negative,
+        merge_spellings=merge_spellings,
+    )
+    return read_file(path, keys, lambda source: _instance(source, capacity))
+
+
+def _instance(source: Source, capacity: int | dict[str, int]) -> secbench.Instance:
+    layout = table_layout(source)
+    records = layout.records
+    weights = read_weights(records, layout.weight, source.keys.negative)
+    if weights is not None:
+        _refuse_total(records, weights)
+    matroid = _matroid(records, layout.group, capacity, source.keys.merge_spellings)
+    names = None
+    if layout.name is not None:
+        names = [tidy(c) or records.place(i) for i, c in enumerate(records.columns[layout.name])]
+    return secbench.Instance(matroid, weights, names=names, note=layout.note(source))
 
 
 def _matroid(
@@ -94,15 +92,6 @@ def _matroid(
         spelling = {loosely(label): label for label in groups}
         capacity = {spelling.get(loosely(tidy(key)), key): most for key, most in capacity.items()}
     return PartitionMatroid(groups, capacity)
-
-
-def _name_column(records: Records, taken: tuple[int | None, ...]) -> int | None:
-    """Return a column that is called "name" or the like, or the most varied text, or the ids."""
-    free = [j for j in range(len(records.columns)) if j not in taken]
-    called = [j for name in ITEM_NAMES for j in records.matching(name) if j in free]
-    variety = {j: len(set(filter(_has_words, records.columns[j]))) for j in free}
-    worded = sorted(filter(variety.get, free), key=lambda j: -variety[j])
-    return next(iter(called or worded or filter(records.is_serial, free)), None)
 
 
 def _refuse_total(records: Records, weights: NDArray[np.float64]) -> None:

@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import secbench
+from support.files import offered_keys
 
 GRAPH = "graph-file"
 CLEAN = "source,target,weight\nZürich,NA,1250.5\nNA,007,3\n007,7,0.25\n1e3,Zürich,12000\n7,NA,0\n"
@@ -34,6 +35,7 @@ SAME = {
     "UTF-8 with a mark": CLEAN.encode("utf-8-sig"),
     "UTF-16": CLEAN.encode("utf-16"),
     "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
+    "Windows code page": CLEAN.encode("cp1252"),
     "UTF-32": CLEAN.encode("utf-32"),
     "accents apart": CLEAN.replace("ü", unicodedata.normalize("NFD", "ü"), 1),
     "gzip": gzip.compress(CLEAN.encode()),
@@ -81,7 +83,13 @@ def test_forms_of_one_file_give_one_instance(read, content):
 
 
 AMBIGUOUS = [
-    (CLEAN.encode("cp1252"), "line 2 is not UTF-8", {"encoding": "cp1252"}, WEIGHTS, 4),
+    (
+        CLEAN.replace("Zürich", "Тверь").encode("cp1251"),
+        "line 2",
+        {"encoding": "cp1251"},
+        WEIGHTS,
+        4,
+    ),
     ("u;v;w\na;b;1.250\nb;c;3", "1.250 or 1250", {"decimal": ","}, [1250, 3], 2),
     ("u\tv\tw\na\tb\t1.250\nb\tc\t3", "1.250 or 1250", {"decimal": "."}, [1.25, 3], 2),
     ('u,v,w\na,b,"1,250"\nb,c,3', "1250 or 1.250", {"decimal": "."}, [1250, 3], 2),
@@ -90,13 +98,12 @@ AMBIGUOUS = [
     ("a,b,1\na.,b,2\nａ,b,3", "full stop", {"merge_spellings": True}, [1, 2, 3], 1),
     ("a,b,1\n#c,b,2\nb,d,3", "line 2", {"comments": False}, [1, 2, 3], 3),
     ("a,b,1\n#c,b,2\nb,d,3", "comment or a row", {"comments": True}, [1, 3], 2),
-    ("u,v,km,fare\na,b,1,2", '"km", "fare"', {"weight_column": "FARE "}, [2], 1),
+    ("u,v,km,fare\na,b,1,2", '"km", "fare"', {"weight_column": "fare"}, [2], 1),
     ("1 2 5 1600\n2 3 6 1700", "weight_column = 3", {"weight_column": 3}, [5, 6], 2),
     ("a,b,w\na,b,1", "header or a record", {"header": True}, [1], 1),
     ("from,to,2020\n1,2,5\n2,3,6", "header or a record", {"header": True}, [5, 6], 2),
     ("a,b,-1\nb,c,2", 'line 1: the weight "-1"', {"negative": "zero"}, [0, 2], 2),
-    ("0.5,1,2\n6,2,3", "which two", {"source_column": 2, "target_column": 3}, [0.5, 6], 2),
-    ("5,a,b\n6,b,c", "which two", {"source_column": 2, "target_column": 3}, [5, 6], 2),
+    ("5,a,b\n6,c,d", "which two", {"source_column": 2, "target_column": 3}, [5, 6], 2),
     ("a b\t5\nb c\t6", "two and a weight", {"separator": " "}, [5, 6], 2),
     ("a:b:5\nb:c:6", "separator", {"separator": ":"}, [5, 6], 2),
     ("a,x;b,y;5\nb,y;c,z;6", "both", {"separator": ";"}, [5, 6], 2),
@@ -109,7 +116,7 @@ def test_an_ambiguity_is_named_and_a_key_settles_it(
 ):
     message = refusal(GRAPH, content)
     assert words in message
-    assert next(iter(keys)) in message
+    assert keys in offered_keys(message)
     instance = read(GRAPH, content, **keys)
     assert (list(instance.weights), instance.rank) == (weights, rank)
 
@@ -141,14 +148,17 @@ def test_a_bad_weight_is_refused_with_its_line(refusal, separator, header, bad_r
         ("1 2\n2 3\n3 4 5\n4 5", "line 3"),
         ("a,b,2001\nb,c,2002\nfrom,to,year\nc,d,2003", "line 3"),
         ("1 2\n2 3\n3\n4 5", "line 3"),
-        ("4 3\n1 2 1\n2 3 1\n3 4 1", "line 1"),
+        ("4 5\n1 2 1\n2 3 1\n3 4 1", "does not match the 3 rows"),
         ("13 12\n" + "".join(f"0 {i}\n" for i in range(1, 13)), "header or a record"),
         ("source,target\na,b\nsource,target\nb,c", "line 3 repeats the header"),
         ("hero,friend\na,b\nb,c", "header or a record"),
         ('u,v,w\n"a,b,1\nb,c,2', "line 2: a quote"),
         ("u;v;w\na;b;1,5\nb;c;2.5", "same mark"),
-        ("a b {'weight': 1, 'colour': 'red'}", "dictionary"),
-        ("*Vertices 2\n1 a\n2 b", "Pajek"),
+        ("a b {'weight': 1, 'colour': 'red}", "dictionary"),
+        ("New York Boston {'weight': 1}", "just two vertices"),
+        ("a b {'weight': 1}\nb c {}", "line 2"),
+        ("(0, 1)\n(1, 2)", "Remove the brackets"),
+        ('[["a", "b"], ["b", "c"]]', "JSON"),
         (gzip.compress(CLEAN.encode())[:-12], "cannot be unpacked"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "Excel"),
         (b"PK\x03\x04junk", "damaged"),
@@ -190,6 +200,10 @@ def test_without_weights_they_are_drawn_and_the_note_says_so(read, content, name
 )
 def test_a_point_is_decimal_where_commas_or_spaces_separate(read, content):
     assert list(read(GRAPH, content).weights) == [1.125, 4]
+
+
+def test_a_column_is_found_in_any_letter_case(read):
+    assert list(read(GRAPH, "u,v,km,fare\na,b,1,2", weight_column="FARE ").weights) == [2]
 
 
 def test_the_files_weights_can_be_left_out(read):

@@ -1,1 +1,1 @@
-"""Reading the files that users have, up to the point where they are columns of text."""
+"""Reading data files. `layout` decides how a file is read, or `questions` asks the user."""

@@ -5,40 +5,60 @@ from collections.abc import Sequence
 
 from secbench_instances.files.records import folded
 
-WEIGHT_NAMES = {
-    "weight",
-    "weights",
-    "value",
-    "cost",
-    "capacity",
-    "count",
-    "score",
-    "price",
-    "amount",
-    "length",
-    "distance",
-    "dist",
-}
+WEIGHT = {"weight", "weights", "edgeweight"}
+WEIGHT_NAMES = WEIGHT | set(
+    "value cost capacity count score price amount length distance dist".split()  # noqa: SIM905
+)
 ITEM_NAMES = ("name", "item", "label", "element", "title")
 
 _SUFFIX = "(n?id|node|nodeid|vertex|name|label)?"
+# Each side's names, the surest first.
 _END_NAMES = (
     (
-        f"(source|src|from|origin|start|tail|sender|parent){_SUFFIX}",
-        f"(target|tgt|dst|dest|destination|to|end|head|sink|receiver|child){_SUFFIX}",
+        [f"{w}{_SUFFIX}" for w in ("(source|src)", "from", "(origin|tail|sender|parent|payer)")],
+        [f"{w}{_SUFFIX}" for w in ("(target|tgt|dst)", "to", "(dest|destination|head|sink)")]
+        + [f"(receiver|recipient|child|payee){_SUFFIX}"],
     ),
-    ("(node|vertex|id|end|endpoint)(1|a|u|from)", "(node|vertex|id|end|endpoint)(2|b|v|to)"),
-    ("u", "v"),
-    ("i", "j"),
-    ("v1", "v2"),
+    (
+        ["(node|vertex|id|end|endpoint)(1|a|u|from)"],
+        ["(node|vertex|id|end|endpoint)(2|b|v|to)"],
+    ),
+    (["u"], ["v"]),
+    (["i"], ["j"]),
+    ([f"(start|source|from|origin){_SUFFIX}"], [f"(end|target|to|dest|destination){_SUFFIX}"]),
+    (["v1"], ["v2"]),
 )
+_DATE_WORDS = {"timestamp", "date", "datetime", "year", "ts", "epoch", "unixtime", "unix"}
+_ID_WORDS = {"id", "ids", "osmid", "eid", "fid", "uid", "objectid", "key", "idx", "rownames"}
 
 
 def end_columns(names: Sequence[str]) -> list[int]:
     """Return the two columns whose names mean the ends of an edge, or nothing."""
     keys = [folded(name.lstrip("#%")) for name in names]
-    for patterns in _END_NAMES:
-        found = [[j for j, key in enumerate(keys) if re.fullmatch(p, key)] for p in patterns]
+    for sides in _END_NAMES:
+        found = [
+            [j for pattern in side for j, key in enumerate(keys) if re.fullmatch(pattern, key)]
+            for side in sides
+        ]
         if all(found):
             return [found[0][0], found[1][0]]
     return []
+
+
+def names_date(name: str) -> bool:
+    """Say whether a name means a point in time, as "start date" does and "cost per year" not."""
+    words = _words(name)
+    return bool(words) and (words[-1] in _DATE_WORDS or words[1:] == ["at"]) and len(words) < 3
+
+
+def names_time(name: str) -> bool:
+    """Say whether a name may mean a point in time, or else how long something takes."""
+    return folded(name) in ("t", "time", "starttime", "endtime", "start", "end", "day", "month")
+
+
+def names_id(name: str) -> bool:
+    return not _ID_WORDS.isdisjoint(_words(name)[-1:])
+
+
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]

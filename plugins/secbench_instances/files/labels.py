@@ -1,13 +1,22 @@
 """Reading the labels that decide structure: vertices and groups."""
 
+import re
 import unicodedata
+from itertools import chain
 
 import secbench
+from secbench_instances.files.numerals import Formula
+from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, shown, tidy
+
+# A whole number as a program prints a float: 7.0, or 1e+05.
+_is_float = re.compile(r"-?\d{1,15}\.0+|\d(\.\d+)?e\+(0\d|1[0-4])").fullmatch
 
 
 def loosely(label: str) -> str:
-    """Return what is left of a label without the slips that typing makes."""
+    """Return what is left of a label without the slips that typing and exporting make."""
+    if _is_float(label):
+        return str(float(label)).removesuffix(".0")
     return unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
 
 
@@ -15,7 +24,7 @@ def read_labels(
     records: Records, columns: list[int], what: str, merge_spellings: bool | None
 ) -> list[list[str]]:
     """Return these columns as text, with one spelling for each label."""
-    spelling = {cell: "" for j in columns for cell in records.columns[j]}
+    spelling = dict.fromkeys(chain(*(records.columns[j] for j in columns)), "")
 
     def first_place(cell: str) -> str:
         holders = [records.columns[j] for j in columns if cell in records.columns[j]]
@@ -26,14 +35,18 @@ def read_labels(
         label = tidy(cell)
         if not label:
             raise secbench.InputError(f"{first_place(cell)}: the {what} is empty. Fill it in.")
+        if isinstance(cell, Formula):
+            raise secbench.InputError(f"{first_place(cell)}: {cell.complaint()}")
         first = cell if merge_spellings is False else first_of.setdefault(loosely(label), cell)
         spelling[cell] = spelling[first] or label
         if spelling[cell] != label and merge_spellings is None:
-            raise secbench.InputError(
+            raise Question(
                 f"{shown(first)} ({first_place(first)}) and {shown(cell)} ({first_place(cell)})"
-                f" differ only in letter case, letter width or a final full stop. If they are one"
-                f" {what}, set merge_spellings = true; if not, merge_spellings = false."
+                " differ only in letter case, letter width, a final full stop or how a number is"
+                " written.",
+                [
+                    Answer({"merge_spellings": True}, f"they are one {what}"),
+                    Answer({"merge_spellings": False}, "they differ"),
+                ],
             )
-    if twin := next((c for c in spelling if c.endswith(".0") and c[:-2] in spelling), None):
-        records.remarks.append(f"Labels are text, so {shown(twin)} and {shown(twin[:-2])} differ.")
-    return [[spelling[cell] for cell in records.columns[j]] for j in columns]
+    return [list(map(spelling.__getitem__, records.columns[j])) for j in columns]

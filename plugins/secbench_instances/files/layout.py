@@ -1,180 +1,119 @@
-"""From rows to records: titles, the header, and rows of the wrong width."""
+"""The one place that decides how a file is read: its format, its top rows and its columns' roles.
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Literal, TypeAlias
+A reading is taken when the keys give it, or the file supports it and no other. Otherwise a
+Question is raised, with the keys of each likely reading.
+"""
 
-from annotated_types import Len
+import re
+from dataclasses import dataclass, field
 
 import secbench
-from secbench_instances.files.column_names import WEIGHT_NAMES, end_columns
-from secbench_instances.files.headers import cells_above_numbers, is_year
-from secbench_instances.files.numerals import is_number, resembles_number, shows_decimal_comma
-from secbench_instances.files.records import Records, counted, folded, tidy
-from secbench_instances.files.rows import SAMPLE, Row, Rows
-from secbench_instances.files.separators import SPACES, cells_of, filled_width
-from secbench_instances.files.text import MOST_CELLS, refuse_above
+from secbench_instances.files import headers
+from secbench_instances.files.column_kinds import counts_up
+from secbench_instances.files.column_names import ITEM_NAMES
+from secbench_instances.files.ends import ends_of
+from secbench_instances.files.formats.graphs import graph_records
+from secbench_instances.files.numerals import is_missing, resembles_number
+from secbench_instances.files.questions import Answer, Question
+from secbench_instances.files.records import Records
+from secbench_instances.files.source import Source
+from secbench_instances.files.tables import tabulate
+from secbench_instances.files.weights import weight_column_of
 
-Separator: TypeAlias = Annotated[str, Len(1, 1)]
-DecimalMark: TypeAlias = Literal[".", ","]
-Judge: TypeAlias = Callable[[Row, Sequence[Row]], bool | None]
-
-_MOST_TITLES = 30
+_has_words = re.compile(r"(?<![\d])[^\W\d_]").search  # not the letter in 1e3 or in a time stamp
 
 
 @dataclass(frozen=True)
-class Expectation:
-    """What is known of a table before it is read. `columns` holds those that the user named."""
+class Layout:
+    """A file's records, below any title, size line and header, and the role of each column."""
 
-    judge: Judge
-    header: bool | None
-    decimal: DecimalMark | None
-    columns: tuple[str | int | None, ...] = ()
+    records: Records
+    ends: list[int] = field(default_factory=list)
+    weight: int | None = None
+    group: int | None = None
+    name: int | None = None
+    entries: list[int] = field(default_factory=list)
 
-    def named_in(self, row: Sequence[str]) -> bool:
-        names = {folded(c) for c in self.columns if isinstance(c, str) and c != "none"}
-        return not names.isdisjoint(map(folded, row))
-
-
-def tabulate(rows: Rows, expected: Expectation) -> Records:
-    """Return the records below the titles and the header, without the columns that are blank."""
-    if not rows.cells:
-        raise secbench.InputError(
-            "it holds only comments and blank rows. If its rows start with # or %, set"
-            " comments = false."
-        )
-    top = _first_full_row(rows, expected)
-    has_header = _is_header(rows, top, expected)
-    remarks = [*rows.remarks, *_title_remarks(rows, top, has_header)]
-    names = rows.cells[top] if has_header else _names_in_comment(rows, expected)
-    start = top + has_header
-    body = rows.cells[start:]
-    if not body:
-        raise secbench.InputError(
-            f"nothing follows the header in {rows.place(top)}. Export the file again, or set"
-            " header = false if that is a record."
-        )
-    refuse_above(len(body), secbench.MAX_ELEMENTS, "rows")
-    width = _checked_width(rows, start, names)
-    refuse_above(len(body) * width, MOST_CELLS, "cells")
-    columns = [[row[j] if j < len(row) else "" for row in body] for j in range(width)]
-    names = (*names, *[""] * width)[:width] if names else ()
-    kept = [j for j in range(width) if any(columns[j]) or (names and names[j])]
-    remarks.append(f"The header is {rows.place(top)}." if has_header else "There is no header row.")
-    return Records(
-        [tidy(names[j]) for j in kept] if names else [],
-        [columns[j] for j in kept],
-        rows.lines[start:],
-        remarks,
-        rows.unit,
-        expected.decimal,
-        _chance_of_decimal_commas(rows),
-    )
-
-
-def _chance_of_decimal_commas(rows: Rows) -> Literal["unlikely", "possible", "likely"]:
-    cells = (cell for row in rows.cells[:SAMPLE] for cell in row[:100])
-    if rows.separator == ";" or any(map(shows_decimal_comma, cells)):
-        return "likely"
-    return "unlikely" if rows.separator in (",", SPACES) else "possible"
-
-
-def _commonest(numbers: Iterable[int]) -> int:
-    counts = Counter(numbers)
-    return max(counts, key=lambda number: (counts[number], number))
-
-
-def _first_full_row(rows: Rows, expected: Expectation) -> int:
-    """Return the first row that is no title: the header, or else the first record."""
-    sample = rows.cells[:SAMPLE]
-    body = sample[len(sample) // 2 :]
-    width = _commonest(map(filled_width, [*sample, *body]))  # titles are early, so count less
-    filled = _commonest(sum(map(bool, row)) for row in body)
-    full: list[int] = []
-    for i, row in enumerate(sample[:_MOST_TITLES]):
-        if rows.separator == SPACES:
-            odd = len(row) != width
+    def note(self, source: Source) -> str:
+        """Say how the file was read, and name every column of numbers that was not."""
+        records = self.records
+        used = {*self.ends, self.weight, self.group, self.name, *self.entries}
+        unused = [j for j in range(len(records.columns)) if j not in used]
+        said = [*source.remarks, *records.remarks]
+        if self.ends and not records.starts_with_ends:
+            said.append(f"The ends are in the columns {records.listed(self.ends)}.")
+        if self.weight is not None:
+            said.append(f"The file's weights are in column {records.title(self.weight)}.")
+        elif self.entries:
+            said.append("A matrix has no weights, so they are drawn, or set by the experiment.")
         else:
-            odd = filled_width(row) < width or sum(map(bool, row)) == 1 < filled
-        above = cells_above_numbers(row, body)
-        weighted = not WEIGHT_NAMES.isdisjoint(map(folded, above))
-        known = expected.named_in(row) or bool(end_columns(row)) or (weighted)
-        if not odd and known and expected.header is not False and not any(map(is_number, above)):
-            # A year may end a title, but two such rows are records.
-            dated = sum(any(map(is_year, sample[k])) for k in full)
-            return i if dated < 2 else full[0]
-        if not odd:
-            full.append(i)
-            if not above or any(resembles_number(cell) and not is_year(cell) for cell in above):
-                break  # this may be a record, so no later row is the header
-    return full[0] if full else 0
-
-
-def _is_header(rows: Rows, top: int, expected: Expectation) -> bool:
-    if expected.header is not None:
-        return expected.header
-    first = rows.cells[top]
-    verdict = expected.named_in(first) or expected.judge(first, rows.cells[top + 1 :])
-    if verdict is None:
-        raise secbench.InputError(
-            f"{rows.place(top)}: {rows.quote(top)} could be a header or a record."
-            " Set header = true or header = false, or remove it if it is a title."
-        )
-    return verdict
-
-
-def _title_remarks(rows: Rows, top: int, has_header: bool) -> list[str]:
-    """Refuse a title that could be a damaged record, or a header that is too short."""
-    width = filled_width(rows.cells[top])
-    for i, row in enumerate(rows.cells[:top] if not has_header else ()):
-        cells = [cell for cell in row if cell]
-        prose = rows.separator == SPACES and len(cells) != width - 1 and not is_number(cells[0])
-        prose = prose and all(map(is_number, rows.cells[top]))
-        if not (prose or (len(cells) == 1 and not is_number(cells[0]) and width > 2)):
-            raise secbench.InputError(
-                f"{rows.place(i)}: {rows.quote(i)} has {counted(len(cells), 'cell')}, and"
-                f" {rows.place(top)} has {width}. If it is a header or a record, complete it or"
-                " name the separator; if not, remove it."
+            said.append(
+                "No weights were read from the file, so they are drawn, or set by the experiment."
             )
-    if not top:
-        return []
-    return [f"Skipped {counted(top, rows.unit)} of title, from {rows.quote(0)}."]
+        if unused:
+            said.append(f"Columns not used: {records.listed(unused)}.")
+        return " ".join(said)
 
 
-def _names_in_comment(rows: Rows, expected: Expectation) -> Row:
-    """Return the column names in the last comment above the data, where SNAP and NumPy put them."""
-    if rows.preamble and expected.header is not False:
-        for separator in (rows.separator, SPACES):
-            names = cells_of(rows.preamble[-1], separator)
-            fits = len(names) == filled_width(rows.cells[0])
-            if fits and (expected.named_in(names) or end_columns(names)):
-                return tuple(names)
-    return ()
+def graph_layout(source: Source) -> Layout:
+    records = graph_records(source)
+    ends = ends_of(records, source.keys)
+    weight = weight_column_of(records, source.keys.weight_column, ends, of_edges=True)
+    return Layout(records, ends, weight)
 
 
-def _checked_width(rows: Rows, start: int, names: Row) -> int:
-    """Return the number of columns. A row of another width may have shifted, so it is refused."""
-    sample = rows.cells[start : start + SAMPLE]
-    if not rows.separator:  # a workbook's cells cannot shift
-        return max(len(names), max(map(len, rows.cells[start:])))
-    usual = _commonest(map(len, sample))
-    width = len(names) or usual
-    least = min(filled_width(names) or _commonest(map(filled_width, sample)), usual)
-    for i in range(start, len(rows.cells)):
-        row = rows.cells[i]
-        if len(row) < least or (len(row) > width and filled_width(row) > width):
-            raise _wrong_width(rows, i, filled_width(row), width)
-        if row == names:
-            raise secbench.InputError(f"{rows.place(i)} repeats the header. Remove it.")
-    return width
+def table_layout(source: Source) -> Layout:
+    keys = source.keys
+    records = tabulate(source.rows(), keys, headers.ITEMS)
+    group = None if keys.group_column is None else records.find(keys.group_column, "group_column")
+    name = None if keys.name_column is None else records.find(keys.name_column, "name_column")
+    taken = [j for j in (group, name) if j is not None]
+    weight = weight_column_of(records, keys.weight_column, taken, of_edges=False)
+    if name is None:
+        name = _name_column(records, taken=(group, weight))
+    return Layout(records, weight=weight, group=group, name=name)
 
 
-def _wrong_width(rows: Rows, row: int, found: int, width: int) -> secbench.InputError:
-    mend = "Fill in what is missing, or remove it if it is no record."
-    if found > width:
-        mend = "Put quotes round a cell that holds the separator, or name the separator."
-    return secbench.InputError(
-        f"{rows.place(row)}: {rows.quote(row)} has {counted(found, 'cell')}, and the table has"
-        f" {counted(width, 'column')}. {mend}"
-    )
+def matrix_layout(source: Source) -> Layout:
+    records = tabulate(source.rows(bracketed=True), source.keys, headers.MATRIX)
+    entries = [
+        j for j in range(1, len(records.columns)) if not (records.names and _is_text(records, j))
+    ]
+    if not _starts_with_labels(records, source.keys.row_labels):
+        entries.insert(0, 0)
+    if not entries:
+        raise secbench.InputError("no column holds numbers. Check the path, or name the separator.")
+    return Layout(records, entries=entries)
+
+
+def _name_column(records: Records, taken: tuple[int | None, ...]) -> int | None:
+    """Return a column that is called "name" or the like, or the most varied text, or the ids."""
+    free = [j for j in range(len(records.columns)) if j not in taken]
+    called = [j for name in ITEM_NAMES for j in records.matching(name) if j in free]
+    variety = {j: len(set(filter(_has_words, records.columns[j]))) for j in free}
+    worded = sorted(filter(variety.get, free), key=lambda j: -variety[j])
+    return next(iter(called or worded or filter(records.is_serial, free)), None)
+
+
+def _starts_with_labels(records: Records, row_labels: bool | None) -> bool:
+    """Say whether a matrix's first column only labels the rows."""
+    if row_labels is not None:
+        return row_labels
+    cells = records.columns[0]
+    if _is_text(records, 0) or records.is_serial(0) or (records.names and not records.names[0]):
+        return True
+    is_index = counts_up(cells, [0, 1] if len(cells) > 3 else [0]) and len(cells) > 2
+    if is_index and len(records.columns) > 1 and not records.names:
+        raise Question(
+            f"column 1 holds {cells[0]}, {cells[1]}, {cells[2]}, …, so it may number the rows.",
+            [
+                Answer({"row_labels": True}, "column 1 numbers the rows"),
+                Answer({"row_labels": False}, "column 1 is a column of the matrix"),
+            ],
+        )
+    return False
+
+
+def _is_text(records: Records, column: int) -> bool:
+    cells = records.columns[column]
+    return not any(map(resembles_number, cells)) and not all(map(is_missing, cells))

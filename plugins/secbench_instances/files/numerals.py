@@ -3,9 +3,12 @@
 import re
 
 import secbench
+from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, shown
 
 _is_plain = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?").fullmatch
+is_zero = re.compile(r"[+-]?0+(?:[.,]0*)?(?:[eE][+-]?[0-9]+)?").fullmatch
+_from_numpy = re.compile(r"(?:np|numpy)\.(?:float|u?int)\d+\((.*)\)", re.IGNORECASE).fullmatch
 _is_fraction = re.compile(r"[+-]?[0-9]+/[0-9]+").fullmatch
 _GROUPED = {
     decimal: re.compile(
@@ -25,10 +28,24 @@ class Stored(str):
     __slots__ = ()
 
 
+class Formula(str):
+    """The text of a workbook's formula whose value was never stored."""
+
+    __slots__ = ()
+
+    def complaint(self) -> str:
+        return (
+            f"the formula {shown(self)} has no stored value. Open the workbook in a spreadsheet"
+            " program, and save it."
+        )
+
+
 def plain(cell: str, decimal: str) -> str | None:
     """Return a number as Python writes it, or None if it is none with this decimal mark."""
     if isinstance(cell, Stored):
         return cell
+    if cell.endswith(")") and (wrapped := _from_numpy(cell)):
+        return wrapped[1] if _is_plain(wrapped[1]) else None
     cell = cell if cell.isascii() else cell.translate(_TO_ASCII)
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^0-9+{decimal}-]", "", cell)
@@ -41,8 +58,14 @@ def is_number(cell: str) -> bool:
     return bool(_is_plain(cell) or plain(cell, ".") or plain(cell, ","))
 
 
+def is_count(word: str) -> bool:
+    return word.isascii() and word.isdigit() and len(word) < 19
+
+
 def resembles_number(cell: str) -> bool:
     """Say whether a cell was meant as a number, even one with a unit, which is then refused."""
+    if isinstance(cell, Formula):
+        return True
     return is_number(cell) or bool(_WITH_UNIT.fullmatch(cell) or _is_fraction(cell))
 
 
@@ -75,13 +98,13 @@ def numerals(records: Records, columns: list[int], what: str, fractions: bool = 
     best = readings[decimal]
     if None in best:
         i = best.index(None)
-        raise secbench.InputError(f"{place(i)}: {_complaint(cells[i], what, decimal, records)}")
+        raise secbench.InputError(f"{place(i)}: {_complaint(cells[i], what, decimal)}")
     other = readings.get("," if decimal == "." else ".", best)
     if other != best and None not in other:
         i = next(i for i in range(len(cells)) if best[i] != other[i])
-        raise secbench.InputError(
-            f"{place(i)}: {shown(cells[i])} could be {best[i]} or {other[i]}."
-            ' Give the decimal mark: decimal = "." or decimal = ",".'
+        raise Question(
+            f"{place(i)}: {shown(cells[i])} could be {best[i]} or {other[i]}.",
+            [Answer({"decimal": mark}, f"it is {readings[mark][i]}") for mark in readings],
         )
     if decimal == "," and best != cells:
         records.remarks.append("Commas were read as decimal marks, and points as thousands marks.")
@@ -98,10 +121,11 @@ def _points_are_decimal(records: Records, cells: list[str]) -> bool:
     return not (fit and len({"." in cell for cell in cells}) == 2)
 
 
-def _complaint(cell: str, what: str, decimal: str, records: Records) -> str:
+def _complaint(cell: str, what: str, decimal: str) -> str:
     if not cell:
-        formula = " A formula has no value until a spreadsheet program saves it."
-        return f"the {what} is empty. Fill it in." + (formula if records.unit == "row" else "")
+        return f"the {what} is empty. Fill it in."
+    if isinstance(cell, Formula):
+        return cell.complaint()
     if is_number(cell):
         return (
             f'the {what} {shown(cell)} does not fit the decimal mark "{decimal}".'

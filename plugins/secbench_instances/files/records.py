@@ -4,13 +4,15 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import secbench
 from secbench_instances.files.text import MOST_CELLS, refuse_above
 
+Chance: TypeAlias = Literal["unlikely", "possible", "likely"]
+
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))
-_SERIAL = re.compile(r"(edge|row|item)?(id|index|key|no|nr|number)|row|unnamed0|#")
+_SERIAL = re.compile(r"(edge|row|item)?(id|index|key|no|nr|number)|row|unnamed0\d?|#")
 
 
 @dataclass
@@ -23,7 +25,33 @@ class Records:
     remarks: list[str] = field(default_factory=list)
     unit: str = "line"
     decimal: str | None = None  # where the format or the user fixes the decimal mark
-    decimal_comma: Literal["unlikely", "possible", "likely"] = "unlikely"
+    decimal_comma: Chance = "unlikely"
+    # What a format that is made for graphs may say besides:
+    starts_with_ends: bool = False
+    vertices_declared: bool = False  # so that labels which look alike are meant to differ
+    vertex_names: Mapping[str, str] = field(default_factory=dict)
+    sides: tuple[str, str] | None = None  # where the two ends are numbered separately
+
+    @classmethod
+    def of_edges(
+        cls,
+        columns: list[list[str]],
+        lines: Sequence[int],
+        remark: str,
+        names: Sequence[str] = ("weight",),
+        declared: bool = True,
+    ) -> "Records":
+        """Return records whose columns are the two ends, and then values of these names."""
+        names = ["source", "target", *names][: len(columns)]
+        return cls(
+            names,
+            columns,
+            lines,
+            [remark],
+            decimal=".",
+            starts_with_ends=True,
+            vertices_declared=declared,
+        )
 
     def place(self, record: int) -> str:
         return f"{self.unit} {self.lines[record]}"
@@ -31,6 +59,11 @@ class Records:
     def title(self, column: int) -> str:
         """Return a column as a user would give it: its name in quotes, or else its number."""
         return f'"{self.names[column]}"' if self.name(column) else str(column + 1)
+
+    def key(self, column: int) -> str | int:
+        """Return the value of a key such as weight_column that chooses this column."""
+        name = self.name(column)
+        return name if name not in ("", "none") and self.matching(name) == [column] else column + 1
 
     def name(self, column: int) -> str:
         return self.names[column] if self.names else ""
@@ -41,8 +74,7 @@ class Records:
             return False
         if self.names[column]:
             return bool(_SERIAL.fullmatch(folded(self.names[column])))
-        cells = self.columns[column]
-        return column == 0 and all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
+        return column == 0 and all(map(str.isdigit, self.columns[0]))
 
     def matching(self, wanted: str | int) -> list[int]:
         """Return the columns with this number, from 1, or name; case and spacing may differ."""
@@ -85,19 +117,35 @@ class AttributeRecords:
             if name not in self._columns:
                 self._columns[name] = [""] * len(self.lines)
         self.lines.append(line)
-        refuse_above(len(self.lines), secbench.MAX_ELEMENTS, "edges")
-        refuse_above(len(self.lines) * len(self._columns), MOST_CELLS, "attribute values")
+        count = len(self.lines)
+        if count > secbench.MAX_ELEMENTS or count * len(self._columns) > MOST_CELLS:
+            refuse_above(count, secbench.MAX_ELEMENTS, "edges")
+            refuse_above(count * len(self._columns), MOST_CELLS, "attribute values")
         self._ends[0].append(source)
         self._ends[1].append(target)
         for name, column in self._columns.items():
             column.append(attributes.get(name, ""))
 
-    def records(self, remark: str) -> Records:
-        names, columns = (
-            ["source", "target", *self._columns],
-            [*self._ends, *self._columns.values()],
-        )
-        return Records(names, columns, self.lines, [remark], decimal=".")
+    def fill(self, name: str, default: str) -> None:
+        """Give the format's default to the edges that lack a value which others have."""
+        if name in self._columns:
+            self._columns[name] = [cell or default for cell in self._columns[name]]
+
+    def records(
+        self, remark: str, nodes: Mapping[str, str] | None = None, declared: bool = True
+    ) -> Records:
+        """Return the edges. If there are `nodes`, which map ids to names, each end must be one."""
+        columns = [*self._ends, *self._columns.values()]
+        records = Records.of_edges(columns, self.lines, remark, list(self._columns), declared)
+        for ends in self._ends:
+            if nodes and not nodes.keys() >= set(ends):
+                record = next(i for i, end in enumerate(ends) if end not in nodes)
+                raise secbench.InputError(
+                    f"{records.place(record)}: no node has the id {shown(ends[record])}."
+                    " Add the node, or mend the edge."
+                )
+        records.vertex_names = {node: name for node, name in (nodes or {}).items() if name != node}
+        return records
 
 
 def tidy(text: str) -> str:

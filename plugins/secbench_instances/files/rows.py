@@ -5,13 +5,15 @@ import re
 from array import array
 from collections import Counter
 from collections.abc import Iterator, MutableSequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from typing import TypeAlias
 
 import secbench
 from secbench_instances.files.column_names import end_columns
-from secbench_instances.files.records import counted, shown
+from secbench_instances.files.numerals import shows_decimal_comma
+from secbench_instances.files.questions import Answer, Question
+from secbench_instances.files.records import Chance, counted, shown
 from secbench_instances.files.separators import SPACES, cells_of, detect_separator, words
 from secbench_instances.files.text import MOST_CELLS, refuse_above, split_lines
 
@@ -31,6 +33,7 @@ class Rows:
     lines: MutableSequence[int] = field(default_factory=lambda: array("i"))
     preamble: list[str] = field(default_factory=list)  # the comments above the first row
     remarks: list[str] = field(default_factory=list)
+    quoted_lines: set[int] = field(default_factory=set)  # the early ones that start with a quote
     _cell_count: int = 0
 
     @property
@@ -42,6 +45,15 @@ class Rows:
 
     def quote(self, row: int) -> str:
         return shown((self.separator or ",").join(self.cells[row]).strip(self.separator or ","))
+
+    def below(self, start: int) -> "Rows":
+        return replace(self, cells=self.cells[start:], lines=self.lines[start:], preamble=[])
+
+    def chance_of_decimal_commas(self) -> Chance:
+        cells = (cell for row in self.cells[:SAMPLE] for cell in row[:100])
+        if self.separator == ";" or any(map(shows_decimal_comma, cells)):
+            return "likely"
+        return "unlikely" if self.separator in (",", SPACES) else "possible"
 
     def append(self, line: int, cells: Row) -> None:
         self._cell_count += len(cells)
@@ -70,6 +82,7 @@ def text_rows(text: str, separator: str | None, comments: bool | None) -> Rows:
         comments = True  # as in SNAP and KONECT, where no record can start with a mark
 
     rows, skipped, joined = Rows(separator), 0, 0
+    rows.quoted_lines = {i for i, line in enumerate(lines[:SAMPLE], 1) if line.startswith('"')}
     numbered = enumerate(lines, 1)
     for number, line in numbered:
         marked = comments is not False and line.lstrip().startswith(_MARKERS)
@@ -110,9 +123,12 @@ def _is_comment(line: str, number: int, rows: Rows, width: int) -> bool:
         return True
     if not rows.cells and not re.search(r"\b\d", line) and (width > 2 or end_columns(cells)):
         return True  # a header behind a comment mark, or plain words
-    raise secbench.InputError(
-        f"line {number}: {shown(line)} could be a comment or a row. Set comments = true to skip"
-        " the lines that start with # or %, or comments = false to read them."
+    raise Question(
+        f"line {number}: {shown(line)} could be a comment or a row.",
+        [
+            Answer({"comments": True}, "the lines that start with # or % are comments"),
+            Answer({"comments": False}, "those lines are rows"),
+        ],
     )
 
 

@@ -4,8 +4,8 @@ import csv
 import re
 from collections import Counter
 
-import secbench
 from secbench_instances.files.numerals import is_number
+from secbench_instances.files.questions import Answer, Question
 
 SPACES = " "
 
@@ -69,9 +69,9 @@ def detect_separator(sample: list[str]) -> str:
             rivals = [SPACES]
         leaders = [s for s in rivals if _commas_are_in_numbers(body, s)] or leaders
     if len(leaders) > 1:
-        raise secbench.InputError(
-            f'both "{leaders[0]}" and "{leaders[1]}" cut the lines evenly.'
-            f' Name the separator, as in separator = "{leaders[0]}".'
+        raise Question(
+            f'both "{leaders[0]}" and "{leaders[1]}" cut the lines evenly.',
+            [Answer({"separator": s}, f'"{s}" separates the cells') for s in leaders],
         )
     return leaders[0]
 

@@ -1,16 +1,18 @@
 """The rows of an Excel workbook."""
 
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
 import secbench
-from secbench_instances.files.numerals import Stored, is_number
+from secbench_instances.files.numerals import Formula, Stored, is_number
+from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import folded, shown
-from secbench_instances.files.rows import SAMPLE, Rows
+from secbench_instances.files.rows import SAMPLE, Row, Rows
 from secbench_instances.files.text import MOST_BYTES, refuse_above
 
 _MOST_ROWS = 1_048_576  # Excel's own limit
@@ -20,16 +22,22 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def workbook_rows(data: bytes, sheet: str | None, columns: Iterable[object] = ()) -> Rows:
+def workbook_rows(data: bytes, sheet: str | None, columns: Iterable[str]) -> Rows:
     """Read the sheet of this name, or else the only one that has these columns, or has a table."""
     import openpyxl
 
     try:
-        _check_archive(zipfile.ZipFile(io.BytesIO(data)))
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        _check_archive(archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _rows_of(_chosen(book.worksheets, sheet, columns), len(book.worksheets))
+            chosen = _chosen(book.worksheets, sheet, columns)
+            texts: Iterator[Row] = (tuple(map(_text, values)) for values in chosen.values)
+            if _has_formulas(archive):
+                written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[chosen.title]
+                texts = _with_formulas(chosen, written, _awaits_calculation(archive))
+            return _rows_of(texts, chosen.title, len(book.worksheets))
     except secbench.InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -50,11 +58,11 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
                 raise secbench.InputError("the workbook defines XML entities. Save it again.")
 
 
-def _chosen(sheets: list[Any], wanted: str | None, columns: Iterable[object]) -> Any:
+def _chosen(sheets: list[Any], wanted: str | None, columns: Iterable[str]) -> Any:
     for sheet in sheets:
         sheet.reset_dimensions()  # some programs store a wrong size, which would cut off rows
     if wanted is None:
-        names = {folded(column) for column in columns if isinstance(column, str)}
+        names = set(map(folded, columns))
         fits = {s: _fitness(s, names) for s in sheets if s.sheet_state == "visible"}
         found = [s for s in fits if fits[s] == max(fits.values()) > 0]
         fault = "several sheets hold data" if found else "no visible sheet holds data"
@@ -63,9 +71,10 @@ def _chosen(sheets: list[Any], wanted: str | None, columns: Iterable[object]) ->
         found = found or [s for s in sheets if folded(s.title) == folded(wanted)]
         fault = f"no sheet is called {shown(wanted)}"
     if len(found) != 1:
-        titles = [shown(sheet.title) for sheet in found or sheets]
-        raise secbench.InputError(
-            f"{fault}. Choose from {', '.join(titles)}, as in sheet = {titles[0]}."
+        titles = [sheet.title for sheet in found or sheets]
+        raise Question(
+            f"{fault}. Choose a sheet from {', '.join(map(shown, titles))}.",
+            [Answer({"sheet": t}, "that is the sheet", likely=bool(found)) for t in titles[:8]],
         )
     return found[0]
 
@@ -82,12 +91,37 @@ def _fitness(sheet: Any, names: set[str]) -> int:
     return 2 if tabular else int(bool(rows))
 
 
-def _rows_of(sheet: Any, sheets: int) -> Rows:
+def _has_formulas(archive: zipfile.ZipFile) -> bool:
+    sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+    return any(re.search(rb"[<:]f[ >/]", archive.read(name)) for name in sheets)
+
+
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """Say whether the program that wrote the workbook left its formulas for Excel to compute."""
+    return b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+
+
+def _with_formulas(stored: Any, written: Any, awaits_calculation: bool) -> Iterator[Row]:
+    """Yield the rows, with its formula in each cell that has one and no value."""
+
+    def text(cell: Any, source: Any) -> str:
+        is_blank = cell.value is None and cell.data_type not in ("s", "str")
+        is_stand_in = awaits_calculation and cell.value == 0  # as XlsxWriter stores
+        if source.data_type == "f" and (is_blank or is_stand_in):
+            return Formula(getattr(source.value, "text", source.value))
+        return _text(cell.value)
+
+    written.reset_dimensions()
+    for cells, sources in zip(stored.rows, written.rows, strict=True):
+        yield tuple(map(text, cells, sources))
+
+
+def _rows_of(texts: Iterable[Row], title: str, sheets: int) -> Rows:
     among = f", one of {sheets}" if sheets > 1 else ""
-    rows = Rows(remarks=[f"Read from the sheet {shown(sheet.title)}{among}."])
-    for number, values in enumerate(sheet.values, 1):
+    rows = Rows(remarks=[f"Read from the sheet {shown(title)}{among}."])
+    for number, cells in enumerate(texts, 1):
         refuse_above(number, _MOST_ROWS, "rows")
-        rows.append(number, tuple(map(_text, values)))
+        rows.append(number, cells)
     return rows
 
 

@@ -17,8 +17,9 @@ def is_gml(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def read_gml(text: str) -> tuple[Records, dict[str, str]]:
-    """Return the edges, and each vertex's label."""
+def read_gml(text: str) -> Records:
+    if not is_gml(text):
+        raise secbench.InputError('a GML file starts with "graph [". Add it, or remove format.')
     edges = AttributeRecords()
     labels: dict[str, str] = {}
     for kind, line, values in _nodes_and_edges(text):
@@ -33,14 +34,7 @@ def read_gml(text: str) -> tuple[Records, dict[str, str]]:
             )
         else:
             labels[values["id"]] = values.get("label") or values.get("name") or values["id"]
-    records = edges.records("Read as GML.")
-    for ends in records.columns[:2] if labels else ():
-        if (record := next((i for i, end in enumerate(ends) if end not in labels), -1)) >= 0:
-            raise secbench.InputError(
-                f"{records.place(record)}: no node has the id {shown(ends[record])}."
-                " Add the node, or mend the edge."
-            )
-    return records, labels
+    return edges.records("Read as GML.", labels)
 
 
 def _nodes_and_edges(text: str) -> Iterator[tuple[str, int, dict[str, str]]]:

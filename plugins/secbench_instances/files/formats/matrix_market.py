@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import secbench
+from secbench_instances.files.numerals import is_count, is_zero
 from secbench_instances.files.records import Records, shown
 from secbench_instances.files.text import refuse_above, split_lines
 
 _BANNER = re.compile(
-    r"%+MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)"
+    r"%+MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)"
     r"\s+(general|symmetric|skew-symmetric)",
     re.IGNORECASE,
 )
@@ -23,6 +24,7 @@ class StoredMatrix:
     rows: int
     columns: int
     symmetry: str
+    dense: bool
     entries: Records
 
 
@@ -30,9 +32,24 @@ def is_matrix_market(text: str) -> bool:
     return bool(re.match(r"\s*%+MatrixMarket", text, re.IGNORECASE))
 
 
+def read_matrix_edges(text: str) -> Records:
+    """Return an edge for each stored entry, but not for the zeros of a dense matrix."""
+    matrix = read_matrix_market(text)
+    entries = matrix.entries
+    if matrix.dense:
+        kept = [i for i, value in enumerate(entries.columns[2]) if not is_zero(value)]
+        entries.columns = [[column[i] for i in kept] for column in entries.columns]
+        entries.lines = [entries.lines[i] for i in kept]
+        entries.remarks.append("It is dense, so its zeros are no edges.")
+    entries.starts_with_ends = entries.vertices_declared = True
+    entries.sides = None if matrix.rows == matrix.columns else ("row", "column")
+    return entries
+
+
 def read_matrix_market(text: str) -> StoredMatrix:
+    text = _with_size_line(text)
     lines = ((i, line) for i, line in enumerate(split_lines(text), 1) if line.strip())
-    number, line = next(lines)
+    number, line = next(lines, (1, ""))
     if not (banner := _BANNER.fullmatch(line.strip())):
         raise secbench.InputError(
             f"line {number}: {shown(line)} is not a banner that can be read. Use one such as"
@@ -84,12 +101,16 @@ def read_matrix_market(text: str) -> StoredMatrix:
         )
     remark = f"Read as a {symmetry} {rows:,} × {columns:,} Matrix Market matrix."
     return StoredMatrix(
-        rows, columns, symmetry, Records(names, cells, places, [remark], decimal=".")
+        rows, columns, symmetry, dense, Records(names, cells, places, [remark], decimal=".")
     )
 
 
-def is_count(word: str) -> bool:
-    return word.isascii() and word.isdigit() and len(word) < 19
+def _with_size_line(text: str) -> str:
+    """Restore a size line that stands in the last comment, if it counts the lines below it."""
+    found = re.match(r"(?:\s*%[^\n]*\n)*?(%+)[ \t]*\d+ \d+ (\d+)[ \t]*\n(?!\s*%)", text[:100_000])
+    if found and str(text.rstrip().count("\n", found.end()) + 1) == found[2]:
+        return text[: found.start(1)] + text[found.end(1) :]
+    return text
 
 
 def _within(word: str, most: int) -> bool:

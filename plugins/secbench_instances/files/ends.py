@@ -1,0 +1,116 @@
+"""Choosing the two columns that are an edge's ends."""
+
+from itertools import combinations
+
+import secbench
+from secbench_instances.files import column_kinds as kinds
+from secbench_instances.files import column_names as names
+from secbench_instances.files.end_evidence import Pair, Vertices
+from secbench_instances.files.keys import Keys
+from secbench_instances.files.questions import Answer, Question
+from secbench_instances.files.records import Records, folded
+
+_MOST_COMPARED = 12
+_MOST_OFFERED = 3
+_CHANCE = 4.0  # evidence that unrelated columns often reach
+
+
+def ends_of(records: Records, keys: Keys) -> list[int]:
+    """Return the columns that the keys or the header name, or else that the cells support."""
+    if (keys.source_column, keys.target_column) != (None, None):
+        return _given(records, keys)
+    if records.starts_with_ends:
+        return [0, 1]
+    weight = [] if keys.weight_column is None else records.matching(keys.weight_column)
+    free = [
+        j
+        for j in range(len(records.columns))
+        if j not in weight and folded(records.name(j)) not in names.WEIGHT_NAMES
+    ]
+    named = names.end_columns(records.names)
+    # "start" and "end" may be times, if there are other columns to be the ends.
+    if named and not (len(free) > 3 and all(names.names_time(records.name(j)) for j in named)):
+        return named
+    if len(free) < 2:
+        raise Question(
+            "an edge needs a column for each of its two ends, and the columns found are:"
+            f" {records.listed(range(len(records.columns)))}. Name the separator, or give"
+            " source_column and target_column.",
+            [Answer({"separator": s}, f'"{s}" separates the cells', likely=False) for s in ":-~/"],
+        )
+    return _supported(records, free[:_MOST_COMPARED])
+
+
+def _given(records: Records, keys: Keys) -> list[int]:
+    if keys.source_column is None or keys.target_column is None:
+        raise secbench.InputError("give both source_column and target_column, or neither.")
+    source = records.find(keys.source_column, "source_column")
+    target = records.find(keys.target_column, "target_column")
+    if source == target:
+        raise secbench.InputError("source_column and target_column are the same. Change one.")
+    if records.starts_with_ends and max(source, target) > 1:
+        raise secbench.InputError(
+            "this format names each edge's ends. Remove source_column and target_column."
+        )
+    return [source, target]
+
+
+def _supported(records: Records, free: list[int]) -> list[int]:
+    """Return the pair that the cells support, or ask if they support another as well."""
+    columns = {j: Vertices(records.columns[j]) for j in free}
+    possible = [j for j in free if not _has_another_role(records, j, columns[j])]
+    pairs = {
+        (a, b): Pair(columns[a], columns[b])
+        for a, b in combinations(possible if len(possible) > 1 else free, 2)
+    }
+    first = next(iter(pairs))
+    if len(pairs) == 1 and (pairs[first].shares or not any(columns[j].fractional for j in first)):
+        return list(first)
+    if len(possible) > 2:
+        if _stands_out(first, pairs, columns):
+            return list(first)
+        # Numbers agree by chance, and words do not.
+        worded = [p for p in pairs if pairs[p].shares and pairs[p].kind == "words"]
+        if len(worded) == 1 and pairs[first].kind == "mixed":
+            return list(worded[0])
+    indices = {j for j in free if columns[j].could_be_index}
+    ranked = sorted(
+        pairs, key=lambda p: (not pairs[p].is_alike, len(indices & {*p}), -pairs[p].evidence)
+    )
+    raise Question(
+        f"it is unclear which two of the columns {records.listed(free)} are an edge's ends.",
+        [_answer(records, *pair) for pair in dict.fromkeys([*ranked[:_MOST_OFFERED], first])],
+    )
+
+
+def _has_another_role(records: Records, column: int, vertices: Vertices) -> bool:
+    name = records.name(column)
+    is_time = names.names_date(name) or folded(name) == "time"
+    is_time = is_time or kinds.holds_dates(records.columns[column])
+    return is_time or records.is_serial(column) or vertices.fractional
+
+
+def _stands_out(
+    first: tuple[int, int], pairs: dict[tuple[int, int], Pair], columns: dict[int, Vertices]
+) -> bool:
+    """Say whether the first pair, which is the usual one, is a graph, and no other as likely."""
+    pair, (left, right) = pairs[first], (columns[j] for j in first)
+    rivals = {p: pairs[p] for p in pairs if p != first and pairs[p].is_alike}
+    if not (pair.shares or pair.kind == "numbers"):  # two sets of names, as in a bipartite graph
+        return pair.kind == "words" and not rivals
+    if any(set(p).isdisjoint(first) for p in rivals):
+        # With two more columns that could be ends, the usual order "u v weight" says little.
+        lead = pair.evidence - max(rival.evidence for rival in rivals.values())
+        alone = pair.shares and not any(rival.shares for rival in rivals.values())
+        return (alone or lead > _CHANCE) and not (left.could_be_index or right.could_be_index)
+    if left.could_be_index and len(set(right.cells)) < len(right.cells):  # so it is no path
+        return all(first[0] in p for p in rivals)
+    bar = max(pair.evidence, _CHANCE)
+    return pair.is_numbered_graph or all(r.evidence <= bar for r in rivals.values() if r.shares)
+
+
+def _answer(records: Records, source: int, target: int) -> Answer:
+    return Answer(
+        {"source_column": records.key(source), "target_column": records.key(target)},
+        f"the ends are in the columns {records.title(source)} and {records.title(target)}",
+    )

@@ -1,0 +1,99 @@
+"""Adjacency lists: on each line a vertex, and then its neighbours."""
+
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+import secbench
+from secbench_instances.files.records import Records, shown
+from secbench_instances.files.rows import SAMPLE
+from secbench_instances.files.text import data_lines, refuse_above
+
+# A vertex may be in quotes, or be a tuple, as in the grids of networkx.
+_VERTEX = {
+    separator: re.compile(
+        rf'"[^"]*"|\([^()]*\)|[^\s{separator}](?:[^{separator}]*[^\s{separator}])?'
+    )
+    for separator in ("\t", ",", ";", r"\s")
+}
+_BY_NETWORKX = re.compile(r"#[^\n]*\n# GMT ")
+_HEAD = re.compile(r"^([^:\n]+?)[ \t]*(?::|->)(?:[ \t]+|$)")
+
+
+def is_adjacency_list(text: str) -> bool:
+    """Say whether networkx wrote it, or every vertex has one line and the lines are no table."""
+    if _BY_NETWORKX.match(text):
+        return True
+    start = [row for _, row in islice(_lists(text[:1_000_000]), SAMPLE)]
+    if len(start) < 2:
+        return False
+    marked = all(_HEAD.match(line) for _, line in islice(data_lines(text[:10_000]), 3))
+    if len({row[0] for row in start}) < len(start) or (
+        len(set(map(len, start))) < 2 and not marked
+    ):
+        return False
+    lists = [row for _, row in _lists(text)]
+    heads, widths = {row[0] for row in lists}, Counter(map(len, lists))
+    if len(heads) < len(lists) or not all(heads.issuperset(row) for row in lists):
+        return marked and len(heads) == len(lists) and len(widths) > 1
+    # One odd line among even ones is as likely a damaged edge, or a size line.
+    uneven = len(lists) - max(widths.values(), default=0) > 1 and max(widths) > 2
+    return marked or uneven or _is_mutual(lists)
+
+
+def could_be_regular(records: Records) -> bool:
+    """Say whether a table lists each vertex once, with neighbours that list it in turn."""
+    if records.names or len(records.columns) < 3:
+        return False
+    heads = records.columns[0]
+    if len(set(heads[:SAMPLE])) < len(heads[:SAMPLE]) or len(heads) < len(records.columns):
+        return False
+    return _is_mutual([list(row) for row in zip(*records.columns, strict=True)])
+
+
+def read_adjacency_list(text: str) -> Records:
+    lists: dict[str, tuple[int, list[str]]] = {}
+    for line, row in _lists(text):
+        if row[0] in lists:
+            raise secbench.InputError(
+                f"line {line}: the vertex {shown(row[0])} has had a line already, which an"
+                " adjacency list does not allow. Join the lines, or put the names in quotes."
+            )
+        lists[row[0]] = line, row
+    by_networkx = bool(_BY_NETWORKX.match(text))
+    # networkx lists an edge once, so there two that mirror each other are two arcs.
+    twice = not by_networkx and _is_mutual([row for _, row in lists.values()])
+    sources, targets, places = [], [], array("i")
+    for u, (line, row) in lists.items():
+        for v in row[1:]:
+            if by_networkx and v not in lists:
+                raise secbench.InputError(
+                    f"line {line}: the vertex {shown(v)} has no line of its own. If names hold"
+                    ' spaces, write the file with delimiter="\\t".'
+                )
+            if not twice or line <= lists[v][0]:
+                sources.append(u)
+                targets.append(v)
+                places.append(line)
+        refuse_above(len(places), secbench.MAX_ELEMENTS, "edges")
+    remark = "Read as adjacency lists" + (", with each edge listed at both ends." if twice else ".")
+    return Records.of_edges([sources, targets], places, remark, declared=False)
+
+
+def _lists(text: str) -> Iterator[tuple[int, list[str]]]:
+    start = "\n".join(line for _, line in islice(data_lines(text), SAMPLE))
+    unquoted = re.sub(r'"[^"\n]*"|\([^()\n]*\)', "", start)
+    separator = next((s for s in "\t,;" if s in unquoted), r"\s")
+    for number, line in data_lines(text):
+        head = _HEAD.match(line)
+        rest = line[head.end() :].removeprefix("[").removesuffix("]") if head else line
+        row = [*(head.groups() if head else ()), *_VERTEX[separator].findall(rest)]
+        if row:
+            yield number, [vertex.strip('"') for vertex in row]
+
+
+def _is_mutual(lists: list[list[str]]) -> bool:
+    arcs = Counter((row[0], v) for row in lists for v in row[1:])
+    return any(u != v for u, v in arcs) and all(arcs[v, u] == n for (u, v), n in arcs.items())

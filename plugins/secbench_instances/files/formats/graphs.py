@@ -1,0 +1,139 @@
+"""Deciding a graph file's format, and reading its records."""
+
+import re
+from collections.abc import Callable
+
+import secbench
+from secbench_instances.files import headers
+from secbench_instances.files.column_kinds import holds_numbers
+from secbench_instances.files.formats import adjacency_list, adjacency_matrix, networkx_lists
+from secbench_instances.files.formats.dimacs import is_dimacs, read_dimacs
+from secbench_instances.files.formats.foreign import refuse_foreign_name
+from secbench_instances.files.formats.gml import is_gml, read_gml
+from secbench_instances.files.formats.matrix_market import is_matrix_market, read_matrix_edges
+from secbench_instances.files.formats.metis import is_metis, read_metis
+from secbench_instances.files.formats.pajek import is_pajek, read_pajek
+from secbench_instances.files.formats.xml_graphs import is_xml, read_xml_graph
+from secbench_instances.files.keys import Format
+from secbench_instances.files.questions import Answer, Question
+from secbench_instances.files.records import Records, shown
+from secbench_instances.files.rows import Rows
+from secbench_instances.files.source import Source
+from secbench_instances.files.tables import tabulate
+from secbench_instances.files.top import UnevenRows
+
+# The formats that show themselves in the text: how to tell each, and how to read it.
+_READERS: dict[Format, tuple[Callable[[str], bool], Callable[[str], Records]]] = {
+    "matrix-market": (is_matrix_market, read_matrix_edges),
+    "dimacs": (is_dimacs, read_dimacs),
+    "graphml": (is_xml, read_xml_graph),
+    "gexf": (is_xml, read_xml_graph),
+    "gml": (is_gml, read_gml),
+    "pajek": (is_pajek, read_pajek),
+    "metis": (is_metis, read_metis),
+    "multiline-adjacency-list": (networkx_lists.is_multiline, networkx_lists.read_multiline),
+    "adjacency-list": (adjacency_list.is_adjacency_list, adjacency_list.read_adjacency_list),
+}
+# Read as an edge list, such a file would give a graph, but likely the wrong one.
+_FIRST_LINES = {
+    ".mtx": '"%%MatrixMarket matrix coordinate real general"',
+    ".gr": '"p sp VERTICES EDGES"',
+    ".gml": '"graph ["',
+    ".graphml": '"<graphml>"',
+    ".gexf": '"<gexf>"',
+}
+_EDGE_LIST = Answer({"format": "edge-list"}, "each row is an edge", likely=False)
+
+
+def graph_records(source: Source) -> Records:
+    """Return a record for each edge."""
+    keys = source.keys
+    kind = keys.format or (_format_of(source) if source.text else None)
+    if kind in _READERS:
+        records = _READERS[kind][1](source.text)
+    elif kind != "adjacency-matrix" and networkx_lists.is_edge_list(source.text):
+        records = networkx_lists.read_edge_list(source.text)
+    else:
+        return _table(source, kind)
+    records.decimal = keys.decimal or "."
+    return records
+
+
+def _format_of(source: Source) -> Format | None:
+    """The content decides, and then the name. None stands for a table."""
+    text, suffixes = source.text, source.suffixes
+    columns_given = source.keys.source_column is not None
+    for kind, (is_of_kind, _) in _READERS.items():
+        if not (columns_given and kind in ("metis", "adjacency-list")) and is_of_kind(text):
+            return kind
+    refuse_foreign_name(suffixes)
+    for suffix in _FIRST_LINES.keys() & suffixes:
+        raise Question(
+            f"a {suffix} file starts with a line such as {_FIRST_LINES[suffix]}, and this one does"
+            " not. Add the line, or give its format.",
+            [_EDGE_LIST],
+        )
+    if ".adjlist" in suffixes:
+        return "adjacency-list"
+    if ".metis" in suffixes or (".graph" in suffixes and is_metis(text, checked=False)):
+        return "metis"
+    if re.match(r"(?:\s*+c\b[^\n]*+\n)*+\s*+[ea] \d+ \d+", text) and {".col", ".clq"} & {*suffixes}:
+        return "dimacs"
+    return None
+
+
+def _table(source: Source, kind: Format | None) -> Records:
+    """Read a table of edges, or an adjacency matrix."""
+    keys, rows = source.keys, source.rows(bracketed=True)
+    undecided = kind is None and keys.source_column is None
+    is_matrix = adjacency_matrix.is_matrix(rows, keys) if undecided else kind == "adjacency-matrix"
+    if is_matrix is None:
+        as_matrix = Answer({"format": "adjacency-matrix"}, "it is an adjacency matrix")
+        raise Question(
+            "this could be an adjacency matrix, or a list of edges, for which you may give"
+            " source_column and target_column.",
+            [as_matrix, _EDGE_LIST] if len(rows.cells[-1]) < 6 else [as_matrix],
+        )
+    if is_matrix:
+        return adjacency_matrix.read_adjacency_matrix(rows, keys)
+    as_lists = Answer(
+        {"format": "adjacency-list"}, "each line is a vertex and its neighbours", False
+    )
+    try:
+        records = tabulate(rows, keys, headers.EDGES)
+    except UnevenRows as question:
+        question.answers += [as_lists] if undecided else []
+        raise
+    if undecided and adjacency_list.could_be_regular(records):
+        raise Question("this could be adjacency lists or a list of edges.", [as_lists, _EDGE_LIST])
+    _refuse_code(records)
+    if keys.separator is None:
+        _refuse_mixed_separators(records, rows)
+    if rows.preamble and re.fullmatch(r"bip\s+\w+", rows.preamble[0], re.IGNORECASE):  # KONECT's
+        records.sides = ("left", "right")
+    return records
+
+
+def _refuse_code(records: Records) -> None:
+    """Refuse "(0, 1)" and the like, whose brackets would become part of the vertices' names."""
+    first = records.columns[0][0] if records.columns else ""
+    if re.fullmatch(r"[(\[{][^)\]}]*", first):
+        raise secbench.InputError(
+            f"{records.place(0)}: {shown(first)} looks like part of JSON or a program's list."
+            " Remove the brackets, and give each edge a line."
+        )
+
+
+def _refuse_mixed_separators(records: Records, rows: Rows) -> None:
+    """Refuse "u v<tab>weight", which would pass for edges between "u v" and a number."""
+    if records.names or len(records.columns) != 2 or not rows.separator:
+        return
+    pairs, numbers = records.columns
+    if all(len(cell.split()) == 2 for cell in pairs) and holds_numbers(numbers):
+        raise Question(
+            f"{records.place(0)}: {rows.quote(0)} could be two vertices, or two and a weight.",
+            [
+                Answer({"separator": " "}, "spaces and tabs both separate cells", likely=False),
+                Answer({"separator": rows.separator}, "a vertex's name holds a space"),
+            ],
+        )

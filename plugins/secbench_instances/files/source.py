@@ -1,0 +1,47 @@
+"""A file as text or as rows, and the way by which every generator reads one."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import secbench
+from secbench_instances.files.encodings import decoded
+from secbench_instances.files.formats.brackets import without_brackets
+from secbench_instances.files.formats.foreign import refuse_foreign
+from secbench_instances.files.keys import Keys
+from secbench_instances.files.questions import read_or_ask
+from secbench_instances.files.rows import Rows, text_rows
+from secbench_instances.files.text import read_bytes
+from secbench_instances.files.workbook import is_workbook, workbook_rows
+
+_LARGE = 2_000_000  # bytes; fewer readings of a larger file are tried
+
+
+class Source:
+    """A file, decoded as the keys say. A workbook has rows and no text."""
+
+    def __init__(self, path: Path, data: bytes, keys: Keys) -> None:
+        self.keys = keys
+        self.suffixes = [suffix.lower() for suffix in path.suffixes[-2:]]
+        self._data = data
+        self.text, self.remarks = ("", []) if is_workbook(data) else decoded(data, keys.encoding)
+        if keys.format is None:
+            refuse_foreign(self.text)
+
+    def rows(self, bracketed: bool = False) -> Rows:
+        """Return the rows. With `bracketed`, they may be a matrix as a program prints it."""
+        if self.text:
+            text = without_brackets(self.text) if bracketed else self.text
+            return text_rows(text, self.keys.separator, self.keys.comments)
+        return workbook_rows(self._data, self.keys.sheet, self.keys.column_names)
+
+
+def read_file(
+    path: Path, keys: Keys, build: Callable[[Source], secbench.Instance]
+) -> secbench.Instance:
+    """Return the instance that `build` makes of a file, or a refusal that names the file."""
+    try:
+        data = read_bytes(path)
+        most_tries = 3 if len(data) > _LARGE else 12
+        return read_or_ask(lambda tried: build(Source(path, data, tried)), keys, most_tries)
+    except secbench.InputError as error:
+        raise secbench.InputError(f"{path}: {error}") from None
