@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Protocol, TypeAlias, runtime_checkable
 
 import secbench
+from secbench_matroids import reshaping
 from secbench_matroids.forest import Forest, Graph
 
 Edge: TypeAlias = tuple[Hashable, Hashable] | tuple[Hashable, Hashable, float]
@@ -65,6 +66,8 @@ class GraphicMatroid(secbench.Matroid):
                 return False
             leader[u] = v
         return True
+
+    reshaped = reshaping.graphic
 
     def independent_set(self) -> secbench.IndependentSet:
         return Forest(self._graph)
