@@ -16,7 +16,6 @@ Parameters: TypeAlias = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="A parameter, as in TOML. May be repeated."),
 ]
-Settings: TypeAlias = Parameters  # until cli/show.py has the new name
 Seed: TypeAlias = Annotated[int, typer.Option(metavar="N", help="The seed of all randomness.")]
 Jobs: TypeAlias = Annotated[
     int | None, typer.Option(metavar="N", help="Workers. Default: all cores.")

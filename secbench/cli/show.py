@@ -24,7 +24,7 @@ def show(
     ],
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the file's seed.")] = None,
     plugin: options.PluginFiles = None,
-    settings: options.Settings = None,
+    settings: options.Parameters = None,
 ) -> None:
     """Describe an experiment's instances, or a data file, and play nothing.
 

@@ -65,6 +65,7 @@ WEIGHTED = {
     "a weight among numbers": lines("{u},{v},{s},{w}", "u,v,cost,Weight\n"),
     "ids and times by name": lines("{s},{u},{v},{w},{t}", "EdgeID,a,b,km,created_at\n"),
     "start and end are times": lines("{u},{v},{t},{t},{w}", "u,v,start,end,km\n"),
+    "users and items": lines("u{u},u{v},{w},{t}", "user_id,item_id,rating,timestamp\n"),
     "dictionaries": lines("{u} {v} {{'via': ('a, }}', [1]), 'weight': np.int64({w})}}"),
     "DIMACS with more lines": lines("e {u} {v} {w}", "p edge 6 10\nd 2 L2\nv 1 2\nx SEED 3\n"),
     "METIS": neighbours("9 {all}", "{v} {weight}", "% a graph\n6 10 011\n"),
@@ -76,6 +77,9 @@ WEIGHTED = {
     ),
     "a labelled matrix": matrix("v{u},{row}", ",", "name,v1,v2,v3,v4,v5,v6\n", zero=""),
     "R's matrix": matrix('"{u}" {row}', " ", '"1" "2" "3" "4" "5" "6"\n'),
+    "a matrix with a title and a margin": matrix(
+        ",v{u},{row},", ",", "Roads\n,,V1,V2,V3,V4,V5,V6,\n"
+    ),
     "a bare matrix": matrix("{row}", " "),
     "Sage's adjacency matrix": matrix("[{row}]", " "),
 }
@@ -107,6 +111,11 @@ ASKED = {
     "a timestamp last": (lines("{u} {v} {t}"), False),
     "rising times last": (lines("{u} {v} {s}"), False),
     "an id last": (lines("{u} {v} {j}"), False),
+    "R's names over a time first": (lines("{s} {u} {v}", "V1 V2 V3\n"), False),
+    "a category": (lines("{u},{v},{w}", "u,v,type\n"), False),
+    "dashes": (lines("{u} -- {v}"), False),
+    "colons": (lines("{u}: {v}"), False),
+    "DIMACS without its p line": (lines("e {u} {v}", "c a small graph\n"), False),
     "a relation": (lines("n{u} pp n{v}"), False),
     "1 and 1.0": (lines("{u},{v}.0,{w}", "source,target,weight\n"), True),
 }
@@ -135,9 +144,11 @@ def test_nor_does_it_below_a_header_that_is_too_short(refusal):
 def test_a_refusal_shows_each_reading(refusal):
     assert refusal(GRAPH, "0,1,2\n5,6,0.7\n6,7,8\n").splitlines()[1:] == [
         "  header = true",
-        "      if line 1 is a header or a size line. Elements (2): 5–6 (weight 0.7), 6–7 (weight 8)",
+        "      if line 1 is a header or a size line. Elements (2): 5–6 (weight 0.7), "
+        "6–7 (weight 8)",
         "  header = false",
-        "      if line 1 is a record. Elements (3): 0–1 (weight 2), 5–6 (weight 0.7), 6–7 (weight 8)",
+        "      if line 1 is a record. Elements (3): 0–1 (weight 2), 5–6 (weight 0.7), "
+        "6–7 (weight 8)",
     ]
 
 
@@ -229,6 +240,8 @@ def test_a_formula_with_a_value_is_read(read):
         "[[ 1.   0.   0.5]\n [ 0.  -1.   0. ]]",
         "array([[1, 0, 0.5], [0, -1, 0]])",
         "[1 0 0.5; 0 -1 0]",
+        "sage: M\n[1 0 1/2]\n[0 -1 0]\n",
+        "o1 = | 1 0 1/2 |\n     | 0 -1 0 |\n\n      2    3\no1 : Matrix QQ <--- QQ\n",
         "2 3\n1 0 0.5\n0 -1 0\n",
     ],
 )

@@ -26,7 +26,7 @@ _END_NAMES = (
     (["u"], ["v"]),
     (["i"], ["j"]),
     ([f"(start|source|from|origin){_SUFFIX}"], [f"(end|target|to|dest|destination){_SUFFIX}"]),
-    (["v1"], ["v2"]),
+    (["(node)?id|node|name"], [f"parent{_SUFFIX}"]),
 )
 _DATE_WORDS = {"timestamp", "date", "datetime", "year", "ts", "epoch", "unixtime", "unix"}
 _ID_WORDS = {"id", "ids", "osmid", "eid", "fid", "uid", "objectid", "key", "idx", "rownames"}
@@ -42,7 +42,9 @@ def end_columns(names: Sequence[str]) -> list[int]:
         ]
         if all(found):
             return [found[0][0], found[1][0]]
-    return []
+    # With V3, they are only what R calls columns that have no names.
+    is_pair = "v1" in keys and "v2" in keys and "v3" not in keys
+    return [keys.index("v1"), keys.index("v2")] if is_pair else []
 
 
 def names_date(name: str) -> bool:
@@ -54,6 +56,19 @@ def names_date(name: str) -> bool:
 def names_time(name: str) -> bool:
     """Say whether a name may mean a point in time, or else how long something takes."""
     return folded(name) in ("t", "time", "starttime", "endtime", "start", "end", "day", "month")
+
+
+def names_category(name: str) -> bool:
+    return folded(name) in (
+        "type",
+        "kind",
+        "class",
+        "category",
+        "group",
+        "layer",
+        "color",
+        "colour",
+    )
 
 
 def names_id(name: str) -> bool:

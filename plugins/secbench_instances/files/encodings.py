@@ -21,7 +21,7 @@ _NO_TEXT = {
     b"PAR1": "a Parquet file",
     b"\x93NUMPY": "a NumPy array",
 }
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "shift_jis", "gbk")
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "shift_jis", "gbk", "cp949")
 _ACCENTED = "À-ÖØ-öø-ÿŠšŽžŒœŸ"
 _SIGNS = "€£¥¢©®™°§±×÷µ·•…‘’“”„«»–—ºª²³¼½¾¿¡´\u00a0"
 # What the text of another code page, or of damaged UTF-8, looks like when it is read as cp1252.
@@ -70,6 +70,7 @@ def decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
 
 
 def _code_pages(line: bytes, number: int) -> Iterator[Answer]:
+    line = re.sub(rb"^[\0-\x7f]+([\0-\x7f]{20})", rb"...\1", line)  # so that the place is shown
     for name in _CODE_PAGES:
         meaning = f"line {number} reads {shown(line.decode(name, errors='replace'))}"
         yield Answer({"encoding": name}, meaning, likely=False)

@@ -58,36 +58,43 @@ def _given(records: Records, keys: Keys) -> list[int]:
 def _supported(records: Records, free: list[int]) -> list[int]:
     """Return the pair that the cells support, or ask if they support another as well."""
     columns = {j: Vertices(records.columns[j]) for j in free}
-    possible = [j for j in free if not _has_another_role(records, j, columns[j])]
-    pairs = {
-        (a, b): Pair(columns[a], columns[b])
-        for a, b in combinations(possible if len(possible) > 1 else free, 2)
-    }
-    first = next(iter(pairs))
-    if len(pairs) == 1 and (pairs[first].shares or not any(columns[j].fractional for j in first)):
+    every_pair = {(a, b): Pair(columns[a], columns[b]) for a, b in combinations(free, 2)}
+    other_role = _with_another_role(records, columns)
+    pairs = {p: every_pair[p] for p in every_pair if other_role.isdisjoint(p)}
+    first = next(iter(pairs or every_pair))
+    pair = every_pair[first]
+    if len(free) == 2 and (pair.shares or not any(columns[j].fractional for j in free)):
+        return free
+    if len(pairs) == 1 and (pair.is_alike or list(first) == free[:2]):
         return list(first)
-    if len(possible) > 2:
-        if _stands_out(first, pairs, columns):
-            return list(first)
-        # Numbers agree by chance, and words do not.
-        worded = [p for p in pairs if pairs[p].shares and pairs[p].kind == "words"]
-        if len(worded) == 1 and pairs[first].kind == "mixed":
-            return list(worded[0])
-    indices = {j for j in free if columns[j].could_be_index}
+    if len(pairs) > 1 and _stands_out(first, pairs, columns):
+        return list(first)
+    # Numbers agree by chance, and words do not.
+    worded = [p for p in pairs if pairs[p].shares and pairs[p].kind == "words"]
+    if len(worded) == 1 and pair.kind == "mixed":
+        return list(worded[0])
+    unlikely = other_role | {j for j in free if columns[j].could_be_index}
     ranked = sorted(
-        pairs, key=lambda p: (not pairs[p].is_alike, len(indices & {*p}), -pairs[p].evidence)
+        every_pair,
+        key=lambda p: (not every_pair[p].is_alike, len(unlikely & {*p}), -every_pair[p].evidence),
     )
     raise Question(
         f"it is unclear which two of the columns {records.listed(free)} are an edge's ends.",
-        [_answer(records, *pair) for pair in dict.fromkeys([*ranked[:_MOST_OFFERED], first])],
+        [_answer(records, *ends) for ends in dict.fromkeys([*ranked[:_MOST_OFFERED], first])],
     )
 
 
-def _has_another_role(records: Records, column: int, vertices: Vertices) -> bool:
-    name = records.name(column)
-    is_time = names.names_date(name) or folded(name) == "time"
-    is_time = is_time or kinds.holds_dates(records.columns[column])
-    return is_time or records.is_serial(column) or vertices.fractional
+def _with_another_role(records: Records, columns: dict[int, Vertices]) -> set[int]:
+    """Return the columns that hold times, serial numbers or fractions."""
+    found = {j for j in columns if kinds.holds_timestamps(records.columns[j])}
+    found = found if len(found) == 1 else set()  # two may be vertices with long ids
+    for j, vertices in columns.items():
+        name = records.name(j)
+        is_time = names.names_date(name) or folded(name) == "time"
+        is_serial = records.is_serial(j) and not folded(name).startswith("item")
+        if is_time or is_serial or vertices.fractional or kinds.holds_dates(vertices.cells):
+            found.add(j)
+    return found
 
 
 def _stands_out(
@@ -105,8 +112,11 @@ def _stands_out(
         return (alone or lead > _CHANCE) and not (left.could_be_index or right.could_be_index)
     if left.could_be_index and len(set(right.cells)) < len(right.cells):  # so it is no path
         return all(first[0] in p for p in rivals)
+    if pair.is_numbered_graph:
+        graphs = (rival for rival in rivals.values() if rival.shares and rival.is_numbered_graph)
+        return not (right.could_be_index and any(graphs))
     bar = max(pair.evidence, _CHANCE)
-    return pair.is_numbered_graph or all(r.evidence <= bar for r in rivals.values() if r.shares)
+    return all(r.evidence <= bar for r in rivals.values() if r.shares or r.is_numbered_graph)
 
 
 def _answer(records: Records, source: int, target: int) -> Answer:

@@ -116,4 +116,5 @@ def _starts_with_labels(records: Records, row_labels: bool | None) -> bool:
 
 def _is_text(records: Records, column: int) -> bool:
     cells = records.columns[column]
-    return not any(map(resembles_number, cells)) and not all(map(is_missing, cells))
+    has_numbers = any(resembles_number(c) or resembles_number(c.strip("[]")) for c in cells)
+    return not has_numbers and not all(map(is_missing, cells))

@@ -12,7 +12,7 @@ from secbench_instances.files.text import MOST_CELLS, refuse_above
 Chance: TypeAlias = Literal["unlikely", "possible", "likely"]
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))
-_SERIAL = re.compile(r"(edge|row|item)?(id|index|key|no|nr|number)|row|unnamed0\d?|#")
+_SERIAL = re.compile(r"(edge|row|item)?(id|index|key|no|nr|number)|row|edge|unnamed0\d?|#")
 
 
 @dataclass

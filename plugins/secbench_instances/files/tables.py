@@ -1,5 +1,7 @@
 """From rows to records."""
 
+from operator import itemgetter
+
 import secbench
 from secbench_instances.files.headers import TableKind
 from secbench_instances.files.keys import Keys
@@ -28,7 +30,9 @@ def tabulate(rows: Rows, keys: Keys, kind: TableKind) -> Records:
     refuse_above(len(body), secbench.MAX_ELEMENTS, "rows")
     width = _checked_width(rows, top)
     refuse_above(len(body) * width, MOST_CELLS, "cells")
-    columns = [[row[j] if j < len(row) else "" for row in body] for j in range(width)]
+    if min(map(len, body)) < width:
+        body = [row + ("",) * (width - len(row)) for row in body]
+    columns = [list(map(itemgetter(j), body)) for j in range(width)]
     names = (*top.names, *[""] * width)[:width]
     kept = [j for j in range(width) if any(columns[j]) or names[j]]
     return Records(

@@ -94,7 +94,7 @@ def _may_be_time_or_id(records: Records, column: int, of_edges: bool) -> bool:
     name, cells = folded(records.name(column)), records.columns[column]
     if name in (*names.WEIGHT_NAMES, "w", "wt") or len(records.columns) == 1:
         return False
-    if names.names_time(name) or kinds.holds_timestamps(cells):
+    if names.names_time(name) or names.names_category(name) or kinds.holds_timestamps(cells):
         return True
     if (len(cells) > 4 and kinds.counts_up(cells)) or (column == 0 and _is_bare_index(records)):
         return True
@@ -111,7 +111,7 @@ def _is_bare_index(records: Records) -> bool:
 
 
 def _meant_as_weight(cell: str) -> bool:
-    return bool(cell) and (is_missing(cell) or resembles_number(cell))
+    return bool(cell.strip("-")) and (is_missing(cell) or resembles_number(cell))
 
 
 def _which_weights(records: Records, likely: list[int], doubted: list[int]) -> Question:

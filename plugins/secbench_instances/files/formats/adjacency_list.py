@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import secbench
@@ -37,20 +37,17 @@ def is_adjacency_list(text: str) -> bool:
     lists = [row for _, row in _lists(text)]
     heads, widths = {row[0] for row in lists}, Counter(map(len, lists))
     if len(heads) < len(lists) or not all(heads.issuperset(row) for row in lists):
-        return marked and len(heads) == len(lists) and len(widths) > 1
+        return False
     # One odd line among even ones is as likely a damaged edge, or a size line.
     uneven = len(lists) - max(widths.values(), default=0) > 1 and max(widths) > 2
     return marked or uneven or _is_mutual(lists)
 
 
-def could_be_regular(records: Records) -> bool:
-    """Say whether a table lists each vertex once, with neighbours that list it in turn."""
-    if records.names or len(records.columns) < 3:
-        return False
-    heads = records.columns[0]
-    if len(set(heads[:SAMPLE])) < len(heads[:SAMPLE]) or len(heads) < len(records.columns):
-        return False
-    return _is_mutual([list(row) for row in zip(*records.columns, strict=True)])
+def could_be_regular(table: Sequence[Sequence[str]]) -> bool:
+    """Say whether even rows list each vertex once, with neighbours that list it in turn."""
+    start = table[:SAMPLE]
+    each_once = len({row[0] for row in start}) == len(start)
+    return bool(table) and len(table[0]) > 2 and each_once and _is_mutual(table)
 
 
 def read_adjacency_list(text: str) -> Records:
@@ -94,6 +91,9 @@ def _lists(text: str) -> Iterator[tuple[int, list[str]]]:
             yield number, [vertex.strip('"') for vertex in row]
 
 
-def _is_mutual(lists: list[list[str]]) -> bool:
+def _is_mutual(lists: Sequence[Sequence[str]]) -> bool:
+    heads = {row[0] for row in lists}
+    if not all(map(heads.issuperset, lists)):
+        return False
     arcs = Counter((row[0], v) for row in lists for v in row[1:])
     return any(u != v for u, v in arcs) and all(arcs[v, u] == n for (u, v), n in arcs.items())

@@ -3,20 +3,27 @@
 import re
 
 _ROW = re.compile(r"\[[\d\s.,;|/+eE-]*\]")
+# What a session prints round a matrix: prompts, comments, and Macaulay2's label and type.
+_PROMPTS = re.compile(r"^(?:sage:|>>>|#|i\d+ :).*|^o\d+ =|^[ \d]*\no\d+ : .*", re.MULTILINE)
 
 
 def without_brackets(text: str) -> str:
     """Return such a matrix as plain lines, and any other text as it is."""
+    is_bracketed = re.search(r"[\[|]", text[:2000])
+    return (is_bracketed and _plain(_PROMPTS.sub("", text))) or text
+
+
+def _plain(text: str) -> str:
     if re.fullmatch(r"(?:\s*+\|[^|\n]*+\|[ \t]*+(?:\n|$))++\s*", text):  # Macaulay2
         return text.replace("|", " ")
     if not re.match(r"\s*(?:(?:np\.)?(?:array|[Mm]atrix)\()?\[", text):
-        return text
+        return ""
     rows = [row for match in _ROW.findall(text) for row in match[1:-1].split(";")]
     outside = re.sub(r"(?:np\.)?(?:array|[Mm]atrix)\(|[\[\]),;\s]", "", _ROW.sub("", text))
     if outside:
-        return text
+        return ""
     if text.count("[") == 1:  # MATLAB also ends a row with the line
         rows = [line for row in rows for line in row.split("\n")]
     # Sage subdivides a matrix with bars, and with rows of dashes.
     cells = (re.split(r"[\s,|]+", row.strip()) for row in rows if row.strip("-+ \n"))
-    return "\n".join(map(" ".join, cells)) or text
+    return "\n".join(map(" ".join, cells))

@@ -14,7 +14,7 @@ from secbench_instances.files.formats.matrix_market import is_matrix_market, rea
 from secbench_instances.files.formats.metis import is_metis, read_metis
 from secbench_instances.files.formats.pajek import is_pajek, read_pajek
 from secbench_instances.files.formats.xml_graphs import is_xml, read_xml_graph
-from secbench_instances.files.keys import Format
+from secbench_instances.files.keys import Format, Keys
 from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, shown
 from secbench_instances.files.rows import Rows
@@ -43,6 +43,9 @@ _FIRST_LINES = {
     ".gexf": '"<gexf>"',
 }
 _EDGE_LIST = Answer({"format": "edge-list"}, "each row is an edge", likely=False)
+_LISTS = Answer({"format": "adjacency-list"}, "each line lists a vertex's neighbours", likely=False)
+_DIMACS = Answer({"format": "dimacs"}, "it is DIMACS without a p line", likely=False)
+_MATRIX = Answer({"format": "adjacency-matrix"}, "it is an adjacency matrix")
 
 
 def graph_records(source: Source) -> Records:
@@ -86,32 +89,36 @@ def _table(source: Source, kind: Format | None) -> Records:
     """Read a table of edges, or an adjacency matrix."""
     keys, rows = source.keys, source.rows(bracketed=True)
     undecided = kind is None and keys.source_column is None
-    is_matrix = adjacency_matrix.is_matrix(rows, keys) if undecided else kind == "adjacency-matrix"
-    if is_matrix is None:
-        as_matrix = Answer({"format": "adjacency-matrix"}, "it is an adjacency matrix")
-        raise Question(
-            "this could be an adjacency matrix, or a list of edges, for which you may give"
-            " source_column and target_column.",
-            [as_matrix, _EDGE_LIST] if len(rows.cells[-1]) < 6 else [as_matrix],
-        )
-    if is_matrix:
+    if kind == "adjacency-matrix" or (undecided and _is_matrix(rows, keys)):
         return adjacency_matrix.read_adjacency_matrix(rows, keys)
-    as_lists = Answer(
-        {"format": "adjacency-list"}, "each line is a vertex and its neighbours", False
-    )
     try:
         records = tabulate(rows, keys, headers.EDGES)
     except UnevenRows as question:
-        question.answers += [as_lists] if undecided else []
+        question.answers += [_LISTS, _DIMACS] if undecided else []
         raise
-    if undecided and adjacency_list.could_be_regular(records):
-        raise Question("this could be adjacency lists or a list of edges.", [as_lists, _EDGE_LIST])
     _refuse_code(records)
     if keys.separator is None:
         _refuse_mixed_separators(records, rows)
     if rows.preamble and re.fullmatch(r"bip\s+\w+", rows.preamble[0], re.IGNORECASE):  # KONECT's
         records.sides = ("left", "right")
     return records
+
+
+def _is_matrix(rows: Rows, keys: Keys) -> bool:
+    """Tell an adjacency matrix from an edge list, and ask if it may be either, or neither."""
+    if keys.separator is None and rows.cells and all(r[0].endswith(":") for r in rows.cells[:9]):
+        colons = Answer({"separator": ":"}, "a colon separates the cells", likely=False)
+        raise Question(f"{rows.place(0)}: {rows.quote(0)} has a colon.", [_LISTS, colons])
+    if adjacency_list.could_be_regular(rows.cells):
+        raise Question("this could be adjacency lists or a list of edges.", [_LISTS, _EDGE_LIST])
+    is_matrix = adjacency_matrix.is_matrix(rows, keys)
+    if is_matrix is None:
+        raise Question(
+            "this could be an adjacency matrix, or a list of edges, for which you may give"
+            " source_column and target_column.",
+            [_MATRIX, _EDGE_LIST] if len(rows.cells[-1]) < 6 else [_MATRIX],
+        )
+    return is_matrix
 
 
 def _refuse_code(records: Records) -> None:

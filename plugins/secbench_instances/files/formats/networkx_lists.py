@@ -18,6 +18,7 @@ _ATTRIBUTE = re.compile(
     rf"""(\s*({_QUOTED}|\w+)\s*:\s*((?:{_QUOTED}|[^,'"()\[\]{{}}<>]++|{_BRACKETED})++)(?:,|$))"""
 )
 _WITH_DICTIONARY = re.compile(r"""([^{]*[^{\s,;|"]|[^{]*") *([\s,;|]) *"?\{((?:['"].*)?)\}"?""")
+_WITH_WEIGHT = re.compile(r"(\w++) (\w++) \{'weight': ([\w.()+-]++)\}")  # the usual line, for speed
 _TUPLES = re.compile(r"(\([^()]*\))[\s,;]+(\([^()]*\))(?:[\s,;]+(\S+))?")
 
 
@@ -33,7 +34,9 @@ def is_edge_list(text: str) -> bool:
 def read_edge_list(text: str) -> Records:
     edges = AttributeRecords()
     for number, line in data_lines(text):
-        if found := _WITH_DICTIONARY.fullmatch(line):
+        if found := _WITH_WEIGHT.fullmatch(line):
+            ends, attributes = [found[1], found[2]], {"weight": found[3]}
+        elif found := _WITH_DICTIONARY.fullmatch(line):
             ends, attributes = _ends(found), _attributes(found[3], number)
         elif found := _TUPLES.fullmatch(line):
             ends, attributes = [found[1], found[2]], {"weight": found[3]} if found[3] else {}

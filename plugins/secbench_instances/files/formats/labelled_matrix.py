@@ -1,0 +1,95 @@
+"""Splitting a table into a matrix's entries and the labels of its rows and columns."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from secbench_instances.files.column_kinds import is_word
+from secbench_instances.files.numerals import is_missing, is_number, plain
+from secbench_instances.files.records import folded
+from secbench_instances.files.rows import Row
+
+_TRUTHS = {"true": 1.0, "false": 0.0}
+
+
+@dataclass(frozen=True)
+class LabelledMatrix:
+    """The entries, from row `start` of the table on, and the labels that it has."""
+
+    start: int
+    entries: list[Row]
+    row_labels: Row
+    column_labels: Row
+
+    @property
+    def is_square(self) -> bool:
+        return all(len(row) == len(self.entries) for row in self.entries)
+
+    @property
+    def labels_match(self) -> bool:
+        labels = set(self.row_labels)
+        return len(labels) == len(self.entries) > 1 and labels == set(self.column_labels)
+
+    @property
+    def is_symmetric(self) -> bool:
+        values = [tuple(map(value_of, row)) for row in self.entries]
+        return self.is_square and values == list(zip(*values, strict=True))
+
+    @property
+    def is_named(self) -> bool:
+        """Whether both the rows and the columns have words for labels, and not just numbers."""
+        return any(map(is_word, self.row_labels)) and any(map(is_word, self.column_labels))
+
+    @property
+    def is_bipartite(self) -> bool:
+        """Whether the rows and the columns stand for different things."""
+        if self.is_named:
+            return set(self.row_labels).isdisjoint(self.column_labels)
+        return not self.is_square
+
+
+def split_labels(table: list[Row], has_header: bool | None) -> LabelledMatrix:
+    """Return a table, which has a row, as a matrix."""
+    start = int(table[0] == (str(len(table) - 1),) * 2 and len(table[-1]) > 2)  # a size line
+    while start < len(table) - 2 and _is_title(table[start]) and len(table[-1]) > 2:
+        start += 1
+    first, *rest = _without_margins(table[start:])
+    width = len(rest[-1] if rest else first)
+    if has_header is None:
+        labelled = sorted(first[1:]) == sorted(row[0] for row in rest) and not is_number(first[0])
+        one_too_many = len(set(first)) == len(rest) == width
+        has_header = any(map(is_label, first[1:])) or labelled or one_too_many or len(first) < width
+    body = rest if has_header else [first, *rest]
+    labels = tuple(row[0] for row in body)
+    has_labels = (
+        any(map(is_label, labels))
+        or (has_header and (not first[0] or len(first) < width))
+        or width - 1 == len(set(labels)) == len(body)
+    )
+    rows = labels if has_labels else ()
+    columns = first[has_labels and len(first) == width :] if has_header else ()
+    if set(rows) != set(columns):  # R writes the column of "New York" as New.York
+        spelling = {folded(label): label for label in rows}
+        columns = tuple(spelling.get(folded(label), label) for label in columns)
+    return LabelledMatrix(start + has_header, [row[has_labels:] for row in body], rows, columns)
+
+
+@lru_cache(maxsize=1024)
+def value_of(entry: str) -> float | str:
+    """Return an entry in a form that can be compared. What is missing is 0."""
+    number = "0" if is_missing(entry) else plain(entry, ".") or plain(entry, ",")
+    return float(number) if number else _TRUTHS.get(entry.casefold(), entry)
+
+
+def is_label(cell: str) -> bool:
+    return is_word(cell) and cell.casefold() not in _TRUTHS
+
+
+def _is_title(row: Row) -> bool:
+    return len(row) == 1 or (is_label(row[0]) and not any(row[1:]))
+
+
+def _without_margins(table: list[Row]) -> list[Row]:
+    """Drop blank columns. Without a header, such a column is a vertex with no edges."""
+    if not any(map(is_label, table[0])) or len(set(map(len, table))) > 1:
+        return table
+    return list(zip(*filter(any, zip(*table, strict=True)), strict=True))
