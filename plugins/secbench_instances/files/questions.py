@@ -42,7 +42,10 @@ def read_or_ask(
     trial = _Trial(read, keys, most_tries)
     readings = list(trial.readings(question, Answer({}, "")))
     lines = [f"{question} Add the keys of the right reading:" if readings else str(question)]
-    raise secbench.InputError("\n".join([*lines, *readings, *trial.failures[:1]]))
+    lines += [*readings, *trial.failures[:1]]
+    if not trial.is_complete:
+        lines.append("Less likely readings were not tried.")
+    raise secbench.InputError("\n".join(lines))
 
 
 class _Trial:
@@ -51,11 +54,13 @@ class _Trial:
     def __init__(self, read: Callable[[Keys], secbench.Instance], keys: Keys, tries: int) -> None:
         self._read, self._keys, self._tries_left = read, keys, tries
         self.failures: list[str] = []
+        self.is_complete = True
 
     def readings(self, question: Question, so_far: Answer) -> Iterator[str]:
         for number, own in enumerate(question.answers):
-            # Past the limit, each question still has its first answer tried.
-            if self._tries_left <= 0 and number and so_far.keys:
+            # Past the limit, the first question still gets two answers, and a later one gets one.
+            if self._tries_left <= 0 and number >= (1 if so_far.keys else 2):
+                self.is_complete = False
                 return
             meaning = f"{so_far.meaning}; {own.meaning}".removeprefix("; ")
             answer = Answer(so_far.keys | own.keys, meaning, so_far.likely and own.likely)

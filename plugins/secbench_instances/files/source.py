@@ -41,7 +41,7 @@ def read_file(
     """Return the instance that `build` makes of a file, or a refusal that names the file."""
     try:
         data = read_bytes(path)
-        most_tries = 3 if len(data) > _LARGE else 12
+        most_tries = 3 if len(data) > _LARGE else 16
         return read_or_ask(lambda tried: build(Source(path, data, tried)), keys, most_tries)
     except secbench.InputError as error:
         raise secbench.InputError(f"{path}: {error}") from None

@@ -19,28 +19,26 @@ _VERTEX = {
     for separator in ("\t", ",", ";", r"\s")
 }
 _BY_NETWORKX = re.compile(r"#[^\n]*\n# GMT ")
-_HEAD = re.compile(r"^([^:\n]+?)[ \t]*(?::|->)(?:[ \t]+|$)")
+_HEAD = re.compile(r"^([^:\n]{1,200}?)[ \t]*+(?::|->)(?:[ \t]+|$)")
 
 
 def is_adjacency_list(text: str) -> bool:
     """Say whether networkx wrote it, or every vertex has one line and the lines are no table."""
     if _BY_NETWORKX.match(text):
         return True
-    start = [row for _, row in islice(_lists(text[:1_000_000]), SAMPLE)]
-    if len(start) < 2:
-        return False
     marked = all(_HEAD.match(line) for _, line in islice(data_lines(text[:10_000]), 3))
-    if len({row[0] for row in start}) < len(start) or (
-        len(set(map(len, start))) < 2 and not marked
-    ):
-        return False
-    lists = [row for _, row in _lists(text)]
-    heads, widths = {row[0] for row in lists}, Counter(map(len, lists))
-    if len(heads) < len(lists) or not all(heads.issuperset(row) for row in lists):
+    start = [row for _, row in islice(_lists(text[:1_000_000]), SAMPLE)]
+    if len(start) < 2 or len({row[0] for row in start}) < len(start):
         return False
     # One odd line among even ones is as likely a damaged edge, or a size line.
-    uneven = len(lists) - max(widths.values(), default=0) > 1 and max(widths) > 2
-    return marked or uneven or _is_mutual(lists)
+    widths = Counter(map(len, start))
+    odd_lines = len(start) - max(widths.values())
+    uneven = odd_lines > 1 and max(widths) > 2
+    if not (marked or uneven or (odd_lines and len(start) < SAMPLE and _is_mutual(start))):
+        return False
+    lists = [row for _, row in _lists(text)]
+    heads = {row[0] for row in lists}
+    return len(heads) == len(lists) and all(map(heads.issuperset, lists))
 
 
 def could_be_regular(table: Sequence[Sequence[str]]) -> bool:

@@ -4,7 +4,7 @@ import re
 
 _ROW = re.compile(r"\[[\d\s.,;|/+eE-]*\]")
 # What a session prints round a matrix: prompts, comments, and Macaulay2's label and type.
-_PROMPTS = re.compile(r"^(?:sage:|>>>|#|i\d+ :).*|^o\d+ =|^[ \d]*\no\d+ : .*", re.MULTILINE)
+_PROMPTS = re.compile(r"^(?:sage:|>>>|#|i\d+ :).*|^o\d+ =|^[ \d]*+\no\d+ : .*", re.MULTILINE)
 
 
 def without_brackets(text: str) -> str:

@@ -17,7 +17,8 @@ for _ in range(4):  # as deep as attributes are nested
 _ATTRIBUTE = re.compile(
     rf"""(\s*({_QUOTED}|\w+)\s*:\s*((?:{_QUOTED}|[^,'"()\[\]{{}}<>]++|{_BRACKETED})++)(?:,|$))"""
 )
-_WITH_DICTIONARY = re.compile(r"""([^{]*[^{\s,;|"]|[^{]*") *([\s,;|]) *"?\{((?:['"].*)?)\}"?""")
+# The ends, the separator, and what is between the braces.
+_WITH_DICTIONARY = re.compile(r"""([^{]{0,999}[^{\s,;|]) ?([\s,;|]) *+"?\{((?:['"].*)?)\}"?""")
 _WITH_WEIGHT = re.compile(r"(\w++) (\w++) \{'weight': ([\w.()+-]++)\}")  # the usual line, for speed
 _TUPLES = re.compile(r"(\([^()]*\))[\s,;]+(\([^()]*\))(?:[\s,;]+(\S+))?")
 
@@ -68,7 +69,7 @@ def is_multiline(text: str) -> bool:
 def read_multiline(text: str) -> Records:
     edges, lines = AttributeRecords(), data_lines(text)
     for start, line in lines:
-        head = re.fullmatch(r"(.*?)[\s,;]+(\d+)", line)
+        head = re.fullmatch(r"(.*[^\s,;])[\s,;]++(\d+)", line)
         if not (head and is_count(head[2])):
             raise secbench.InputError(
                 f"line {start}: {shown(line)} is not a vertex and its degree. Mend it."
