@@ -16,7 +16,7 @@ from secbench.planning.experiment import Experiment, read_experiment
 from secbench.report.archive import ARCHIVE_FILE, read_results
 from secbench.report.figures.contents import checked_spec
 from secbench.report.mathematics import Labels, check_mathematics, check_texts
-from secbench.report.results import Results, public_results
+from secbench.report.results import Results
 from secbench.report.writing import check_figures, write_report
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 def load(folder: str | PathLike[str]) -> Results:
     """Return the results in a report folder, exactly as the run returned them."""
-    return public_results(read_results(Path(folder)))
+    return read_results(Path(folder))
 
 
 def plot(

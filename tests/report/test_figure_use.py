@@ -61,7 +61,7 @@ def formulas(figure):
 
 def test_only_the_experiments_own_text_is_mathematics(paper):
     figure = secbench.plot(paper, "comparison", title=r"At $p^\star$")
-    assert formulas(figure) == {r"{\mathcal{A}}_{1}", "K_{4}", "U_{2 , 5}", r"p^{\star}"}
+    assert formulas(figure) == {r"{\mathcal{A}}_{1}", "K_{4}", "U_{2 {,} 5}", r"p^{\star}"}
     shown = " ".join(text for text, _ in visible_texts(figure))
     assert r"\$a\$.txt" in shown and r"& \$5" in shown and faults(figure) == []
     # A vertex is called $K_4$ too.

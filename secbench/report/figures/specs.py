@@ -16,15 +16,6 @@ SHARES = ("weight_fraction", "min_probability", "competitive_ratio")
 COSTS = ("queries_mean", "queries_max", "seconds_per_trial")
 SIZES = ("one-column", "two-column")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">", "p", "h", "H", "d", "8")
-MEASURE_NAMES = {
-    "weight_fraction": "Share of the optimum’s weight",
-    "min_probability": "Least probability in the optimum",
-    "competitive_ratio": "Competitive ratio",
-    "queries_mean": "Queries a trial, mean",
-    "queries_max": "Queries a trial, most",
-    "seconds_per_trial": "Seconds a trial",
-    "difference": "Difference in share of weight",
-}
 
 _COMMON_KEYS = ("kind", "name", "title", "where", "size", "x_label", "y_label", "worst")
 _SERIES_KEYS = ("hue", "facets", "colours", "markers")

@@ -92,6 +92,9 @@ def _with_scripts(base: Formula, stack: list[str], depth: int) -> Formula:
         scripts[place] = _joined(primes) if primes else _argument(stack.pop(), stack, depth)
     if not scripts:
         return base
+    for mark, script in scripts.items():
+        if r"\text" not in script.tex:  # unlike TeX, matplotlib would put a space after the comma
+            scripts[mark] = script._replace(tex=script.tex.replace(" , ", " {,} "))
     marks = [mark for mark in "_^" if mark in scripts]
     tag = "m" + "".join("sub" if mark == "_" else "sup" for mark in marks)
     form = "{}" + "".join(mark + "{{{}}}" for mark in marks)
