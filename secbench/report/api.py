@@ -25,7 +25,14 @@ if TYPE_CHECKING:
 
 
 def load(folder: str | PathLike[str]) -> Results:
-    """Return the results in a report folder, exactly as the run returned them."""
+    """Return the results in a report folder, exactly as the run returned them.
+
+    >>> import secbench, tempfile
+    >>> results = secbench.evaluate("first-fit", {"generator": "free", "n": 2}, trials=10)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     secbench.load(results.save(folder)).summary.equals(results.summary)
+    True
+    """
     return read_results(Path(folder))
 
 
@@ -83,6 +90,12 @@ def redraw(
     """Write a report again from its stored results, as `secbench report` does.
 
     With `experiment`, that file's [[figures]] and `math` replace the report's own from now on.
+
+    >>> import secbench, tempfile
+    >>> results = secbench.evaluate("first-fit", {"generator": "free", "n": 2}, trials=10)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     "report.html" in secbench.redraw(results.save(folder)).manifest["files"]
+    True
     """
     path = Path(folder)
     if not (path / ARCHIVE_FILE).is_file():

@@ -178,3 +178,18 @@ def test_the_manuals_example_runs(tmp_path):
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"") and b"only a bound" in done.stdout
     assert (tmp_path / "mine.pdf").stat().st_size and (tmp_path / "worst.pdf").stat().st_size
+
+
+def test_the_worst_case_of_an_earlier_report_says_what_it_lacks():
+    report = ROOT / "tests/release/c7ccc81/report"
+    figure = secbench.plot(report, "comparison", y="min_probability", worst=True)
+    assert "An earlier secbench stored these results" in figure.caption
+
+
+def test_a_redrawn_report_takes_mathematics_from_the_new_file(paper, tmp_path):
+    folder = shutil.copytree(paper.folder, tmp_path / "out")
+    grid = EXPERIMENT.partition("[[figures]]")[0] + "[[figures]]\nkind = 'heatmap'\ntitle = '$x^$'"
+    with pytest.raises(secbench.InputError, match=r"new\.toml: figures\[1\]: title: the math"):
+        secbench.redraw(folder, experiment=write(tmp_path / "new.toml", grid))
+    plain = write(tmp_path / "new.toml", grid.replace("math = true", ""))
+    assert formulas(secbench.plot(secbench.redraw(folder, experiment=plain), "heatmap")) == set()

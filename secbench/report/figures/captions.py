@@ -97,7 +97,7 @@ def _worst_case(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iterat
         counts = own.groupby(ONE_RULE, sort=False).size().reset_index(name="instances")
         parts = cell_names(counts, labels, cells["setting_variant"].nunique() > 1)
         parts = parts + " on " + counts["instances"].astype(str)
-        start = "Marked *, and over" if spec.over_instances else "Over"
+        start = "Marked *, and over" if spec.over_instances and spec.kind != "paired" else "Over"
         yield f"{start} fewer instances, since they {verb}: {listed(parts, 6, 'algorithm')}."
 
 

@@ -20,6 +20,7 @@ from secbench.report.figures.kinds.heatmap import heatmap, with_rows
 from secbench.report.figures.kinds.paired import paired
 from secbench.report.figures.kinds.sweep import sweep
 from secbench.report.figures.layout import OwnFigure
+from secbench.report.figures.points import caveats_on_worst
 from secbench.report.figures.selection import PLACE, select
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.figures.style import FORMATS, paper_style, save_figure
@@ -75,6 +76,8 @@ def draw(results: Measurements, spec: FigureSpec, ax: Any = None) -> Drawing:
         drawn = _KINDS[spec.kind](results, cells, panels)
         figure = panels.finish(drawn)
     cells = cells if drawn.cells is None else drawn.cells
+    if spec.worst and spec.y == "min_probability" and (cells["status"] == "ok").any():
+        panels.notes += caveats_on_worst(results, cells)
     caption = " ".join([drawn.caption, *circumstances(cells, spec, labels)])
     data = drawn.data.reset_index(drop=True)
     for column in data.columns.intersection(PLACE):

@@ -63,11 +63,11 @@ class GivenAxes(Panels):
                 ax.set_title(fitted(title, self._width + 0.3, size=_TITLE))
 
     def finish(self, drawn: Drawn) -> Figure:
-        chosen = self.spec.x_label is not None or self.spec.y_label is not None
+        chosen = (self.spec.x_label, self.spec.y_label)
         for ax in self.axes:
             rooms = (self._width, self._height + 0.3)
             for axis, label, room in zip((ax.xaxis, ax.yaxis), drawn.labels, rooms, strict=True):
-                if chosen or not axis.get_label_text():
+                if label in chosen or not axis.get_label_text():
                     axis.set_label_text(fitted(label, room))
         if keys := self.ordered_keys():
             ax = self.axes[0]

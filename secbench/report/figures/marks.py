@@ -136,5 +136,14 @@ def label_numbers(axis: Axis, whole: bool = False) -> None:
         axis.set_major_formatter(_plain_number)
 
 
+def tick_the_points(axis: Axis, places: Any) -> None:
+    """On a log axis, put the ticks at the points, if those are whole numbers with room between."""
+    if axis.get_scale() == "log" and len(places) > 2 and (places % 1 == 0).all():
+        gaps = np.diff(np.log(np.sort(places)))
+        if gaps.min() > gaps.sum() * 0.035 * len(_plain_number(places.max(), 0)):
+            axis.set_major_locator(ticker.FixedLocator(places))
+            axis.set_major_formatter(_plain_number)
+
+
 def _plain_number(value: float, position: float) -> str:
     return f"{value:,.10f}".rstrip("0").rstrip(".").replace("-", "−")

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from secbench.analysis.results import Measurements
-from secbench.analysis.worst import worst_case
+from secbench.analysis.worst import worst_case, worst_cases
 from secbench.report.digits import absence
 from secbench.report.figures.selection import ONE_RULE, PLACE
 from secbench.report.figures.specs import COSTS, FigureSpec
+from secbench.report.mathematics import escaped
 
 CELL_NAMES = ("cell", "algorithm_variant", "instance_variant", "setting_variant")
 
@@ -52,6 +53,12 @@ def worst_cells(results: Measurements, cells: pd.DataFrame, measure: str) -> pd.
         name = worst_case(results, group)[f"{measure}_instance"]
         kept.append((group["instance_variant"] == name).idxmax())  # the first, if none ran
     return cells.loc[kept]
+
+
+def caveats_on_worst(results: Measurements, cells: pd.DataFrame) -> list[str]:
+    """Return what the estimate of a worst case says of itself, apart from cells that failed."""
+    notes = worst_cases(results, cells[cells["status"] == "ok"])["note"]
+    return [escaped(note) for note in notes.unique() if note]
 
 
 def table_behind(rows: pd.DataFrame, spec: FigureSpec, name: str = "") -> pd.DataFrame:

@@ -51,7 +51,7 @@ def select(summary: pd.DataFrame, spec: FigureSpec, labels: Labels) -> pd.DataFr
         if dimension == "algorithm":
             names = names + rows["information"].map(seeing)
         names = names.map({name: labels.markup(name) for name in names.unique()})
-        if dimension == "algorithm" and spec.over_instances:
+        if dimension == "algorithm" and spec.over_instances and spec.kind != "paired":
             return names.mask(names.isin(names[is_partial(rows)]), names + "*")
         return names
 

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator
 
 from secbench.analysis.results import Measurements
 from secbench.report.figures import marks, spacing
@@ -55,7 +54,8 @@ def sweep(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
     for ax in panels.axes:
         marks.label_numbers(ax.xaxis, whole=bool((drawn["x"].dropna() % 1 == 0).all()))
         marks.label_numbers(ax.yaxis)
-        _tick_the_points(ax, drawn["x"].dropna().unique())
+    if len(panels.axes) == 1:
+        marks.tick_the_points(panels.axes[0].xaxis, drawn["x"].dropna().unique())
 
     name = parameter_name(spec.x)
     caption = [f"The {measure_phrase(spec, rows)}, against {name}.", *on_intervals(drawn)]
@@ -70,18 +70,6 @@ def sweep(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
     caption += [spacing.SHIFTED] * any(shifted)
     labels = spec.axis_labels(column_label(spec.x, rows), measure_label(spec, rows))
     return Drawn(table_behind(rows, spec), " ".join(caption), labels)
-
-
-def _tick_the_points(ax: Axes, places: Any) -> None:
-    """On a log axis, put the ticks at the points, if those are whole numbers with room between."""
-    if ax.get_xscale() == "log" and len(places) > 2 and (places % 1 == 0).all():
-        gaps = np.diff(np.log(np.sort(places)))
-        if (
-            gaps.min() > gaps.sum() * 0.035 * len(f"{places.max():,.0f}")
-            and len(ax.figure.axes) == 1
-        ):
-            ax.xaxis.set_major_locator(FixedLocator(places))
-            ax.xaxis.set_major_formatter("{x:,.0f}")
 
 
 def _with_references(rows: pd.DataFrame, column: str) -> pd.DataFrame:
