@@ -84,7 +84,8 @@ def _spans(ax: Axes, points: pd.DataFrame) -> tuple[Any, Any, Any]:
         _shares(ax, points["x"], points[end].clip(*sorted(ax.get_ylim())))[:, 1]
         for end in ("low", "high")
     )
-    return x, np.fmin(low, middle - _MARKER / 2), np.fmax(high, middle + _MARKER / 2)
+    hidden = _MARKER / 5  # a marker may cover part of another, but not nearly all of it
+    return x, np.fmin(low, middle - hidden), np.fmax(high, middle + hidden)
 
 
 def _shares(ax: Axes, x: Any, y: Any) -> Any:

@@ -131,7 +131,7 @@ class Groups:
             points.append(marks.Series(*point, style.points()))
             marks.draw_intervals(ax, places, cells, style.colour, self.sideways)
             marks.ring_refuted(ax, places, cells, self.panels.keys, self.sideways)
-            self._draw_guarantees(ax, places, cells, style, step * 0.38, group)
+            self._draw_guarantees(ax, places, cells, style, step * 0.35, group)
         marks.draw_series(ax, points)
         groups, measure = marks.oriented("x", "y", self.sideways)
         ax.tick_params(axis=groups, length=0)
@@ -168,7 +168,7 @@ class Groups:
             places, claims, values, color=style.colour, linewidth=0.6, linestyles=dotted, zorder=2
         )
         if self._alone and not self.sideways and group_width > 0.66:  # there is room for its value
-            for place, claim in zip(places + half + 0.03 / group_width, claims, strict=True):
+            for place, claim in zip(places + half + 0.015 / group_width, claims, strict=True):
                 text = f"{claim:.4f}".rstrip("0").rstrip(".")
                 ax.text(place, claim, text, size=_SMALL, va="center_baseline", in_layout=False)
         dash = {"marker": "|" if self.sideways else "_", "markersize": 7, "markeredgewidth": 1.2}
