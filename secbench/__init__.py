@@ -10,11 +10,14 @@ from secbench.limits import MAX_ELEMENTS
 if TYPE_CHECKING:
     from secbench.engine.game import Game
     from secbench.engine.greedy_basis import GreedyBasis
+    from secbench.engine.labels import KnownMatroid
+    from secbench.engine.referee import Label
     from secbench.loading.hooks import hookimpl
     from secbench.model.guarantee import Guarantee
     from secbench.model.independent_set import IndependentSet
     from secbench.model.instance import Instance
     from secbench.model.matroid import Matroid
+    from secbench.model.metric import Metric, Trial, metric
     from secbench.model.plugins import (
         Algorithm,
         InstanceGenerator,
@@ -24,9 +27,12 @@ if TYPE_CHECKING:
         matroid,
         weight_law,
     )
+    from secbench.model.setting import Deal, Setting, SettingFacts, setting
+    from secbench.model.suite import Suite
     from secbench.report.api import load, plot, redraw
     from secbench.report.results import Results
     from secbench.running import evaluate, make_instance, run
+    from secbench.workbench.best.api import best_possible
     from secbench.workbench.check.api import check
     from secbench.workbench.new.api import scaffold
     from secbench.workbench.search.api import search
@@ -37,6 +43,7 @@ __version__ = "0.1.0"
 __all__ = [
     "MAX_ELEMENTS",
     "Algorithm",
+    "Deal",
     "Game",
     "GreedyBasis",
     "Guarantee",
@@ -44,11 +51,19 @@ __all__ = [
     "InputError",
     "Instance",
     "InstanceGenerator",
+    "KnownMatroid",
+    "Label",
     "Matroid",
+    "Metric",
     "Results",
     "RuleViolation",
+    "Setting",
+    "SettingFacts",
+    "Suite",
+    "Trial",
     "WeightLaw",
     "algorithm",
+    "best_possible",
     "check",
     "evaluate",
     "generator",
@@ -56,11 +71,13 @@ __all__ = [
     "load",
     "make_instance",
     "matroid",
+    "metric",
     "plot",
     "redraw",
     "run",
     "scaffold",
     "search",
+    "setting",
     "trace",
     "weight_law",
 ]
@@ -68,16 +85,25 @@ __all__ = [
 # Names load on first use, so that workers and `secbench --help` never wait for pandas.
 _HOMES = {
     "Algorithm": "model.plugins",
+    "Deal": "model.setting",
     "Game": "engine.game",
     "GreedyBasis": "engine.greedy_basis",
     "Guarantee": "model.guarantee",
     "IndependentSet": "model.independent_set",
     "Instance": "model.instance",
     "InstanceGenerator": "model.plugins",
+    "KnownMatroid": "engine.labels",
+    "Label": "engine.referee",
     "Matroid": "model.matroid",
+    "Metric": "model.metric",
     "Results": "report.results",
+    "Setting": "model.setting",
+    "SettingFacts": "model.setting",
+    "Suite": "model.suite",
+    "Trial": "model.metric",
     "WeightLaw": "model.plugins",
     "algorithm": "model.plugins",
+    "best_possible": "workbench.best.api",
     "check": "workbench.check.api",
     "evaluate": "running",
     "generator": "model.plugins",
@@ -85,11 +111,13 @@ _HOMES = {
     "load": "report.api",
     "make_instance": "running",
     "matroid": "model.plugins",
+    "metric": "model.metric",
     "plot": "report.api",
     "redraw": "report.api",
     "run": "running",
     "scaffold": "workbench.new.api",
     "search": "workbench.search.api",
+    "setting": "model.setting",
     "trace": "workbench.trace.api",
     "weight_law": "model.plugins",
 }

@@ -5,4 +5,5 @@ MAX_CELLS = 100_000
 MAX_TRIALS = 1_000_000_000
 MAX_ELEMENT_ROWS = 50_000_000  # the elements of all cells together: the rows of elements.csv
 MAX_EXPERIMENT_BYTES = 50_000_000
+MAX_NESTING = 50  # matroids made of matroids
 MAX_JOBS = 1024

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,14 +14,15 @@ from secbench.analysis.results import FAILED
 from secbench.errors import InputError, at, brief
 from secbench.execution.cluster import ClusterPool
 from secbench.execution.folder import check_folder, claimed, default_folder
-from secbench.execution.playing import play_plan, quoted
+from secbench.execution.guard import WorkerGuard
+from secbench.execution.playing import play_plan, quoted, records_in
 from secbench.execution.pools import InProcess, LocalPool, Pool, checked_jobs
-from secbench.execution.store import Store
+from secbench.execution.store import STORE_FILE, Store
 from secbench.loading.registry import Registry, load_registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
-from secbench.model.plugins import Algorithm
-from secbench.planning.choices import Call, instance_choices
+from secbench.planning.calls import Call, shown_arguments
+from secbench.planning.choices import instance_choices
 from secbench.planning.experiment import (
     SEED,
     TRIALS,
@@ -30,14 +31,14 @@ from secbench.planning.experiment import (
     experiment_from,
     read_experiment,
 )
-from secbench.planning.grid import Plan, plan_experiment, shown_arguments
+from secbench.planning.grid import Plan, plan_experiment
 from secbench.planning.instances import build_instance
 from secbench.planning.manifest import manifest_of
 from secbench.report.mathematics import check_mathematics
 from secbench.report.results import Results, public_results
 from secbench.report.writing import check_figures, check_replaceable, write_report
 
-AlgorithmLike: TypeAlias = Algorithm | Callable[..., None] | str | Mapping[str, Any]
+PluginLike: TypeAlias = Callable[..., Any] | str | Mapping[str, Any]
 InstanceLike: TypeAlias = Instance | Matroid | Mapping[str, Any]
 
 
@@ -57,6 +58,14 @@ def run(
 
     `plugins` adds decorated functions and classes, modules with hooks, or plugin files. Bad input
     raises InputError. A cell that fails is a row with its status, and a warning.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = (file := Path(folder, "small.toml")).write_text(
+    ...         'algorithms = [{name = "singla"}]\\ninstances = [{generator = "hat", claws = 2}]'
+    ...     )
+    ...     run(file, out=Path(folder, "report"), trials=100, jobs=1).summary["verdict"].tolist()
+    ['consistent']
     """
     results = run_file(Path(path), out, jobs, trials, seed, fresh, scheduler, plugins)
     return _with_warnings(results)
@@ -64,7 +73,7 @@ def run(
 
 @progress.displayed()
 def evaluate(
-    algorithm: AlgorithmLike | list[AlgorithmLike],
+    algorithm: PluginLike | list[PluginLike],
     instance: InstanceLike | list[InstanceLike],
     *,
     trials: int = Experiment.trials,
@@ -74,24 +83,35 @@ def evaluate(
     precision: float | None = None,
     jobs: int | None = None,
     plugins: Iterable[object] = (),
+    settings: PluginLike | list[PluginLike] | None = None,
+    metrics: PluginLike | list[PluginLike] | None = None,
 ) -> Results:
     """Measure algorithms on instances, and write nothing.
 
-    An algorithm is a function, a name, or a dict like an [[algorithms]] table. An instance is an
-    Instance, a Matroid, or a dict like an [[instances]] table. Either may be a list. The trials
-    run in this process unless `jobs` asks for workers.
+    An algorithm, a setting or a metric is a function, a name, or a dict like its table in an
+    experiment file. An instance is an Instance, a Matroid, or a dict like an [[instances]] table.
+    Each may be a list. The trials run in this process unless `jobs` asks for workers.
+
+    >>> free = {"generator": "free", "n": 3}
+    >>> results = evaluate("first-fit", free, trials=10, metrics="accepted")
+    >>> results.summary[["weight_fraction", "metric.accepted"]].round(6).values.tolist()
+    [[1.0, 3.0]]
     """
     document = {
         "seed": seed,
         "trials": trials,
         "count_queries": count_queries,
         **({} if precision is None else {"precision": precision}),
-        "algorithms": [_algorithm_table(a) | dict(parameters or {}) for a in _listed(algorithm)],
-        "instances": [_instance_table(item) for item in _listed(instance)],
+        "algorithms": [_named_table(a) | dict(parameters or {}) for a in _listed(algorithm)],
+        "instances": [instance_table(item) for item in _listed(instance)],
+        "settings": [_named_table(item) for item in _listed(settings)],
+        "metrics": [_named_table(item) for item in _listed(metrics)],
     }
     experiment = experiment_from(document)
     workers = checked_jobs(jobs)
-    plan = plan_experiment(experiment, registry_for(experiment, plugins), ship=jobs is not None)
+    registry = registry_for(experiment, plugins)
+    with closing(WorkerGuard(experiment.timeout)) as guard:
+        plan = plan_experiment(experiment, registry, bool(jobs), guard=guard if jobs else None)
     played = play_plan(
         plan, lambda: LocalPool(workers, experiment.timeout) if jobs else InProcess()
     )
@@ -99,7 +119,11 @@ def evaluate(
 
 
 def make_instance(*, seed: int = 0, plugins: Iterable[object] = (), **table: Any) -> Instance:
-    """Build the instance of an [[instances]] table: `make_instance(generator="hat", claws=5)`."""
+    """Build the instance of an [[instances]] table.
+
+    >>> make_instance(generator="hat", claws=5).rank
+    6
+    """
     registry = registry_for(Experiment(), plugins, in_passing=True)  # a generator may call this
     choices = instance_choices(table, registry, "")
     if len(choices) != 1:
@@ -126,8 +150,7 @@ def run_file(
     folder = default_folder(experiment.name) if out is None else Path(out)
     check_folder(folder)
     check_replaceable(folder)
-    plan = plan_experiment(experiment, registry_for(experiment, plugins))
-    _check_figures(plan)
+    registry = registry_for(experiment, plugins)
 
     def make_pool() -> Pool:
         if scheduler:
@@ -137,10 +160,23 @@ def run_file(
     flags = "" if seed is None else f" --seed {experiment.seed}"
     command = f"secbench run {quoted(path)}{flags}"
     command += "" if trials is None else f" --trials {experiment.trials}"
-    with claimed(folder):
-        keys = (cell.key for cell in plan.cells)
-        with closing(Store.open_fresh(folder, keys) if fresh else Store(folder)) as store:
-            played = play_plan(plan, make_pool, store, flags)
+    with ExitStack() as held:
+        # A new folder is made only once the experiment is known to be sound.
+        store = None
+        if (folder / STORE_FILE).is_file() and not fresh:
+            held.enter_context(claimed(folder))
+            store = held.enter_context(closing(Store(folder)))
+        with closing(WorkerGuard(experiment.timeout)) as guard:
+            records = records_in(store, experiment.precision)
+            plan = plan_experiment(experiment, registry, guard=guard, records=records)
+        _check_figures(plan)
+        if store is None:
+            held.enter_context(claimed(folder))
+            keys = (cell.key for cell in plan.cells)
+            store = Store.open_fresh(folder, keys) if fresh else Store(folder)
+            held.callback(store.close)
+        store.put_records(plan.records)
+        played = play_plan(plan, make_pool, store, flags)
         results = public_results(results_of(played, manifest_of(plan, command)))
         results = replace(results, folder=folder)
         progress.say("Writing the report.")
@@ -168,8 +204,8 @@ def registry_for(
     lone = isinstance(plugins, str | PathLike) or not isinstance(plugins, Iterable)
     with at(experiment.path and f"{experiment.path}: plugins"):
         registry = load_registry([*files, *([plugins] if lone else plugins)], in_passing)
-    for failure in registry.failures:
-        warnings.warn(failure, RuntimeWarning, stacklevel=3)
+    for remark in registry.failures + registry.notices * (not in_passing):
+        warnings.warn(remark, RuntimeWarning, stacklevel=3)
     return registry
 
 
@@ -197,17 +233,14 @@ def _with_warnings(results: Results) -> Results:
 
 
 def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, list | tuple) else [given]
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
 
 
-def _algorithm_table(algorithm: AlgorithmLike) -> Table:
-    table = dict(algorithm) if isinstance(algorithm, Mapping) else {"name": algorithm}
-    if callable(function := table.get("name")) and not isinstance(function, Algorithm):
-        table["name"] = Algorithm(getattr(function, "__name__", "algorithm"), function)
-    return table
+def _named_table(plugin: PluginLike) -> Table:
+    return dict(plugin) if isinstance(plugin, Mapping) else {"name": plugin}
 
 
-def _instance_table(instance: InstanceLike) -> Table:
+def instance_table(instance: InstanceLike) -> Table:
     if not isinstance(instance, Mapping | Instance | Matroid):
         raise InputError(
             f"{brief(instance)} is no instance. Give a secbench.Instance, or a dict such as"

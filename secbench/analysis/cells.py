@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from secbench.model.guarantee import Guarantee
@@ -27,6 +27,25 @@ class CellFacts:
     built: Instance | None
     guarantee: Guarantee | None
     count_queries: bool
+    setting: str = "secretary"
+    setting_identity: str = ""
+    setting_parameters: dict[str, Any] = field(default_factory=dict)
+    algorithm_name: str = ""
+    weights_vary: bool = False
+    metrics: dict[str, tuple[float, float]] = field(default_factory=dict)  # bounds, by column
+
+
+def variants_of(cells: Sequence[CellFacts]) -> dict[str, list[str]]:
+    """Return the summary's columns that name each cell's algorithm, instance and setting."""
+    sides = {
+        "algorithm": [(c.algorithm, c.algorithm_identity, c.algorithm_parameters) for c in cells],
+        "instance": [
+            (c.instance, c.instance_identity, c.instance_parameters | {"draw": c.draw})
+            for c in cells
+        ],
+        "setting": [(c.setting, c.setting_identity, c.setting_parameters) for c in cells],
+    }
+    return {f"{side}_variant": variant_names(values) for side, values in sides.items()}
 
 
 def variant_names(sides: Sequence[tuple[str, str, dict[str, Any]]]) -> list[str]:

@@ -7,15 +7,17 @@ It is a table indexed by cell, with these columns:
   half of the trials picks it (see `least.Pick`).
 - `weight_fraction/k` and `min_probability/k`: upper bounds that hold for k cells at once. They are
   kept for a few k, up to the number of instances.
+- `metric.<name>/even`, `/odd` and `/k`: a metric's mean in each half, and its upper bounds.
 """
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import pandas as pd
 
 from secbench.analysis import measures
+from secbench.analysis.cells import CellFacts
+from secbench.analysis.metrics import half_means, metric_mean
 from secbench.engine.tally import Tally
-from secbench.model.instance import Instance
 
 PICKS = ("even_seen", "even_measured", "odd_seen", "odd_measured")
 LEAST_MEASURES = ("weight_fraction", "min_probability")
@@ -27,11 +29,13 @@ def group_sizes(instances: int) -> list[int]:
     return [size for size in powers if size < instances] + [instances] * (instances > 1)
 
 
-def evidence_of(cells: Mapping[str, tuple[Instance, Tally, int]], instances: int) -> pd.DataFrame:
-    """Return the table for cells with an optimum, each given as (instance, tally, stages)."""
+def evidence_of(cells: Sequence[tuple[CellFacts, Tally, int]], instances: int) -> pd.DataFrame:
+    """Return the table for cells with an optimum, each given as (facts, tally, stages)."""
     sizes = group_sizes(instances)
-    rows = []
-    for instance, tally, stages in cells.values():
+    rows, of_metrics = [], []
+    for facts, tally, stages in cells:
+        instance = facts.built
+        assert instance is not None
         by_even, by_odd = measures.element_picks(instance, tally)
         # Dividing the risk among k cells is the same as dividing it among k times the stages.
         bounds = [
@@ -40,7 +44,17 @@ def evidence_of(cells: Mapping[str, tuple[Instance, Tally, int]], instances: int
             for size in sizes
         ]
         rows.append([stages, *by_even, *by_odd, *bounds])
-    return evidence_table(list(cells), rows, sizes)
+        of_metrics.append(_of_metrics(facts, tally, stages, sizes))
+    table = evidence_table([facts.id for facts, _, _ in cells], rows, sizes)
+    return table.join(pd.DataFrame(of_metrics, index=table.index, dtype=float))
+
+
+def _of_metrics(facts: CellFacts, tally: Tally, stages: int, sizes: list[int]) -> dict[str, float]:
+    row = {}
+    for column, bounds in facts.metrics.items():
+        row[f"{column}/even"], row[f"{column}/odd"] = half_means(tally, column)
+        row |= {f"{column}/{k}": metric_mean(tally, column, bounds, stages * k).high for k in sizes}
+    return row
 
 
 def evidence_table(cells: list[str], rows: list[list[float]], sizes: list[int]) -> pd.DataFrame:
@@ -51,7 +65,7 @@ def evidence_table(cells: list[str], rows: list[list[float]], sizes: list[int]) 
 
 def joint_bound_column(evidence: pd.DataFrame, measure: str, cells: int) -> str:
     """Return the column with the tightest upper bounds that hold for so many cells at once."""
-    kept = (name.partition("/") for name in evidence.columns)
+    kept = (name.rpartition("/") for name in evidence.columns)
     sizes = [int(size) for name, _, size in kept if name == measure and int(size) >= cells]
     if not sizes:
         raise ValueError("a worst case takes at most one cell from each instance")

@@ -1,20 +1,22 @@
 """From cells and their tallies to pandas tables."""
 
 from collections.abc import Sequence
-from math import nan
+from math import isnan, nan
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from secbench.analysis import measures
-from secbench.analysis.cells import CellFacts, variant_names
+from secbench.analysis import measures, varying
+from secbench.analysis.cells import CellFacts, variants_of
 from secbench.analysis.evidence import evidence_of
 from secbench.analysis.measures import MEASURES, SIDES
+from secbench.analysis.metrics import metric_mean
 from secbench.analysis.results import Measurements
-from secbench.analysis.verdicts import FALSE_ALARM, refutation
+from secbench.analysis.verdicts import FALSE_ALARM, refutation, why_untestable
+from secbench.engine.exact_sums import column_means
 from secbench.engine.tally import BATCHES, TIME_BINS, Tally
-from secbench.engine.trials import Failure
+from secbench.failure import Failure
 from secbench.model.instance import Instance, optimum_weight, weights_of
 
 _ELEMENT_COLUMNS = {
@@ -28,6 +30,8 @@ _ELEMENT_COLUMNS = {
     "accepted": "int64",
     "trials": "int64",
     **{f"probability{side}": "float64" for side in SIDES},
+    "optimal_probability": "float64",
+    "setting": "str",
 }
 
 
@@ -49,11 +53,11 @@ def results_of(cells: Sequence[Played], manifest: dict[str, Any]) -> Measurement
     index = pd.Index(list(ran), name="cell", dtype="str")
     times = np.array([tally.arrival_times for tally in ran.values()], dtype=np.int64)
     batches = np.array([_batch_means(tally) for tally in ran.values()])
-    measured = {
-        facts.id: (facts.built, tally, stages)
+    measured = [
+        (facts, tally, stages)
         for facts, tally, stages in cells
-        if isinstance(tally, Tally) and facts.built and facts.built.optimum.size
-    }
+        if isinstance(tally, Tally) and facts.built and measures.optimum_size(facts.built, tally)
+    ]
     summary = summary_of(cells)
     return Measurements(
         summary,
@@ -68,23 +72,24 @@ def results_of(cells: Sequence[Played], manifest: dict[str, Any]) -> Measurement
 def summary_of(cells: Sequence[Played]) -> pd.DataFrame:
     facts = [cell.facts for cell in cells]
     risk = FALSE_ALARM / max(1, sum(cell.guarantee is not None for cell in facts))
+    metrics = list(dict.fromkeys(column for cell in facts for column in cell.metrics))
     names = {
         "cell": [cell.id for cell in facts],
         "algorithm": [cell.algorithm for cell in facts],
         "instance": [cell.instance for cell in facts],
+        "setting": [cell.setting for cell in facts],
     }
-    algorithms = [(c.algorithm, c.algorithm_identity, c.algorithm_parameters) for c in facts]
-    instances = [
-        (c.instance, c.instance_identity, c.instance_parameters | {"draw": c.draw}) for c in facts
-    ]
     parts = [
         pd.DataFrame(names),
         _parameter_columns("algorithm", [cell.algorithm_parameters for cell in facts]),
         _parameter_columns("instance", [cell.instance_parameters for cell in facts]),
-        pd.DataFrame([_row(cell, risk) for cell in cells]),
+        _parameter_columns("setting", [cell.setting_parameters for cell in facts]),
+        pd.DataFrame([_row(cell, risk, metrics) for cell in cells]),
     ]
     return pd.concat(parts, axis=1).assign(
-        algorithm_variant=variant_names(algorithms), instance_variant=variant_names(instances)
+        **variants_of(facts),
+        algorithm_name=[cell.algorithm_name or cell.algorithm for cell in facts],
+        weights_vary=[cell.weights_vary for cell in facts],
     )
 
 
@@ -98,16 +103,17 @@ def _parameter_columns(side: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(columns, index=range(len(rows)))
 
 
-def _row(cell: Played, risk: float) -> dict[str, Any]:
+def _row(cell: Played, risk: float, metrics: list[str]) -> dict[str, Any]:
     facts, outcome, _ = cell
     instance, claim = facts.built, facts.guarantee
+    fixed = None if facts.weights_vary else instance
     row = {
         "draw": facts.draw,
         "n": instance.n if instance else nan,
         "rank": instance.rank if instance else nan,
-        "optimum_weight": optimum_weight(instance) if instance else nan,
+        "optimum_weight": optimum_weight(fixed) if fixed else nan,
         "trials": 0,
-        **{measure + side: nan for measure in MEASURES for side in SIDES},
+        **{measure + side: nan for measure in (*MEASURES, *metrics) for side in SIDES},
         "guarantee": claim.value if claim else nan,
         "verdict": "none",
         "queries_mean": nan,
@@ -118,7 +124,7 @@ def _row(cell: Played, risk: float) -> dict[str, Any]:
         "guarantee_kind": claim.kind if claim else "",
         "guarantee_exact": bool(claim and claim.exact),
         "information": facts.information,
-        "optimum_size": instance.optimum.size if instance else nan,
+        "optimum_size": fixed.optimum.size if fixed else nan,
         "note": instance.note if instance else "",
     }
     if isinstance(outcome, Failure):
@@ -130,18 +136,37 @@ def _row(cell: Played, risk: float) -> dict[str, Any]:
 def _measured(cell: Played, instance: Instance, tally: Tally, risk: float) -> dict[str, Any]:
     fraction = measures.weight_fraction(instance, tally, cell.stages)
     least = measures.min_probability(instance, tally, cell.stages)
-    estimates = (fraction, measures.competitive_ratio(fraction), least)
-    row: dict[str, Any] = {"trials": tally.trials, "seconds": tally.seconds}
-    for measure, estimate in zip(MEASURES, estimates, strict=True):
+    estimates = dict(
+        zip(MEASURES, (fraction, measures.competitive_ratio(fraction), least), strict=True)
+    )
+    for column, bounds in cell.facts.metrics.items():
+        estimates[column] = metric_mean(tally, column, bounds, cell.stages)
+    size = measures.optimum_size(instance, tally)
+    row: dict[str, Any] = {"trials": tally.trials, "seconds": tally.seconds, "optimum_size": size}
+    for measure, estimate in estimates.items():
         row |= {measure + side: value for side, value in zip(SIDES, estimate, strict=True)}
     if cell.facts.count_queries:
         row |= {"queries_mean": tally.queries / tally.trials, "queries_max": tally.queries_max}
-    if not instance.optimum.size:
-        row["message"] = "the optimum is empty, so there is nothing to measure"
-    elif claim := cell.facts.guarantee:
-        row["message"] = refutation(instance, tally, claim, risk / cell.stages)
-        row["verdict"] = "refuted" if row["message"] else "consistent"
-    return row
+    if tally.weights_vary:
+        row["optimum_weight"] = float(varying.totals(tally)[1] / tally.trials)
+    if not size:
+        return row | {"message": "the optimum is empty, so there is nothing to measure"}
+    verdict, remarks = _verdict(cell, instance, tally, risk)
+    if tally.weights_vary and not remarks and (why := varying.why_untestable(tally)):
+        remarks.append(f"{why}, so weight_fraction may never settle")
+    blank = [c for c in cell.facts.metrics if c in tally.sums and isnan(estimates[c].low)]
+    remarks += [f"{column} has no interval, since it seems to have no variance" for column in blank]
+    return row | {"verdict": verdict, "message": "; ".join(remarks)}
+
+
+def _verdict(cell: Played, instance: Instance, tally: Tally, risk: float) -> tuple[str, list[str]]:
+    claim, metrics = cell.facts.guarantee, cell.facts.metrics
+    if claim is None:
+        return "none", []
+    if why := why_untestable(tally, claim, metrics):
+        return "none", [f"no test of the guarantee is valid, since {why}"]
+    evidence = refutation(instance, tally, claim, risk / cell.stages, metrics)
+    return ("refuted", [evidence]) if evidence else ("consistent", [])
 
 
 def _elements_of(cells: Sequence[Played]) -> pd.DataFrame:
@@ -150,19 +175,25 @@ def _elements_of(cells: Sequence[Played]) -> pd.DataFrame:
         if isinstance(tally, Failure) or not (instance := facts.built):
             continue
         n = instance.n
-        optimal = np.zeros(n, dtype=bool)
-        optimal[instance.optimum] = True
+        if tally.weights_vary:
+            weights = column_means("weights", tally.sums, tally.trials, n)
+            optimal = tally.sums["in optimum"] / tally.trials
+        else:
+            weights, optimal = weights_of(instance), np.zeros(n)
+            optimal[instance.optimum] = 1
         labels = (facts.id, facts.algorithm, facts.instance)
         values = (
             *(np.array([label], dtype=object).repeat(n) for label in labels),
             np.arange(n),
             np.array([str(name) for name in instance.names], dtype=object),
-            weights_of(instance),
-            optimal,
+            weights,
+            optimal > 0,
             tally.accepted,
             np.full(n, tally.trials),
             tally.accepted / tally.trials,
             *measures.element_intervals(tally, stages),
+            optimal,
+            np.array([facts.setting], dtype=object).repeat(n),
         )
         for parts, value in zip(columns.values(), values, strict=True):
             parts.append(value)
@@ -173,5 +204,8 @@ def _elements_of(cells: Sequence[Played]) -> pd.DataFrame:
 
 
 def _batch_means(tally: Tally) -> Any:
-    sizes = (tally.trials - np.arange(BATCHES) + BATCHES - 1) // BATCHES
-    return tally.batch_weights / np.where(sizes > 0, sizes, nan)
+    counts = (tally.trials - np.arange(BATCHES) + BATCHES - 1) // BATCHES
+    sizes = np.where(counts > 0, counts, nan)
+    return (
+        varying.linear_batches(tally, sizes) if tally.weights_vary else tally.batch_weights / sizes
+    )

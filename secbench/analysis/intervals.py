@@ -1,5 +1,6 @@
 """Confidence bounds. Each takes `tail`, the chance of missing on one side."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from math import log, sqrt
 from typing import TypeAlias
@@ -33,18 +34,40 @@ def mean_interval(total: float, squares: float, trials: int, tail: float) -> tup
     for outcomes too rare to have been seen. Each is a quantile of the beta law that has the mean
     and variance of the Bayesian bootstrap. For shares of 0 and 1 alone, this is Clopper–Pearson.
     """
+    return ratio_interval(total, trials, squares, total, trials, trials, tail)
+
+
+def ratio_interval(
+    a: float, b: float, aa: float, ab: float, bb: float, trials: int, tail: float
+) -> tuple[float, float]:
+    """Return bounds on E[a] / E[b] for 0 ≤ a ≤ b ≤ 1, from the sums of a, b and their products.
+
+    This is `mean_interval`, where the added trial has b = 1.
+    """
 
     def bound(extra: float) -> float:
-        mean = (total + extra) / (trials + 1)
+        mean = (a + extra) / (b + 1)
         if not 1e-12 < mean < 1 - 1e-12:
             return float(round(mean))
         most = mean * (1 - mean)
-        variance = min(max((squares + extra) / (trials + 1) - mean**2, _ROUNDING), most)
+        errors = aa + extra - 2 * mean * (ab + extra) + mean**2 * (bb + 1)
+        variance = min(max(errors * (trials + 1) / (b + 1) ** 2, _ROUNDING), most * (trials + 1))
         size = most / variance * (trials + 2) - 1
         return float((betainccinv if extra else betaincinv)(mean * size, (1 - mean) * size, tail))
 
-    mean = total / trials
-    return min(bound(0.0), mean), max(bound(1.0), mean)
+    return min(bound(0.0), a / b), max(bound(1.0), a / b)
+
+
+def has_variance(largest: Sequence[float], count: int) -> bool:
+    """Say whether the largest of `count` values, in falling order, allow for a variance.
+
+    A law has none if its tail falls like x^−α with α ≤ 2. This takes Hill's estimate of α from the
+    top twentieth, and asks it to be above 2 by three standard errors.
+    """
+    k = min(len(largest) - 1, count // 20)
+    if k < 10 or largest[k] <= 0 or largest[4] > 0.9 * largest[0]:  # values bunch at an upper end
+        return True
+    return float(np.log(np.divide(largest[:k], largest[k])).mean()) * 2 * (1 + 3 / sqrt(k)) < 1
 
 
 _ROUNDING = 2.0**-32  # a tally holds squares to this precision

@@ -1,12 +1,19 @@
 """A cell's measures, each with its 95% interval."""
 
-from math import inf, nan
+from math import inf, isnan, nan
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from secbench.analysis.intervals import Floats, clopper_pearson, count_bounds, mean_interval
+from secbench.analysis import varying
+from secbench.analysis.intervals import (
+    Floats,
+    clopper_pearson,
+    count_bounds,
+    mean_interval,
+    ratio_interval,
+)
 from secbench.analysis.least import Pick, least_mean, pick, share_error
 from secbench.engine.tally import Tally
 from secbench.model.instance import Instance, optimum_weight, weights_of
@@ -42,8 +49,13 @@ def weight_total(instance: Instance, tally: Tally) -> float:
 
 
 def weight_fraction(instance: Instance, tally: Tally, stages: int = 1) -> Estimate:
-    if not instance.optimum.size:
+    if not optimum_size(instance, tally):
         return Estimate()
+    if tally.weights_vary:
+        gained, best = varying.totals(tally)
+        value, sums = float(gained / best), varying.ratio_sums(tally)
+        low, high = ratio_interval(*sums, tally.trials, TAIL / stages) if sums else (0.0, 1.0)
+        return Estimate(value, min(low, value), max(high, value))  # against rounding alone
     total = weight_total(instance, tally)
     bounds = mean_interval(total, tally.weight_squares, tally.trials, TAIL / stages)
     return Estimate(total / tally.trials, *bounds)
@@ -57,29 +69,48 @@ def element_intervals(tally: Tally, stages: int = 1) -> tuple[Floats, Floats]:
     return clopper_pearson(tally.accepted, tally.trials, TAIL / stages)
 
 
+def optimum_size(instance: Instance, tally: Tally) -> int:
+    """Return how many elements the optimum has or, where weights vary, the most that it had."""
+    if tally.weights_vary:
+        return int(np.count_nonzero(tally.in_halves("place trials").sum(axis=0)))
+    return instance.optimum.size
+
+
 def optimum_halves(instance: Instance, tally: Tally) -> NDArray[np.int64]:
-    """Return the acceptances of the optimum's elements, in the even trials and in the odd ones."""
+    """Return the acceptances at each place of the optimum, in the even and in the odd trials."""
+    if tally.weights_vary:
+        return tally.in_halves("place accepted")[:, : optimum_size(instance, tally)]
     return tally.halves[:, instance.optimum]
+
+
+def place_trials(instance: Instance, tally: Tally) -> NDArray[np.int64]:
+    """Return in how many even and odd trials the optimum had each place; zeros shorten it."""
+    size = optimum_size(instance, tally)
+    if tally.weights_vary:
+        return tally.in_halves("place trials")[:, :size]
+    return np.array([[(tally.trials + 1) // 2], [tally.trials // 2]]).repeat(size, axis=1)
 
 
 def element_picks(instance: Instance, tally: Tally) -> tuple[Pick, Pick]:
     """Return the optimum's worst element as the even trials pick it, and as the odd ones do."""
-    counts, trials = optimum_halves(instance, tally), tally.trials
-    even = counts[0] / ((trials + 1) // 2)
-    odd = counts[1] / (trials // 2) if trials > 1 else even
+    counts, trials = optimum_halves(instance, tally), place_trials(instance, tally)
+    whole = counts.sum(axis=0) / trials.sum(axis=0)  # stands in for a half that has no trial
+    even, odd = np.where(trials > 0, counts / np.maximum(trials, 1), whole)
     return pick(even, odd), pick(odd, even)
 
 
 def min_probability(instance: Instance, tally: Tally, stages: int = 1) -> Estimate:
     """Estimate the least acceptance probability in the optimum.
 
-    The true value is at most the optimum's average and the weight fraction. So are the estimate
-    and, bound for bound, its interval.
+    The true value is at most the optimum's average and, on fixed weights, the weight fraction. So
+    are the estimate and, bound for bound, its interval.
     """
-    size, trials, tail = instance.optimum.size, tally.trials, TAIL / stages
+    size, trials, tail = optimum_size(instance, tally), tally.trials, TAIL / stages
     if not size:
         return Estimate()
     counts = optimum_halves(instance, tally).sum(axis=0)
+    if ((chances := place_trials(instance, tally).sum(axis=0)) < trials).any():
+        return _least_of_uneven(counts, chances, element_picks(instance, tally), tail)
     least, total = int(counts.min()), float(counts.sum()) / size
     value = least / trials
     low, high = count_bounds(least, trials, tail)
@@ -93,13 +124,26 @@ def min_probability(instance: Instance, tally: Tally, stages: int = 1) -> Estima
         tail /= size + 1
         average_high = mean_interval(total, tally.optimum_squares, trials, tail)[1]
         high = min(count_bounds(least, trials, tail)[1], average_high)
+    if tally.weights_vary:  # a rule may be likelier to accept when the weights are small
+        return Estimate(min(max(value, low), high), low, high)
     fraction = weight_fraction(instance, tally, stages)
     return Estimate(min(value, fraction.value), min(low, fraction.low), min(high, fraction.high))
+
+
+def _least_of_uneven(
+    counts: NDArray[np.int64], chances: NDArray[np.int64], picks: tuple[Pick, Pick], tail: float
+) -> Estimate:
+    """Estimate the least probability over places that only some trials' optimum has."""
+    places = list(zip(counts.tolist(), chances.tolist(), strict=True))
+    low = min(count_bounds(*place, tail)[0] for place in places)
+    high = min(count_bounds(*place, tail / len(places))[1] for place in places)
+    measured = (picks[0].measured + picks[1].measured) / 2 if len(places) > 1 else counts / chances
+    return Estimate(float(np.clip(measured, low, high).item()), low, high)
 
 
 def widest_interval(instance: Instance, tally: Tally, stages: int) -> float:
     """Return the greatest width among a cell's intervals on shares and probabilities."""
     low, high = element_intervals(tally, stages)
     estimates = (weight_fraction(instance, tally, stages), min_probability(instance, tally, stages))
-    widths = [estimate.high - estimate.low for estimate in estimates if instance.optimum.size]
+    widths = [estimate.high - estimate.low for estimate in estimates if not isnan(estimate.value)]
     return max([float((high - low).max(initial=0.0)), *widths])

@@ -1,7 +1,12 @@
 """Testing a cell's trials against its guarantee."""
 
+from collections.abc import Mapping
+from math import isfinite
+
+from secbench.analysis import varying
 from secbench.analysis.intervals import count_bounds, rules_out
-from secbench.analysis.measures import weight_total
+from secbench.analysis.measures import optimum_halves, optimum_size, place_trials, weight_total
+from secbench.analysis.metrics import Bounds, share_sums
 from secbench.engine.tally import Tally
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
@@ -9,41 +14,91 @@ from secbench.model.instance import Instance
 FALSE_ALARM = 0.001  # the chance that a whole run refutes any true guarantee
 
 
-def refutation(instance: Instance, tally: Tally, claim: Guarantee, risk: float) -> str:
-    """Return the evidence against a guarantee, or "". A true one has any with chance ≤ `risk`."""
-    if not instance.optimum.size:
+def why_untestable(tally: Tally, claim: Guarantee, metrics: Mapping[str, Bounds]) -> str:
+    """Return why no valid test of a guarantee exists, or ""."""
+    if claim.metric and not all(map(isfinite, metrics[claim.kind])):
+        return f'the metric "{claim.metric}" does not declare both low and high'
+    return varying.why_untestable(tally) if claim.kind == "weight" and tally.weights_vary else ""
+
+
+def refutation(
+    instance: Instance,
+    tally: Tally,
+    claim: Guarantee,
+    risk: float,
+    metrics: Mapping[str, Bounds] | None = None,
+) -> str:
+    """Return the evidence against a guarantee, or "". A true one has any with chance ≤ `risk`.
+
+    A claim about a metric needs `metrics`, which has each metric's bounds by its column.
+    """
+    metrics = metrics or {}
+    if not optimum_size(instance, tally) or why_untestable(tally, claim, metrics):
         return ""
     tail = risk / (2 if claim.exact else 1)
-    trials = tally.trials
+    if claim.metric:
+        return _against_metric(tally, claim, metrics[claim.kind], tail)
     if claim.kind == "weight":
-        total = weight_total(instance, tally)
-        if _mean_refutes(claim, total, tally.weight_squares, trials, tail):
-            return (
-                f"the accepted share of the optimum's weight is {_against(total / trials, claim)}"
-            )
-        return ""
+        return _against_weight(instance, tally, claim, tail)
+    return _against_probability(instance, tally, claim, tail)
 
+
+def _against_metric(tally: Tally, claim: Guarantee, bounds: Bounds, tail: float) -> str:
+    (low, high), (total, squares) = bounds, share_sums(tally, claim.kind, bounds)
+    share = (claim.value - low) / (high - low)
+    is_impossible = share > 1 or (claim.exact and share < 0)
+    if is_impossible or (
+        share >= 0 and _mean_refutes(claim, total, squares, tally.trials, tail, share)
+    ):
+        mean = low + total / tally.trials * (high - low)
+        return f'the mean of the metric "{claim.metric}" is {_against(mean, claim)}'
+    return ""
+
+
+def _against_weight(instance: Instance, tally: Tally, claim: Guarantee, tail: float) -> str:
+    trials, c = tally.trials, claim.value
+    if tally.weights_vary and (sums := varying.ratio_sums(tally)):
+        # a − c·b + c lies in [0, 1], and has the mean c exactly if E[a] / E[b] = c.
+        gap, measured = sums.a - c * sums.b, sums.a / sums.b
+        total = gap + trials * c
+        squares = sums.aa - 2 * c * sums.ab + c**2 * sums.bb + 2 * c * gap + trials * c**2
+    else:
+        total, squares = weight_total(instance, tally), tally.weight_squares
+        measured = total / trials
+    if _mean_refutes(claim, total, squares, trials, tail, c):
+        return f"the accepted share of the optimum's weight is {_against(measured, claim)}"
+    return ""
+
+
+def _against_probability(instance: Instance, tally: Tally, claim: Guarantee, tail: float) -> str:
     # Half the risk goes to single elements, and half to their average, which is sharper when
     # many are a little off. With one element, the two are the same test.
-    counts = tally.accepted[instance.optimum]
-    size = counts.size
+    counts = optimum_halves(instance, tally).sum(axis=0)
+    chances, size, trials = place_trials(instance, tally).sum(axis=0), len(counts), tally.trials
     tail /= 2 if size > 1 else 1
-    for position in [counts.argmin(), *([counts.argmax()] if claim.exact else [])]:
-        low, high = count_bounds(int(counts[position]), trials, tail / size)
+    is_even = bool((chances == trials).all())
+    extremes = [int(counts.argmin()), *([int(counts.argmax())] if claim.exact else [])]
+    for place in extremes if is_even else range(size):
+        low, high = count_bounds(int(counts[place]), int(chances[place]), tail / size)
         if high < claim.value or (claim.exact and low > claim.value):
-            share = _against(counts[position] / trials, claim)
-            return f"element {instance.optimum[position]} of the optimum is accepted at {share}"
-    total = float(counts.sum()) / size
-    if size > 1 and _mean_refutes(claim, total, tally.optimum_squares, trials, tail):
+            share = _against(counts[place] / chances[place], claim)
+            which = (
+                f"place {place + 1}" if tally.weights_vary else f"element {instance.optimum[place]}"
+            )
+            return f"{which} of the optimum is accepted at {share}"
+    total, squares = float(counts.sum()) / size, tally.optimum_squares
+    if size > 1 and is_even and _mean_refutes(claim, total, squares, trials, tail, claim.value):
         return (
             f"the optimum's elements are accepted on average at {_against(total / trials, claim)}"
         )
     return ""
 
 
-def _mean_refutes(claim: Guarantee, total: float, squares: float, trials: int, tail: float) -> bool:
-    on_a_tested_side = claim.exact or total / trials < claim.value
-    return on_a_tested_side and rules_out(claim.value, total, squares, trials, tail)
+def _mean_refutes(
+    claim: Guarantee, total: float, squares: float, trials: int, tail: float, claimed: float
+) -> bool:
+    on_a_tested_side = claim.exact or total / trials < claimed
+    return on_a_tested_side and rules_out(claimed, max(total, 0.0), squares, trials, tail)
 
 
 def _against(measured: float, claim: Guarantee) -> str:

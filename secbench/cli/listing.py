@@ -15,7 +15,8 @@ from secbench.compiled import active_engine
 from secbench.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from secbench.loading.registry import Plugin, Registry
+    from secbench.loading.kinds import Plugin
+    from secbench.loading.registry import Registry
 
 _WIDEST_NAME = 24  # a longer name pushes on its own description, and not all the others
 _WIDEST_TEXT = 100
@@ -42,7 +43,7 @@ def list_plugins(
 def _print_overview(registry: "Registry") -> None:
     from rich.text import Text
 
-    from secbench.loading.registry import Kind
+    from secbench.loading.kinds import Kind
 
     for kind in get_args(Kind):
         print(f"{kind.capitalize()}s")
@@ -87,7 +88,7 @@ def _details(plugin: "Plugin") -> str:
 
 
 def _facts(plugin: "Plugin") -> list[str]:
-    from secbench.model.plugins import information_model
+    from secbench.model.claims import information_model
 
     facts = [f"parameter {parameter}" for parameter in plugin.parameters.values()]
     if plugin.kind == "algorithm":
@@ -100,7 +101,7 @@ def _facts(plugin: "Plugin") -> list[str]:
 
 
 def _guarantee(plugin: "Plugin") -> str:
-    from secbench.model.plugins import claim_of
+    from secbench.model.claims import claim_of
 
     claim = plugin.target.guarantee
     if isinstance(claim, secbench.Guarantee | None):

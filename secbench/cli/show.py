@@ -64,7 +64,7 @@ def _show_data(
     file: Path, keys: dict[str, Any], experiment: "Experiment", registry: "Registry"
 ) -> None:
     """Read a file with the first generator that takes a path and these keys."""
-    from secbench.loading.registry import INSTANCE_KEYS
+    from secbench.loading.kinds import INSTANCE_KEYS
 
     readers = [plugin for plugin in registry.of_kind("generator") if "path" in plugin.parameters]
     if not readers:
@@ -87,8 +87,8 @@ def _instances(
     table: dict[str, Any], experiment: "Experiment", registry: "Registry"
 ) -> Iterator[tuple[str, "Instance", str]]:
     """Yield a table's instances, each with its title and the origin of its weights."""
-    from secbench.planning.choices import Call, instance_choices
-    from secbench.planning.grid import shown_arguments
+    from secbench.planning.calls import Call, shown_arguments
+    from secbench.planning.choices import instance_choices
     from secbench.planning.instances import build_instance
 
     choices = instance_choices(table, registry, "")

@@ -11,4 +11,5 @@ cdef class Game:
     cpdef list sample(self, double p)
     cdef int _current(self, e) except -1
     cdef bint _is_accepted(self) except -1
+    cdef _labelling(self)
     cdef _require(self, str need)

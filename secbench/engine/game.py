@@ -1,11 +1,12 @@
 """What an algorithm may see and do."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from random import Random
 from typing import Any
 
 from secbench.engine.greedy_basis import GreedyBasis
-from secbench.engine.referee import Referee
+from secbench.engine.labels import Advice, KnownMatroid
+from secbench.engine.referee import Label, Referee
 
 
 class Game:
@@ -76,6 +77,31 @@ class Game:
         self._require("structure")
         return self._referee.matroid.structure(self._referee.element(e, self._turn))
 
+    @property
+    def matroid(self) -> KnownMatroid:
+        """The whole matroid by labels, from the start. Needs `needs=["matroid"]`."""
+        self._require("matroid")
+        known: KnownMatroid = self._referee.labelling.matroid
+        return known
+
+    @property
+    def labels(self) -> tuple[Label, ...]:
+        """All labels, in order. Needs "matroid" or some advice among the `needs`."""
+        labels: tuple[Label, ...] = self._labelling().labels
+        return labels
+
+    def label(self, e: int) -> Label:
+        """Return an arrived element's label. Needs "matroid" or some advice among the `needs`."""
+        label: Label = self._labelling().of_element[self._referee.element(e, self._turn)]
+        return label
+
+    def advice(self, name: str) -> Mapping[Label, Any]:
+        """Return the setting's advice of this name, by label. Needs the name among the `needs`."""
+        self._require(name)
+        if name not in self._referee.advice:
+            raise self._referee.foul(f'"{name}" is no advice; use game.{name.removesuffix("s")}')
+        return Advice(self._referee.labelling, self._referee.advice[name], self._turn)
+
     def heavier(self, a: int, b: int) -> bool:
         """Say whether a comes before b in the weight order, which has no ties."""
         referee = self._referee
@@ -131,7 +157,16 @@ class Game:
         accepted = self._referee.accepted
         return len(accepted) > 0 and accepted[-1] == self._referee.current
 
+    def _labelling(self) -> Any:
+        if self._referee.labelling is None:
+            raise self._referee.foul(
+                'the algorithm asked for labels without declaring them; add needs=["matroid"], or'
+                " the name of some advice, to @secbench.algorithm"
+            )
+        return self._referee.labelling
+
     def _require(self, need: str) -> None:
+        self._referee.check_turn(self._turn)
         if need not in self._referee.needs:
             raise self._referee.foul(
                 f'the algorithm asked for {need} without declaring it; add needs=["{need}"]'

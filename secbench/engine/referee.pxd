@@ -5,7 +5,8 @@ from secbench.model.oracle cimport Oracle, OracleSet
 
 @cython.final
 cdef class Referee:
-    cdef object matroid, rng, coins
+    cdef object matroid, rng, coins, labelling
+    cdef public dict advice
     cdef tuple needs
     cdef int n, rank, current
     cdef bint count_queries, rng_is_seeded
@@ -21,10 +22,15 @@ cdef class Referee:
     cdef readonly list accepted
     cdef readonly object violation, violation_stack
 
+    @cython.locals(places=cython.double[::1], members=IndependentSet, total=double, place=int, element=int)
+    cpdef tuple reweigh(self, const double[::1] weights, const int[::1] by_weight)
     cpdef begin(self, const int[::1] elements, const double[::1] times, Py_ssize_t offset, coins)
-    cdef bint advance(self, double until) except -1
+    cpdef bint advance(self, double until) except -1
     @cython.locals(arrival=Py_ssize_t)
     cdef int element(self, e, long long turn) except -1
-    cdef void check_turn(self, long long turn) except *
+    cdef _converted(self, e)
+    @cython.locals(arrival=int)
+    cpdef list accepted_elements(self)
+    cpdef void check_turn(self, long long turn) except *
     cdef IndependentSet new_set(self)
-    cdef foul(self, str message)
+    cpdef foul(self, str message)

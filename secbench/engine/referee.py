@@ -15,27 +15,62 @@ from secbench.model.instance import Instance, weights_of
 from secbench.model.oracle import Oracle, OracleSet
 
 
+class Label(int):
+    """An element's name in `game.matroid` and in advice. It is never an arrival number."""
+
+    __slots__ = ()
+
+
 class Referee:
     """Knows the future of the trial in play. One referee serves many trials of one cell.
 
     "Arrival" is an algorithm's name for an element; "element" is the instance's index.
     """
 
-    def __init__(self, instance: Instance, needs: tuple[str, ...], count_queries: bool) -> None:
+    def __init__(
+        self, instance: Instance, needs: tuple[str, ...], count_queries: bool, labelling: Any = None
+    ) -> None:
         self.matroid = instance.matroid
         self.n = instance.n
         self.rank = instance.rank
         self.needs = needs
         self.count_queries = count_queries
         self.oracle = Oracle(self.matroid.is_independent)  # the algorithm's own queries
-        self.weights = array("d", weights_of(instance).tobytes())
-        self.by_weight = array("i", instance.order.tobytes())
+        self.weights: Sequence[float] = array("d", weights_of(instance).tobytes())
+        self.by_weight: Sequence[int] = array("i", instance.order.tobytes())
         places = np.empty(self.n)
         places[instance.order] = np.arange(self.n)
         self.place = array("d", places.tobytes())
         self.arrival_of = array("i", [0]) * self.n
         self.rng = Random(0)
-        self.turn = 0
+        self.turn = self.arrived = 0
+        self.labelling = labelling
+        self.advice: dict[str, Sequence[Any]] = {}
+        self.accepted: list[int] = []
+        self.violation: RuleViolation | None = None
+
+    def reweigh(
+        self, weights: Sequence[float], by_weight: Sequence[int]
+    ) -> tuple[list[int], float]:
+        """Use these weights from the next trial on. Return their optimum and its weight."""
+        self.weights = weights
+        self.by_weight = by_weight
+        places = array("d", [0.0]) * self.n
+        for place in range(self.n):
+            places[self.by_weight[place]] = place
+        self.place = places
+        members = self.matroid.independent_set()
+        optimum: list[int] = []
+        total = 0.0
+        for place in range(self.n):
+            element = self.by_weight[place]
+            if len(optimum) == self.rank or self.weights[element] == 0:
+                break
+            if members.can_add(element):
+                members.add(element)
+                optimum.append(element)
+                total += self.weights[element]
+        return optimum, total
 
     def begin(
         self, elements: Sequence[int], times: Sequence[float], offset: int, coins: int
@@ -50,8 +85,8 @@ class Referee:
         self.arrived = 0
         self.current = -1
         self.time = 0.0
-        self.accepted: list[int] = []
-        self.violation: RuleViolation | None = None
+        self.accepted = []
+        self.violation = None
         self.violation_stack: Any = None
         self.oracle.calls = 0
         if self.count_queries:
@@ -75,7 +110,7 @@ class Referee:
         """Return the element behind the name e, which must have arrived."""
         self.check_turn(turn)
         try:
-            arrival = e if type(e) is int else index(e)
+            arrival = e if type(e) is int else self._converted(e)
         except (TypeError, OverflowError):
             arrival = -1
         if not 0 <= arrival < self.n:
@@ -84,9 +119,20 @@ class Referee:
             raise self.foul(f"element {arrival} has not arrived yet")
         return self.elements[self.offset + arrival]
 
+    def _converted(self, e: Any) -> int:
+        if type(e) is Label:
+            raise self.foul(f"{e} is a label, but an arrival number belongs here")
+        return index(e)
+
+    def accepted_elements(self) -> list[int]:
+        elements = []
+        for arrival in self.accepted:
+            elements.append(self.elements[self.offset + arrival])
+        return elements
+
     def check_turn(self, turn: int) -> None:
         if turn != self.turn:
-            raise self.foul("this game or basis was kept from an earlier trial")
+            raise self.foul("this game, basis or advice was kept from an earlier trial")
 
     def new_set(self) -> IndependentSet:
         """Return an empty set for the algorithm's use."""

@@ -3,18 +3,22 @@ cimport cython
 from secbench.engine.referee cimport Referee
 
 cdef double _UNIT
-cdef int _BATCHES, _TIME_BINS, _TRIALS, _QUERIES, _WEIGHT_SQUARES, _OPTIMUM_SQUARES
-cdef int _BATCH_WEIGHTS, _ARRIVAL_TIMES, _ACCEPTED
+cdef int _BATCHES, _TIME_BINS
 
 @cython.final
 cdef class Scorer:
-    cdef bytearray _optimal
-    cdef int _optimum_size
-    cdef const double[::1] _shares
-    cdef long long[::1] _counts
-    cdef long long _queries_max
+    cdef bint _weights_vary
+    cdef int _rank
+    cdef int[::1] _place_of
+    cdef list _optimum
+    cdef long long[::1] _accepted, _arrival_times, _batch_shares, _squares
+    cdef long long[::1] _in_optimum, _place_trials, _place_accepted
+    cdef long long _trials, _queries, _queries_max
+    cdef readonly double gained, best
 
-    @cython.locals(arrival=int, moment=int, half=Py_ssize_t, weight=double, hits=double)
+    @cython.locals(element=int, place=int)
+    cpdef use_optimum(self, list optimum, double weight)
+    @cython.locals(arrival=int, element=int, moment=int, half=Py_ssize_t, share=double, hits=double)
     cpdef score(self, Referee referee, long long trial)
     @cython.locals(units=cython.longlong)
-    cdef _add_share(self, Py_ssize_t where, double share)
+    cdef long long _units(self, double share) except *

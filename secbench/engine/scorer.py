@@ -1,4 +1,4 @@
-"""Adds a finished trial to a tally."""
+"""Counts what a finished trial accepted."""
 
 from array import array
 
@@ -6,63 +6,91 @@ import numpy as np
 
 from secbench.engine import tally
 from secbench.engine.referee import Referee
-from secbench.model.instance import Instance, optimum_weight, weights_of
 
 _UNIT = tally.UNIT
 _BATCHES = tally.BATCHES
 _TIME_BINS = tally.TIME_BINS
-_TRIALS = tally.TRIALS
-_QUERIES = tally.QUERIES
-_WEIGHT_SQUARES = tally.WEIGHT_SQUARES
-_OPTIMUM_SQUARES = tally.OPTIMUM_SQUARES
-_BATCH_WEIGHTS = tally.BATCH_WEIGHTS
-_ARRIVAL_TIMES = tally.ARRIVAL_TIMES
-_ACCEPTED = tally.ACCEPTED
 
 
 class Scorer:
-    """Sums up the trials of one block."""
+    """Sums up the trials of one block. `gained` and `best` are the latest trial's weights."""
 
-    def __init__(self, instance: Instance) -> None:
-        optimal = np.zeros(instance.n, dtype=np.uint8)
-        optimal[instance.optimum] = 1
-        self._optimal = bytearray(optimal.tobytes())
-        self._optimum_size = max(len(instance.optimum), 1)
-        with np.errstate(over="ignore"):  # only a loop, which nobody accepts, can outweigh it so
-            shares = weights_of(instance) / (optimum_weight(instance) or 1.0)
-        self._shares = array("d", shares.tobytes())
-        self._counts = array("q", [0]) * (_ACCEPTED + 2 * instance.n)
-        self._queries_max = 0
+    def __init__(self, n: int, rank: int, weights_vary: bool) -> None:
+        self._weights_vary = weights_vary
+        self._rank = rank
+        self._place_of = array("i", [-1]) * n
+        self._optimum: list[int] = []
+        self._accepted = array("q", [0]) * (2 * n)
+        self._arrival_times = array("q", [0]) * _TIME_BINS
+        self._batch_shares = array("q", [0]) * _BATCHES
+        self._squares = array("q", [0, 0])
+        self._in_optimum = array("q", [0]) * (n if weights_vary else 0)
+        self._place_trials = array("q", [0]) * (2 * rank if weights_vary else 0)
+        self._place_accepted = array("q", [0]) * (2 * rank if weights_vary else 0)
+        self._trials = self._queries = self._queries_max = 0
+        self.gained = self.best = 0.0
+
+    def use_optimum(self, optimum: list[int], weight: float) -> None:
+        """Score against this optimum, heaviest first, from now on."""
+        for element in self._optimum:
+            self._place_of[element] = -1
+        for place in range(len(optimum)):
+            element = optimum[place]
+            self._place_of[element] = place
+        self._optimum = optimum
+        self.best = weight
 
     def score(self, referee: Referee, trial: int) -> None:
-        half = _ACCEPTED + (trial & 1) * referee.n
-        weight = 0.0
+        half = trial & 1
+        share = 0.0
         hits = 0.0
+        self.gained = 0.0
         for arrival in referee.accepted:
             element = referee.elements[referee.offset + arrival]
-            self._counts[half + element] += 1
-            weight += self._shares[element]
-            if self._optimal[element]:
+            self._accepted[half * referee.n + element] += 1
+            self.gained += referee.weights[element]
+            share += referee.weights[element] / (self.best or 1.0)
+            if self._place_of[element] >= 0:
                 hits += 1
                 moment = int(referee.times[referee.offset + arrival] * _TIME_BINS)
-                self._counts[_ARRIVAL_TIMES + min(moment, _TIME_BINS - 1)] += 1
-        if weight > 1.000001:
+                self._arrival_times[min(moment, _TIME_BINS - 1)] += 1
+                if self._weights_vary:
+                    self._place_accepted[half * self._rank + self._place_of[element]] += 1
+        if share > 1.000001:
             raise ValueError(
                 "the accepted set outweighs the greedy basis, so the constraint is no matroid."
                 " See: secbench check --help"
             )
-        hits /= self._optimum_size
-        self._counts[_TRIALS] += 1
-        self._add_share(_BATCH_WEIGHTS + trial % _BATCHES, weight)
-        self._add_share(_WEIGHT_SQUARES, weight * weight)
-        self._add_share(_OPTIMUM_SQUARES, hits * hits)
+        hits /= max(len(self._optimum), 1)
+        self._trials += 1
+        self._batch_shares[trial % _BATCHES] += self._units(share)
+        self._squares[0] += self._units(share * share)
+        self._squares[1] += self._units(hits * hits)
+        if self._weights_vary:
+            self.gained = min(self.gained, self.best)  # they were added in different orders
+            for element in self._optimum:
+                self._in_optimum[element] += 1
+                self._place_trials[half * self._rank + self._place_of[element]] += 1
         if referee.count_queries:
-            self._counts[_QUERIES] += referee.oracle.calls
+            self._queries += referee.oracle.calls
             self._queries_max = max(self._queries_max, referee.oracle.calls)
 
-    def _add_share(self, where: int, share: float) -> None:
+    def _units(self, share: float) -> int:
         units = int(share * _UNIT + 0.5)
-        self._counts[where] += units
+        return units
 
-    def total(self, seconds: float) -> tally.Tally:
-        return tally.Tally(np.array(self._counts, dtype=np.int64), self._queries_max, seconds)
+    def total(self) -> tally.Tally:
+        sums = {
+            "trials": [self._trials],
+            "queries": [self._queries],
+            "accepted": self._accepted,
+            "arrival times": self._arrival_times,
+            "batch shares": self._batch_shares,
+            "squares": self._squares,
+        }
+        if self._weights_vary:
+            sums["in optimum"] = self._in_optimum
+            sums["place trials"] = self._place_trials
+            sums["place accepted"] = self._place_accepted
+        arrays = {name: np.array(values, dtype=np.int64) for name, values in sums.items()}
+        return tally.Tally(arrays, {"queries": [self._queries_max]} if self._queries else {})

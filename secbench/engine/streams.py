@@ -8,6 +8,8 @@ import numpy as np
 
 from secbench.model.instance import Instance
 
+_BITS_DROPPED = np.uint64(12)  # of the 64 drawn, to leave a float's 52
+
 
 def digest(*parts: object) -> str:
     """Return a hash of JSON values that is the same in every process."""
@@ -43,6 +45,28 @@ def deal(stream: int, n: int, start: int, stop: int) -> tuple[Sequence[int], Seq
     draws &= ~low
     draws |= np.arange(n, dtype=np.uint64)
     draws.sort(axis=1)
-    flat = draws.ravel()
-    times = ((flat >> np.uint64(12)).view(np.int64) + 0.5) * 2.0**-52
-    return (flat & low).astype(np.intc).data, times.data
+    elements = (draws.ravel() & low).astype(np.intc)
+    if low >> _BITS_DROPPED:  # a time would show part of its element, so the arrival replaces it
+        draws &= ~low
+        draws |= np.arange(n, dtype=np.uint64)
+    times = ((draws.ravel() >> _BITS_DROPPED).view(np.int64) + 0.5) * 2.0**-52
+    return elements.data, times.data
+
+
+class TrialRandomness:
+    """A setting's generator. It depends on the trial's number, not on what was drawn before."""
+
+    def __init__(self, stream: int, setting: str) -> None:
+        self._bits = np.random.Philox(key=int(digest("deals", stream, setting)[:32], 16))
+        self._state = self._bits.state
+        self._rng = np.random.Generator(self._bits)
+
+    def of(self, trial: int) -> np.random.Generator:
+        self._state["state"]["counter"][2] = trial
+        self._bits.state = self._state
+        return self._rng
+
+    @property
+    def was_used(self) -> bool:
+        """Whether anything was drawn for the latest trial."""
+        return bool(self._bits.state["state"]["counter"][0])

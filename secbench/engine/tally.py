@@ -1,7 +1,10 @@
-"""What is kept of a block of trials."""
+"""What is kept of a block of trials: named sums."""
 
+import json
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,45 +12,65 @@ from numpy.typing import NDArray
 BATCHES = 64
 TIME_BINS = 50
 UNIT = 2**32  # shares are summed as whole multiples of 1 / UNIT
-
-# Where things stand in Tally.counts. The store holds this layout, so it is part of its format.
-TRIALS = 0
-QUERIES = 1
-WEIGHT_SQUARES = 2
-OPTIMUM_SQUARES = 3
-BATCH_WEIGHTS = 4
-ARRIVAL_TIMES = BATCH_WEIGHTS + BATCHES
-ACCEPTED = ARRIVAL_TIMES + TIME_BINS
+MOST_KEPT = 201  # of a quantity's largest values
+CHANGED = "changed"  # the state of an input that differed between blocks
 
 
 @dataclass(eq=False)
 class Tally:
-    """Whole-number sums over trials, so that blocks add up exactly and in any order."""
+    """Exact sums over trials, so that blocks add up to the same however they were cut.
 
-    counts: NDArray[np.int64]
-    queries_max: int = 0
+    `sums` holds arrays of whole numbers or of Fractions, and `largest` the largest values of some
+    quantities, in falling order. `inputs` has the state of whatever plugin code read by itself.
+    """
+
+    sums: dict[str, NDArray[Any]]
+    largest: dict[str, list[float]] = field(default_factory=dict)
     seconds: float = 0.0
+    inputs: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def empty(cls, n: int) -> "Tally":
-        return cls(np.zeros(ACCEPTED + 2 * n, dtype=np.int64))
+        sizes = {"accepted": 2 * n, "arrival times": TIME_BINS, "batch shares": BATCHES}
+        sizes |= {"trials": 1, "squares": 2}
+        return cls({name: np.zeros(size, dtype=np.int64) for name, size in sizes.items()})
 
     def __add__(self, other: "Tally") -> "Tally":
-        most = max(self.queries_max, other.queries_max)
-        return Tally(self.counts + other.counts, most, self.seconds + other.seconds)
+        sums = self.sums | {k: self.sums.get(k, 0) + values for k, values in other.sums.items()}
+        largest = self.largest | {
+            name: sorted(self.largest.get(name, []) + values, reverse=True)[:MOST_KEPT]
+            for name, values in other.largest.items()
+        }
+        inputs = self.inputs | {
+            name: state if self.inputs.get(name, state) == state else CHANGED
+            for name, state in other.inputs.items()
+        }
+        return Tally(sums, largest, self.seconds + other.seconds, inputs)
 
     @property
     def trials(self) -> int:
-        return int(self.counts[TRIALS])
+        return int(self.sums["trials"][0])
+
+    @property
+    def weights_vary(self) -> bool:
+        return "batch optimum" in self.sums
 
     @property
     def queries(self) -> int:
-        return int(self.counts[QUERIES])
+        return int(self.sums.get("queries", [0])[0])
+
+    @property
+    def queries_max(self) -> int:
+        return int(self.largest.get("queries", [0])[0])
+
+    def in_halves(self, name: str) -> NDArray[Any]:
+        """Return a sum over the even trials (row 0) and over the odd ones (row 1)."""
+        return self.sums[name].reshape(2, len(self.sums[name]) // 2)
 
     @property
     def halves(self) -> NDArray[np.int64]:
-        """Each element's acceptances in the even trials (row 0) and the odd ones (row 1)."""
-        return self.counts[ACCEPTED:].reshape(2, (len(self.counts) - ACCEPTED) // 2)
+        """Each element's acceptances in the even trials and in the odd ones."""
+        return self.in_halves("accepted")
 
     @property
     def accepted(self) -> NDArray[np.int64]:
@@ -58,27 +81,41 @@ class Tally:
     @property
     def weight_squares(self) -> float:
         """The sum over trials of the squared share of the optimum's weight."""
-        return int(self.counts[WEIGHT_SQUARES]) / UNIT
+        return int(self.sums["squares"][0]) / UNIT
 
     @property
     def optimum_squares(self) -> float:
         """The sum over trials of the squared share of the optimum's elements."""
-        return int(self.counts[OPTIMUM_SQUARES]) / UNIT
+        return int(self.sums["squares"][1]) / UNIT
 
     @property
     def batch_weights(self) -> NDArray[np.float64]:
         """The summed share of the optimum's weight, with trial k in batch k mod BATCHES."""
-        return self.counts[BATCH_WEIGHTS:ARRIVAL_TIMES] / UNIT
+        return np.asarray(self.sums["batch shares"] / UNIT)
 
     @property
     def arrival_times(self) -> NDArray[np.int64]:
         """Acceptances of the optimum's elements, in TIME_BINS equal bins of arrival time."""
-        return self.counts[ARRIVAL_TIMES:ACCEPTED]
+        return self.sums["arrival times"]
 
-    def packed_counts(self) -> bytes:
-        return zlib.compress(self.counts.astype("<i8").tobytes(), 1)
+    def packed(self) -> bytes:
+        """Return a line of JSON, followed by the whole-number sums as 64-bit integers."""
+        whole = {name: sums for name, sums in self.sums.items() if sums.dtype != object}
+        head = {
+            "whole": {name: len(sums) for name, sums in whole.items()},
+            "fractions": {k: list(map(str, v)) for k, v in self.sums.items() if k not in whole},
+            "largest": self.largest,
+            "inputs": self.inputs,
+        }
+        body = b"".join(sums.astype("<i8").tobytes() for sums in whole.values())
+        return zlib.compress(json.dumps(head).encode() + b"\n" + body, 1)
 
     @classmethod
-    def unpack(cls, counts: bytes, queries_max: int, seconds: float) -> "Tally":
-        values = np.frombuffer(zlib.decompress(counts), dtype="<i8").astype(np.int64)
-        return cls(values, queries_max, seconds)
+    def unpack(cls, packed: bytes, seconds: float) -> "Tally":
+        line, _, body = zlib.decompress(packed).partition(b"\n")
+        head = json.loads(line)
+        numbers = np.frombuffer(body, dtype="<i8").astype(np.int64)
+        parts = np.split(numbers, np.cumsum(list(head["whole"].values()))[:-1])
+        sums: dict[str, NDArray[Any]] = dict(zip(head["whole"], parts, strict=True))
+        sums |= {k: np.array(list(map(Fraction, v)), object) for k, v in head["fractions"].items()}
+        return cls(sums, head["largest"], seconds, head["inputs"])

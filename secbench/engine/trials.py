@@ -1,45 +1,61 @@
 """The trial loop."""
 
+import inspect
 from collections.abc import Callable, Mapping, MutableSequence, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
 from time import perf_counter
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from secbench.engine.compiled_algorithms import fastest
+from secbench.engine.dealing import Dealer, Dealing, Dealt
 from secbench.engine.game import Game
+from secbench.engine.labels import labelling_of
+from secbench.engine.measuring import ChosenMetric, MetricSums, WeightSums
 from secbench.engine.referee import Referee
 from secbench.engine.scorer import Scorer
 from secbench.engine.streams import coins_of, deal
 from secbench.engine.tally import Tally
 from secbench.errors import brief, place_in
-from secbench.failure import Failure as Failure
-from secbench.model.instance import Instance
-from secbench.model.plugins import Algorithm
+from secbench.failure import Failed, Failure
+from secbench.model.claims import advice_needed
+from secbench.model.instance import Instance, optimum_weight, weights_of
+from secbench.model.metric import Trial
+from secbench.model.plugins import Algorithm, source_file
 
 _ARRIVALS_A_DEAL = 2**15  # enough to hide numpy's overhead, and few enough to stay in the cache
 
 
 @dataclass(frozen=True)
 class Match:
-    """An algorithm against an instance: everything that decides how each trial goes."""
+    """Everything that decides how each trial of a cell goes, and what is measured."""
 
     algorithm: Algorithm
     parameters: Mapping[str, Any]
     instance: Instance
     stream: int
     count_queries: bool = False
+    dealing: Dealing = field(default_factory=Dealing)
+    metrics: tuple[ChosenMetric, ...] = ()
 
     @classmethod
     def from_parts(cls, parts: Sequence[Any], stream: int) -> "Match":
         """Return the match whose parts were packed one by one, for cells to share them."""
-        (algorithm, parameters, count_queries), instance = parts
-        return cls(algorithm, parameters, instance, stream, count_queries)
+        (algorithm, parameters, count_queries), instance, dealing, *metrics = parts
+        return cls(algorithm, parameters, instance, stream, count_queries, dealing, tuple(metrics))
 
 
 @dataclass(frozen=True)
 class Replay:
-    """One trial in full. `accepted` holds arrival numbers, and `seen` counts the arrivals met."""
+    """One trial in full. `accepted` holds arrival numbers, and `seen` counts the arrivals met.
+
+    `weights`, `labels` and each of the `advice` that the algorithm needs have a value for each
+    element. `by_weight` and `optimum` list elements from the heaviest down.
+    """
 
     elements: list[int]
     times: list[float]
@@ -47,6 +63,12 @@ class Replay:
     seen: int
     failure: Failure | None
     error: BaseException | None
+    weights: NDArray[np.float64]
+    by_weight: list[int]
+    optimum: list[int]
+    labels: list[int]
+    advice: Mapping[str, Sequence[Any]]
+    metrics: Mapping[str, float]
 
 
 def play(
@@ -60,77 +82,167 @@ def play(
 
     The number of the trial in play is kept in `progress[0]`, for a watcher in another process.
     """
-    n = match.instance.n
-    referee = Referee(match.instance, match.algorithm.needs, match.count_queries)
-    scorer = Scorer(match.instance)
-    rule = _bound(match)
-    progress = [0] if progress is None else progress
-    step = max(1, _ARRIVALS_A_DEAL // max(n, 1))
-    began = perf_counter()
-    for first in range(start, stop, step):
-        last = min(first + step, stop)
-        elements, times = deal(match.stream, n, first, last)
-        for trial in range(first, last):
-            progress[0] = trial
-            offset = (trial - first) * n
-            try:
-                referee.begin(elements, times, offset, coins_of(match.stream, trial))
-                returned = rule(Game(referee))
-                if referee.violation is not None:
-                    return _failure(match, referee, referee.violation, trial)
-                if returned is not None:
-                    _refuse_returned_choice(returned, referee)
-                if trial & (trial - 1) == 0:
-                    _confirm(match, [elements[offset + e] for e in referee.accepted])
-                scorer.score(referee, trial)
-            except KeyboardInterrupt:
-                raise
-            except BaseException as error:  # sys.exit() too costs only its own cell
-                return _failure(match, referee, error, trial)
-            if perf_counter() - began > seconds:
-                return scorer.total(perf_counter() - began)
-    return scorer.total(perf_counter() - began)
+    function = fastest(match.algorithm.function)
+    trials = _Trials(match, function)
+    failure = trials.play(start, stop, seconds, [0] if progress is None else progress)
+    if failure and failure.trial is not None and function is not match.algorithm.function:
+        return replay(match, failure.trial).failure or failure  # only the source knows the line
+    return failure or trials.total(start)
 
 
 def replay(match: Match, trial: int) -> Replay:
     """Play one trial exactly as `play` does, and return what happened."""
-    referee = Referee(match.instance, match.algorithm.needs, match.count_queries)
-    elements, times = deal(match.stream, match.instance.n, trial, trial + 1)
-    error: BaseException | None = None
-    try:
-        referee.begin(elements, times, 0, coins_of(match.stream, trial))
-        _refuse_returned_choice(_bound(match)(Game(referee)), referee)
-        _confirm(match, [elements[e] for e in referee.accepted])
-        Scorer(match.instance).score(referee, trial)
-    except KeyboardInterrupt:
-        raise
-    except BaseException as raised:
-        error = raised
-    error = referee.violation or error
-    failure = None if error is None else _failure(match, referee, error, trial)
-    return Replay(list(elements), list(times), referee.accepted, referee.arrived, failure, error)
+    trials = _Trials(match, match.algorithm.function, checks_all=True)
+    failure = trials.play(trial, trial + 1, inf, [0])
+    instance, dealt = match.instance, trials.dealt
+    elements, times = deal(match.stream, instance.n, trial, trial + 1)
+    return Replay(
+        list(elements) if dealt.order is None else dealt.order.tolist(),
+        list(times),
+        trials.referee.accepted,
+        trials.referee.arrived,
+        failure,
+        trials.error,
+        weights_of(instance) if dealt.weights is None else dealt.weights,
+        dealt.by_weight.tolist(),
+        trials.optimum,
+        [int(label) for label in trials.labelling.of_element] if trials.labelling else [],
+        dealt.advice,
+        {sums.column: sums.values[0] for sums in trials.metrics if sums.values},
+    )
 
 
-def source_file(algorithm: Algorithm) -> str | None:
-    """Return the file in which an algorithm is written."""
-    code = getattr(algorithm.function, "__code__", None)
-    return None if code is None else str(code.co_filename)
+class _Trials:
+    """Plays and sums up consecutive trials of one match."""
+
+    def __init__(self, match: Match, function: Callable[..., Any], checks_all: bool = False):
+        instance, needs, advice = (
+            match.instance,
+            match.algorithm.needs,
+            advice_needed(match.algorithm),
+        )
+        self._match, self._checks_all = match, checks_all
+        self._rule = partial(function, **match.parameters)
+        has_labels = advice or "matroid" in needs
+        self.labelling = labelling_of(instance, match.stream) if has_labels else None
+        self.referee = Referee(instance, needs, match.count_queries, self.labelling)
+        if self.labelling:
+            self.labelling.referee = self.referee
+        dealing = match.dealing
+        is_plain = dealing.is_plain(advice)
+        self._dealer = None if is_plain else Dealer(dealing, instance, match.stream, advice)
+        self.dealt = Dealt(None, instance.order, None, {})
+        self.optimum: list[int] = instance.optimum.tolist()
+        self._scorer = Scorer(instance.n, instance.rank, dealing.gives_weights)
+        self._scorer.use_optimum(self.optimum, optimum_weight(instance))
+        self._weights = WeightSums(dealing) if dealing.gives_weights else None
+        is_measured = instance.rank if dealing.gives_weights else self.optimum
+        self.metrics = [MetricSums(chosen) for chosen in match.metrics if is_measured]
+        self.error: BaseException | None = None
+        self._began = perf_counter()
+
+    def play(
+        self, start: int, stop: int, seconds: float, progress: MutableSequence[int] | memoryview
+    ) -> Failure | None:
+        referee, rule, scorer, stream = self.referee, self._rule, self._scorer, self._match.stream
+        n, deadline = self._match.instance.n, self._began + seconds
+        is_dealt, has_more_sums = self._dealer is not None, bool(self._weights or self.metrics)
+        step = max(1, _ARRIVALS_A_DEAL // max(n, 1))
+        for first in range(start, stop, step):
+            last = min(first + step, stop)
+            elements, times = deal(stream, n, first, last)
+            for trial in range(first, last):
+                progress[0] = trial
+                offset = (trial - first) * n
+                try:
+                    if is_dealt:
+                        self._begin(
+                            trial, elements[offset : offset + n], times[offset : offset + n]
+                        )
+                    else:
+                        referee.begin(elements, times, offset, coins_of(stream, trial))
+                    returned = rule(Game(referee))
+                    if referee.violation is not None:
+                        raise referee.violation
+                    if returned is not None:
+                        _refuse_unplayed(returned, referee, n)
+                    if trial & (trial - 1) == 0 or self._checks_all:
+                        _confirm(self._match, referee.accepted_elements())
+                    scorer.score(referee, trial)
+                    if has_more_sums:
+                        self._measure(elements[offset : offset + n], times[offset : offset + n])
+                except KeyboardInterrupt:
+                    raise
+                except BaseException as error:  # sys.exit() too costs only its own cell
+                    return self._failure(error, trial)
+                if perf_counter() > deadline:
+                    return None
+        return None
+
+    def total(self, start: int) -> Tally:
+        parts = [sums.total(start) for sums in self.metrics]
+        if self._weights and self._dealer:
+            parts.append(self._weights.total(start, self._dealer.heaviest))
+        return replace(sum(parts, self._scorer.total()), seconds=perf_counter() - self._began)
+
+    def _begin(self, trial: int, elements: Sequence[int], times: Sequence[float]) -> None:
+        assert self._dealer is not None
+        self.dealt = dealt = self._dealer.deal(trial)
+        if dealt.weights is not None:
+            self.optimum, weight = self.referee.reweigh(dealt.weights.data, dealt.by_weight.data)
+            self._scorer.use_optimum(self.optimum, weight)
+        order = elements if dealt.order is None else dealt.order.data
+        self.referee.begin(order, times, 0, coins_of(self._match.stream, trial))
+        self.referee.advice = dealt.advice
+
+    def _measure(self, elements: Sequence[int], times: Sequence[float]) -> None:
+        dealt = self.dealt
+        weights = weights_of(self._match.instance) if dealt.weights is None else dealt.weights
+        if self._weights:
+            self._weights.add(weights, self._scorer.gained, self._scorer.best)
+        if self.metrics:
+            order = np.asarray(elements) if dealt.order is None else dealt.order
+            by_element = np.empty(len(order))
+            by_element[order] = times
+            by_element.flags.writeable = False
+            accepted = tuple(self.referee.accepted_elements())
+            trial = Trial(accepted, tuple(self.optimum), weights, tuple(order.tolist()), by_element)
+            for sums in self.metrics:
+                sums.add(trial)
+
+    def _failure(self, error: BaseException, trial: int) -> Failure:
+        home, violation = source_file(self._match.algorithm), self.referee.violation
+        self.error = violation or error
+        if violation is not None:
+            place = place_in(self.referee.violation_stack, home)
+            return Failure("violation", str(violation), place, trial)
+        if isinstance(error, Failed):
+            self.error = error.__cause__ or error
+            return replace(error.failure, trial=trial)
+        return Failure.of(error, home, trial)
 
 
-def _bound(match: Match) -> Callable[[Game], object]:
-    return partial(match.algorithm.function, **match.parameters)
-
-
-def _refuse_returned_choice(returned: object, referee: Referee) -> None:
-    """An algorithm that returns its choice, and accepts nothing, would silently score 0."""
+def _refuse_unplayed(returned: object, referee: Referee, n: int) -> None:
+    """An algorithm that returns its choice, or something that could play, would score 0."""
+    if referee.accepted:
+        return
     if isinstance(returned, list | tuple | set | frozenset):
-        is_choice = bool(returned) and all(type(item) is int for item in returned)
+        is_choice = bool(returned) and all(isinstance(item, int) for item in returned)
     else:
         is_choice = type(returned) is int and returned > 0  # 0 may be a count, or an exit code
-    if is_choice and not referee.accepted:
+    if is_choice:
         raise ValueError(
             f"the algorithm returned {brief(returned)} but accepted nothing. What it returns does"
             " not count: call game.accept(e) while e is the current arrival"
+        )
+    is_paused = inspect.isgenerator(returned) or inspect.iscoroutine(returned)
+    is_object = (
+        callable(returned) or hasattr(returned, "__dict__") or hasattr(returned, "__slots__")
+    )
+    if is_paused or (is_object and n and not referee.arrived):
+        raise TypeError(
+            f"the algorithm returned a {type(returned).__name__} and played nothing. An algorithm"
+            " is a function that goes through the game itself, as in: for e in game: …"
         )
 
 
@@ -142,11 +254,3 @@ def _confirm(match: Match, accepted: list[int]) -> None:
             "the matroid's incremental structure allowed a set that its is_independent refuses."
             f" See: secbench check {matroid.family}"
         )
-
-
-def _failure(match: Match, referee: Referee, error: BaseException, trial: int) -> Failure:
-    home = source_file(match.algorithm)
-    if referee.violation is None:
-        return Failure.of(error, home, trial)
-    place = place_in(referee.violation_stack, home)
-    return Failure("violation", str(referee.violation), place, trial)

@@ -6,9 +6,10 @@ from secbench.engine.tally import Tally
 from secbench.engine.trials import Match, play
 from secbench.execution import worker
 from secbench.failure import Failure
+from secbench.loading import inputs
 
 if TYPE_CHECKING:  # workers have no use for the planner
-    from secbench.planning.grid import Cell
+    from secbench.planning.cells import Cell
 
 Outcome: TypeAlias = Tally | Failure
 
@@ -36,11 +37,15 @@ def tasks_of(job: Job) -> tuple[dict[int, worker.Task], dict[str, bytes]]:
     for number, (cell, *span) in job.items():
         assert cell.match is not None
         parts = {part.digest: part.payload for part in cell.packed}
-        tasks[number] = worker.Task(_play, tuple(parts), (cell.match.stream, *span))
+        watched = frozenset().union(*(part.watched for part in cell.packed))
+        tasks[number] = worker.Task(_play, tuple(parts), (cell.match.stream, watched, *span))
         payloads |= parts
     return tasks, payloads
 
 
 def _play(*arguments: Any) -> Outcome:
-    *parts, stream, start, stop, seconds = arguments
-    return play(Match.from_parts(parts, stream), start, stop, seconds, worker.activity)
+    *parts, stream, watched, start, stop, seconds = arguments
+    outcome = play(Match.from_parts(parts, stream), start, stop, seconds, worker.activity)
+    if isinstance(outcome, Tally):
+        outcome.inputs = inputs.read_by(watched)
+    return outcome

@@ -3,22 +3,27 @@
 import os
 import shlex
 import subprocess
+import warnings
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
+from math import isnan
 from pathlib import Path
 
 from secbench import progress
 from secbench.analysis.frames import Played
 from secbench.analysis.measures import stages, widest_interval
-from secbench.engine.tally import Tally
+from secbench.analysis.metrics import metric_mean
+from secbench.engine.tally import CHANGED, Tally
 from secbench.execution.pools import Pool
 from secbench.execution.quota import Quota
 from secbench.execution.scheduler import Progress, Scheduler
 from secbench.execution.store import Store
 from secbench.failure import Failure
-from secbench.planning.grid import Cell, Plan
+from secbench.planning.cells import Cell
+from secbench.planning.grid import Plan
+from secbench.planning.records import Records
 
 
 def play_plan(
@@ -38,6 +43,14 @@ def play_plan(
             Scheduler(quotas.values(), pool).play(lambda now: _keep_and_show(now, store))
     if store:
         store.commit()
+    states = (item for quota in quotas.values() for item in quota.tally.inputs.items())
+    if changed := [name.partition(":")[2] for name, state in states if state == CHANGED]:
+        warnings.warn(
+            f"{changed[0]}, which a plugin reads, changed during the run, so not all trials saw"
+            " the same. Run the experiment again, and those cells are computed anew.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
     played = []
     for cell in plan.cells:
         outcome = cell.unplayable or quotas[cell.key, cell.trials].outcome
@@ -53,9 +66,22 @@ def quota_of(cell: Cell, precision: float | None, store: Store | None) -> Quota:
 
     def is_precise(tally: Tally) -> bool:
         assert precision is not None and cell.facts.built is not None
-        return widest_interval(cell.facts.built, tally, len(goals)) <= precision
+        means = (metric_mean(tally, *metric, len(goals)) for metric in cell.facts.metrics.items())
+        # A metric that is not measured has no value, and one without a variance has no interval.
+        widths = [mean.high - mean.low for mean in means if not isnan(mean.value)]
+        widths.append(widest_interval(cell.facts.built, tally, len(goals)))
+        return all(width <= precision for width in widths)
 
     return Quota(cell, goals, store=store, is_enough=is_precise)
+
+
+def records_in(store: Store | None, precision: float | None) -> Records:
+    """Return what a store knows of instances. A folder that has no store yet knows nothing."""
+    if store is None:
+        return Records(lambda key: None, lambda read: False, lambda cell: False)
+    return Records(
+        store.record, store.are_current, lambda cell: quota_of(cell, precision, store).is_done
+    )
 
 
 def quoted(path: Path) -> str:

@@ -8,7 +8,7 @@ from secbench.engine.tally import Tally
 from secbench.execution.blocks import Outcome
 from secbench.execution.store import Span, Store
 from secbench.failure import Failure
-from secbench.planning.grid import Cell
+from secbench.planning.cells import Cell
 
 
 class Quota:
@@ -106,9 +106,12 @@ class Quota:
         reached = self._stage_start
         for start, stop in self._store.spans(self.cell.key) if self._store else ():
             if self._store and reached <= start < stop <= self._goal:
+                stored = self._store.get(self.cell.key, (start, stop))
+                if not self._store.are_current(stored.inputs):
+                    continue
                 if reached < start:
                     self.gaps.append((reached, start))
-                self._add(start, self._store.get(self.cell.key, (start, stop)))
+                self._add(start, stored)
                 self.reused += stop - start
                 reached = stop
         if reached < self._goal:

@@ -4,17 +4,18 @@ import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from itertools import count
 from pathlib import Path
 
 from secbench.engine.tally import Tally
 from secbench.errors import InputError
+from secbench.loading import inputs
 
 STORE_FILE = "store.sqlite"
-FORMAT = 1
+FORMAT = 2
 _APPLICATION_ID = int.from_bytes(b"secb")
-_SCHEMA = f"""
-BEGIN;
+_BLOCKS = f"""
 CREATE TABLE blocks (
     key TEXT NOT NULL,
     start INTEGER NOT NULL,
@@ -26,8 +27,11 @@ CREATE TABLE blocks (
     PRIMARY KEY (key, start, stop)
 );
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
-COMMIT;
+"""
+# Format 1 had the blocks alone. They stay, though no cell of today has their keys.
+_INSTANCES = """
+CREATE TABLE instances (key TEXT PRIMARY KEY, record BLOB NOT NULL, checksum INTEGER NOT NULL);
+PRAGMA user_version = 2;
 """
 
 Span = tuple[int, int]
@@ -42,6 +46,7 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / STORE_FILE
+        self._state_of = cache(inputs.state_of)
         with self._explained():
             self._db = sqlite3.connect(self._path, check_same_thread=False)
         try:
@@ -83,12 +88,12 @@ class Store:
             or _checksum(key, *span, *row[:3]) != row[3]
         ):
             raise self._damaged("a block of trials fails its checksum")
-        return Tally.unpack(*row[:3])
+        return Tally.unpack(row[0], row[2])
 
     def put(self, key: str, start: int, tally: Tally, replacing: Iterable[Span] = ()) -> None:
         """Add a block, in place of the smaller ones that it sums up. `commit` makes it last."""
         span = (start, start + tally.trials)
-        row = (key, *span, tally.packed_counts(), tally.queries_max, tally.seconds)
+        row = (key, *span, tally.packed(), tally.queries_max, tally.seconds)
         with self._explained():
             self._db.executemany(
                 "DELETE FROM blocks WHERE key = ? AND start = ? AND stop = ?",
@@ -98,6 +103,22 @@ class Store:
                 "INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?, ?, ?)",
                 (*row, _checksum(*row)),
             )
+
+    def are_current(self, read: dict[str, str]) -> bool:
+        """Say whether what plugin code once read by itself is still the same."""
+        return all(self._state_of(name) == state for name, state in read.items())
+
+    def record(self, key: str) -> bytes | None:
+        """Return what is kept of a built instance. A damaged record is as good as none."""
+        with self._explained():
+            query = "SELECT record, checksum FROM instances WHERE key = ?"
+            record, checksum = self._db.execute(query, (key,)).fetchone() or (None, None)
+        return record if isinstance(record, bytes) and zlib.crc32(record) == checksum else None
+
+    def put_records(self, records: dict[str, bytes]) -> None:
+        rows = ((key, record, zlib.crc32(record)) for key, record in records.items())
+        with self._explained():
+            self._db.executemany("INSERT OR REPLACE INTO instances VALUES (?, ?, ?)", rows)
 
     def commit(self) -> None:
         with self._explained():
@@ -122,11 +143,13 @@ class Store:
                 f" {FORMAT}. Upgrade secbench, or choose another folder with --out."
             )
         if (application, version, tables) == (0, 0, 0):
-            self._db.executescript(_SCHEMA)
-        elif (application, version) != (_APPLICATION_ID, FORMAT) or not tables:
+            self._db.executescript(f"BEGIN; {_BLOCKS} {_INSTANCES} COMMIT;")
+        elif application != _APPLICATION_ID or version < 1 or not tables:
             raise self._damaged("it is not a secbench store")
         elif (verdict := self._db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise self._damaged(" ".join(verdict.split()))
+        elif version == 1:
+            self._db.executescript(f"BEGIN; {_INSTANCES} COMMIT;")
 
     def _damaged(self, why: str) -> UnreadableStore:
         return UnreadableStore(

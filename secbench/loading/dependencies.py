@@ -2,75 +2,106 @@
 
 import ast
 import hashlib
+import pickle
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from importlib import metadata
+from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
+from secbench.loading import module_state
 from secbench.loading.sources import LOCAL, Source, source_at
 
 
 @dataclass
 class Dependencies:
-    """Modules by name: those sent to workers, those installed there, and libraries' versions."""
+    """The modules behind some code, by name.
+
+    `local` ones are sent to workers, and `installed` ones must be there with this digest. `states`
+    holds the pickled variables of those that the user's own process imported. `versions` has
+    whatever else tells one version from another: of libraries, binaries and variables.
+    """
 
     local: dict[str, Source] = field(default_factory=dict)
     installed: dict[str, str] = field(default_factory=dict)
-    libraries: dict[str, str] = field(default_factory=dict)
+    states: dict[str, bytes] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
 
-    def digests(self) -> dict[str, str]:
+    @cached_property
+    def digest(self) -> str:
         local = {name: text_digest(source.text) for name, source in self.local.items()}
-        return local | self.installed | self.libraries
+        parts = [sorted(part.items()) for part in (local, self.installed, self.versions)]
+        return text_digest(ascii(parts).encode())
 
 
 class DependencyFinder:
-    """Follows imports. It reads each file once, so use one finder for one run."""
+    """Follows imports. It looks at each module once, so use one finder for one run."""
 
     def __init__(self) -> None:
         self._plugin_packages = {
             entry.module.partition(".")[0] for entry in metadata.entry_points(group="secbench")
         }
         self._locate = cache(locate)
+        self._binary = cache(_binary_of)
         self._imports_of = cache(self._read_imports)
+        self._state_of = cache(self._read_state)
         self.find = cache(self._find)
+
+    def known(self, names: Iterable[str]) -> set[str]:
+        """Return those modules that are Python's, secbench's or a library's."""
+        return {name for name in names if _is_ours(name) or self._is_library(_top(name))}
 
     def _find(self, roots: frozenset[str]) -> Dependencies:
         found = Dependencies()
-        waiting, seen = list(roots), set(roots)
+        waiting, seen = sorted(roots), set(roots)
         while waiting:
-            name = waiting.pop()
-            fresh = set(self._note(name, found)) - seen
+            fresh = set(self._note(waiting.pop(), found)) - seen
             seen |= fresh
-            waiting += fresh
+            waiting += sorted(fresh)
         return found
 
     def _note(self, name: str, found: Dependencies) -> Iterable[str]:
         """Record one module, and return the modules to follow from it."""
-        top = name.partition(".")[0]
-        if top in ("secbench", "__main__") or top in sys.stdlib_module_names:
+        top = _top(name)
+        if top == "__main__" or _is_ours(top):
             return ()
-        if top not in self._plugin_packages and self._is_library(top):
-            found.libraries[top] = _version(top)
+        if self._is_library(top):
+            found.versions[top] = _version(top)
             return ()
+        onward = [name.rpartition(".")[0] or name, *LOCAL.loaded_by.get(name, ())]
+        if not is_shipped(top) and (binary := self._binary(name)):
+            found.versions[f"{name} compiled"] = binary
         source = self._locate(name)
         if source is None:
-            return ()
+            return onward
         if top in self._plugin_packages and top not in LOCAL.sources:
-            # Its package's __init__ is left out: that often imports every plugin in the package.
             found.installed[name] = text_digest(source.text)
-            return self._imports_of(name)
-        found.local[name] = source
-        return [*self._imports_of(name), name.rpartition(".")[0] or name]
+        else:
+            found.local[name] = source
+        if state := self._state_of(name):
+            found.states[name], found.versions[f"{name} variables"], reached = state
+            onward += reached
+        return [*onward, *self._imports_of(name)]
+
+    def _read_state(self, name: str) -> tuple[bytes, str, set[str]] | None:
+        module, source = module_state.imported(name), self._locate(name)
+        if module is None or source is None or name in LOCAL.sources:  # read afresh for each run
+            return None
+        module_state.refuse_if_edited(module, source.text)
+        state, reached = module_state.state_of(module)
+        digests = sorted((variable, digest) for variable, (digest, _) in state.items())
+        return pickle.dumps(state), text_digest(ascii(digests).encode()), reached
 
     def _is_library(self, top: str) -> bool:
-        source = self._locate(top)
-        if source is None or top in LOCAL.sources:
-            return source is None and bool(_version(top))
-        return bool({"site-packages", "dist-packages"} & set(Path(source.path).parts))
+        if top in self._plugin_packages or top in LOCAL.sources or top == "__main__":
+            return False
+        if (source := self._locate(top)) is None:
+            return not self._binary(top) and bool(_version(top))
+        return _is_among_libraries(Path(source.path))
 
     def _read_imports(self, name: str) -> list[str]:
         source = self._locate(name)
@@ -90,7 +121,7 @@ class DependencyFinder:
                 with suppress(ImportError):
                     base = resolve_name("." * level + (module or ""), package)
                     for member in (f"{base}.{alias.name}" for alias in names):
-                        yield member if self._locate(member) else base
+                        yield member if self._locate(member) or self._binary(member) else base
             case ast.Call(
                 func=ast.Attribute(attr="import_module") | ast.Name("import_module" | "__import__"),
                 args=[ast.Constant(str(module)), *_],
@@ -102,18 +133,56 @@ def locate(name: str) -> Source | None:
     """Return a module's Python source, also where an extension was compiled from it."""
     if name in LOCAL.sources:
         return LOCAL.sources[name]
+    stems = _stems(name)
+    return next(filter(None, map(source_at, stems)), None)
+
+
+def is_shipped(module: str) -> bool:
+    """Say whether a module belongs to a plugin package that comes with secbench."""
+    return _top(module) in _shipped_packages()
+
+
+@cache
+def _shipped_packages() -> set[str]:
+    entries = metadata.entry_points(group="secbench")
+    return {_top(entry.module) for entry in entries if entry.dist and entry.dist.name == "secbench"}
+
+
+def _stems(name: str) -> list[Path]:
+    """Return where a module's file may lie, without its ending. Nothing is imported."""
     top, *rest = name.split(".")
     try:
         spec = find_spec(top)
     except (ImportError, ValueError):
-        return None
+        return []
     if spec is None:
-        return None
-    if rest or spec.origin is None:
-        stems = (Path(folder, *rest) for folder in spec.submodule_search_locations or ())
-        return next(filter(None, map(source_at, stems)), None)
-    path = Path(spec.origin)
-    return Source(str(path), path.read_bytes()) if path.suffix == ".py" and path.is_file() else None
+        return []
+    if spec.submodule_search_locations is not None:
+        return [Path(folder, *rest) for folder in spec.submodule_search_locations]
+    if rest or not spec.has_location or spec.origin is None:
+        return []
+    return [Path(spec.origin).with_name(Path(spec.origin).name.partition(".")[0])]
+
+
+def _binary_of(name: str) -> str:
+    """Return a digest of a compiled module that is no library's, or ""."""
+    for stem in _stems(name):
+        for path in (stem.with_name(stem.name + suffix) for suffix in EXTENSION_SUFFIXES):
+            if path.is_file() and ("." in name or not _is_among_libraries(path)):
+                return text_digest(path.read_bytes())
+    return ""
+
+
+def _top(name: str) -> str:
+    return name.partition(".")[0]
+
+
+def _is_ours(name: str) -> bool:
+    return _top(name) == "secbench" or _top(name) in sys.stdlib_module_names
+
+
+def _is_among_libraries(path: Path) -> bool:
+    return bool({"site-packages", "dist-packages"} & set(path.parts))
 
 
 def text_digest(text: bytes) -> str:
@@ -136,8 +205,15 @@ def engine_digest() -> str:
 @cache
 def _version(top: str) -> str:
     with suppress(metadata.PackageNotFoundError, ValueError):
-        return metadata.version(top)
-    return " ".join(map(metadata.version, _distributions().get(top, [])))
+        return _version_of(metadata.distribution(top))
+    return " ".join(_version_of(metadata.distribution(n)) for n in _distributions().get(top, []))
+
+
+def _version_of(distribution: metadata.Distribution) -> str:
+    """One's own package is often installed again under the same number, so its files count."""
+    is_own = distribution.read_text("direct_url.json") is not None
+    files = distribution.read_text("RECORD") if is_own else None
+    return distribution.version + (f" {text_digest(files.encode())}" if files else "")
 
 
 _distributions = cache(metadata.packages_distributions)

@@ -3,7 +3,10 @@
 import pluggy
 
 from secbench.model.matroid import Matroid
+from secbench.model.metric import Metric
 from secbench.model.plugins import Algorithm, InstanceGenerator, WeightLaw
+from secbench.model.setting import Setting
+from secbench.model.suite import Suite
 
 hookspec = pluggy.HookspecMarker("secbench")
 hookimpl = pluggy.HookimplMarker("secbench")
@@ -27,3 +30,18 @@ def secbench_generators() -> list[InstanceGenerator]:  # type: ignore[empty-body
 @hookspec
 def secbench_weight_laws() -> list[WeightLaw]:  # type: ignore[empty-body]
     """Return weight laws, made with `@secbench.weight_law`."""
+
+
+@hookspec
+def secbench_settings() -> list[Setting]:  # type: ignore[empty-body]
+    """Return settings, made with `@secbench.setting`."""
+
+
+@hookspec
+def secbench_metrics() -> list[Metric]:  # type: ignore[empty-body]
+    """Return metrics, made with `@secbench.metric`."""
+
+
+@hookspec
+def secbench_suites() -> list[Suite]:  # type: ignore[empty-body]
+    """Return named lists of instances."""

@@ -1,77 +1,81 @@
-"""Packing an object for a worker, together with the code that it needs."""
+"""Packing an object for a worker, together with the code that it needs, and naming its content."""
 
-import dis
-import io
 import pickle
-from collections.abc import Iterator
-from types import CodeType, FunctionType, ModuleType
+import sys
+from collections.abc import Iterable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
 
-import cloudpickle
-
-from secbench.loading.dependencies import DependencyFinder, locate, text_digest
+from secbench.loading import inputs
+from secbench.loading.content import Content
+from secbench.loading.dependencies import DependencyFinder, is_shipped, locate, text_digest
+from secbench.loading.module_state import adopt
+from secbench.loading.pickling import pickled
 from secbench.loading.sources import LOCAL
-from secbench.model.plugins import NamedFunction
 
 
 class Packed(NamedTuple):
-    """`payload` is what travels. `code` has a digest or version of each module behind it."""
+    """`payload` is what travels, and `digest` names it on the way.
+
+    `key` is the same in every process for the same content, code and module variables.
+    `watched` names the modules whose own reading of files a worker notes.
+    """
 
     digest: str
     payload: bytes
-    pickle_digest: str
-    code: dict[str, str]
+    key: str
+    watched: frozenset[str]
 
 
 class MissingCode(Exception):
     """A worker lacks a plugin, or has another version of it."""
 
 
-class _ModuleNoter(cloudpickle.Pickler):  # type: ignore[misc]
-    """Notes the module of everything that it pickles."""
-
-    def __init__(self, file: io.BytesIO) -> None:
-        super().__init__(file)
-        self.modules: set[str] = set()
-
-    def reducer_override(self, obj: object) -> Any:
-        if isinstance(obj, ModuleType):
-            self.modules.add(obj.__name__)
-        elif isinstance(obj, type | FunctionType | NamedFunction):
-            named = obj.function if isinstance(obj, NamedFunction) else obj
-            self.modules.add(getattr(named, "__module__", None) or "__main__")
-        elif isinstance(obj, CodeType):  # of a function with no file, which may import when called
-            self.modules.update(_imported_by(obj))
-        return super().reducer_override(obj)
+def pack(obj: object, finder: DependencyFinder, content: Content | None = None) -> Packed:
+    """Pickle an object with the local modules that it may import."""
+    content = content or Content(obj)
+    needed = finder.find(frozenset(content.modules))
+    own = {*needed.local, *needed.installed, *content.modules - finder.known(content.modules)}
+    watched = frozenset(name for name in own if not is_shipped(name))
+    code = (needed.local, LOCAL.folders, needed.installed, needed.states, sorted(watched))
+    payload = pickle.dumps((*code, pickled(obj)))
+    key = text_digest(f"{content.digest} {needed.digest}".encode())
+    return Packed(text_digest(payload), payload, key, watched)
 
 
-def _imported_by(code: CodeType) -> Iterator[str]:
-    module = ""
-    for instruction in dis.get_instructions(code):
-        if instruction.opname == "IMPORT_NAME" and (module := instruction.argval):
-            yield module
-        elif instruction.opname == "IMPORT_FROM" and module:
-            yield f"{module}.{instruction.argval}"
+def files_digest(paths: Iterable[Path]) -> str:
+    """Return a hash of some files, and of all files in those that are folders."""
+    files = []
+    for path in paths:
+        files += sorted(f for f in path.rglob("*") if f.is_file()) if path.is_dir() else [path]
+    return text_digest(ascii([(str(f), inputs.state_of(f"file:{f}")) for f in files]).encode())
 
 
-def pack(obj: object, finder: DependencyFinder, also: frozenset[str] = frozenset()) -> Packed:
-    """Pickle an object with the local modules that it, or the modules `also`, may import."""
-    file = io.BytesIO()
-    pickler = _ModuleNoter(file)
-    pickler.dump(obj)
-    needed = finder.find(frozenset(pickler.modules) | also)
-    payload = pickle.dumps((needed.local, needed.installed, file.getvalue()))
-    return Packed(text_digest(payload), payload, text_digest(file.getvalue()), needed.digests())
+_adopted: set[tuple[str, bytes]] = set()
 
 
 def unpack(payload: bytes) -> Any:
     """Return the packed object, once this process is known to have the same code for it."""
-    local, installed, pickled = pickle.loads(payload)
+    local, folders, installed, states, watched, body = pickle.loads(payload)
     for name, digest in sorted(installed.items()):
         source = locate(name)
         if source is None:
             raise MissingCode(f"lacks the plugin module {name}")
         if text_digest(source.text) != digest:
             raise MissingCode(f"has another version of the plugin module {name}")
-    LOCAL.serve(local)
-    return pickle.loads(pickled)
+    inputs.watch(watched)
+    LOCAL.serve(local, folders)
+    for name, state in states.items():
+        if (name, state) not in _adopted:
+            _adopted.add((name, state))
+            if name in installed or name in sys.modules:
+                _adopt(state, import_module(name))
+            else:  # it may never be needed, and importing a user's module may do anything
+                LOCAL.after_import[name] = partial(_adopt, state)
+    return pickle.loads(body)
+
+
+def _adopt(state: bytes, module: Any) -> None:
+    adopt(module, pickle.loads(state))

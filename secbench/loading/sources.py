@@ -1,7 +1,7 @@
 """Importing modules from source text, never from a cache that an edit may have outdated."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.abc import Loader
@@ -26,14 +26,23 @@ class Source(Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         exec(compile(self.text, self.path, "exec", dont_inherit=True), module.__dict__)
+        if finish := LOCAL.after_import.pop(module.__name__, None):
+            finish(module)
 
 
 def source_at(stem: Path) -> Source | None:
     """Return the package `stem`, the module `stem`.py, or a bare folder of modules."""
-    for path in (stem / "__init__.py", stem.with_name(stem.name + ".py")):
+    try:
+        # A disk that ignores case would take the class pk.Ladder for the module pk/ladder.py.
+        listed = {path.name for path in stem.parent.iterdir()}
+    except OSError:
+        return None
+    is_folder, module = stem.name in listed, stem.with_name(stem.name + ".py")
+    for path in [stem / "__init__.py"] * is_folder + [module] * (module.name in listed):
         if path.is_file():
             return Source(str(path), path.read_bytes())
-    return Source(str(stem / "__init__.py"), b"") if any(stem.glob("*.py")) else None
+    is_bare = is_folder and any(stem.glob("*.py"))
+    return Source(str(stem / "__init__.py"), b"") if is_bare else None
 
 
 class LocalModules:
@@ -41,7 +50,9 @@ class LocalModules:
 
     def __init__(self) -> None:
         self.sources: dict[str, Source] = {}
-        self._folders: list[Path] = []
+        self.folders: list[Path] = []
+        self.loaded_by: dict[str, set[str]] = {}  # what each plugin file imported as it ran
+        self.after_import: dict[str, Callable[[ModuleType], None]] = {}
         self._asking_others = False
 
     def reset(self) -> None:
@@ -49,11 +60,13 @@ class LocalModules:
         for name in self.sources:
             sys.modules.pop(name, None)
         self.sources.clear()
-        self._folders.clear()
+        self.folders.clear()
+        self.loaded_by.clear()
 
-    def serve(self, sources: Mapping[str, Source]) -> None:
+    def serve(self, sources: Mapping[str, Source], folders: Iterable[Path] = ()) -> None:
         """Let these texts stand for their modules, as a worker does with what it is sent."""
         self.sources.update(sources)
+        self.folders += [folder for folder in folders if folder not in self.folders]
         if self not in sys.meta_path:
             sys.meta_path.insert(0, self)
 
@@ -63,15 +76,18 @@ class LocalModules:
         while name in self.sources:
             name += "_"
         self.serve({name: Source(str(path), path.read_bytes())})
-        if path.parent not in self._folders:
-            self._folders.append(path.parent)
+        if path.parent not in self.folders:
+            self.folders.append(path.parent)
             self._evict_modules_from(path.parent)
-        return import_module(name)
+        before = set(self.sources)
+        module = import_module(name)
+        self.loaded_by[name] = self.sources.keys() - before
+        return module
 
     def check_unambiguous(self) -> None:
         """Refuse a helper's name that means different things to different plugin files."""
         for name in [name for name in self.sources if "." not in name]:
-            found = [source for folder in self._folders if (source := source_at(folder / name))]
+            found = [source for folder in self.folders if (source := source_at(folder / name))]
             if len({source.text for source in found}) > 1:
                 paths = " and ".join(source.path for source in found)
                 raise InputError(f'two helper modules are called "{name}": {paths}. Rename one.')
@@ -95,7 +111,7 @@ class LocalModules:
             return source_at(Path(package.path).parent / last) if package else None
         if self._asking_others or name.startswith("secbench") or name in sys.stdlib_module_names:
             return None
-        source = next(filter(None, (source_at(folder / name) for folder in self._folders)), None)
+        source = next(filter(None, (source_at(folder / name) for folder in self.folders)), None)
         if source is None:
             return None
         self._asking_others = True  # a file beside a plugin must not hide an installed package

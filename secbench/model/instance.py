@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from numbers import Number
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,11 @@ class Instance:
 
     Without `weights`, the experiment draws them. `note` is a sentence for the report, such as
     how a file was read.
+
+    >>> import secbench
+    >>> triangle = secbench.make_instance(matroid="graphic", edges=[[0, 1], [1, 2], [0, 2]])
+    >>> secbench.Instance(triangle.matroid, [1, 5, 3]).optimum.tolist()
+    [1, 2]
     """
 
     def __init__(
@@ -33,13 +39,18 @@ class Instance:
         if names is not None and len(names) != matroid.n:
             raise InputError(f"{len(names)} names for {matroid.n} elements. Give one for each.")
         self.matroid = matroid
-        self.weights = None if weights is None else _checked(weights, matroid.n)
+        self.weights = None if weights is None else checked_weights(weights, matroid.n)
         self.note = note
         self._names = names
         self._made_from: tuple[str, dict[str, object]] | None = None  # a name and its parameters
 
     def __repr__(self) -> str:
         return f"<Instance of {type(self.matroid).__name__} with {self.n} elements>"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if self.weights is not None:  # a copy of an array can be written to again
+            self.weights.flags.writeable = False
 
     @property
     def n(self) -> int:
@@ -91,7 +102,7 @@ def optimum_weight(instance: Instance) -> float:
     return float(weights_of(instance)[instance.optimum].sum())
 
 
-def _checked(weights: Iterable[float], n: int) -> NDArray[np.float64]:
+def checked_weights(weights: Iterable[float], n: int) -> NDArray[np.float64]:
     if isinstance(weights, str | bytes | dict | set | frozenset):
         raise InputError(f"weights must be a list of numbers, not {brief(weights)}.")
     given = weights if isinstance(weights, np.ndarray) else list(weights)

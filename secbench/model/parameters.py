@@ -4,6 +4,7 @@ import inspect
 import typing
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
 from secbench.errors import InputError, brief, suggest
+from secbench.model.plugins import WeightLaw
 
 REQUIRED: Any = inspect.Parameter.empty
 _CONFIG = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
@@ -20,7 +22,12 @@ _TYPE_WORDS = {
     "string": "text",
     "boolean": "true or false",
     "object": "table",
+    "weightlaw": "weight law",
 }
+
+
+class _Final(InputError):
+    """A plugin's own refusal of a whole list, which is then not tried as a grid axis."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,12 @@ class Parameter:
         try:
             (result,) = self._adapter.validate_python((value,))
         except ValidationError as error:
+            is_list = isinstance(value, list) and self.takes_lists()
+            for problem in error.errors() if is_list else ():
+                is_of_the_whole = not any(isinstance(step, int) for step in problem["loc"][1:])
+                own = problem.get("ctx", {}).get("error")
+                if is_of_the_whole and isinstance(own, InputError):
+                    raise _Final(str(own)) from None
             raise InputError(self._complaint(error)) from None
         # pydantic would read true as 1.
         if _booleans(value) > _booleans(result):
@@ -55,7 +68,9 @@ class Parameter:
         """Return the values that a grid takes: one, or several where a list is not itself one."""
         try:
             return [self.validated(value)]
-        except InputError:
+        except InputError as refusal:
+            if isinstance(refusal, _Final):
+                raise
             if not isinstance(value, list):
                 if isinstance(value, str | bytes | dict) or not isinstance(value, Collection):
                     raise
@@ -85,7 +100,8 @@ class Parameter:
             def handle_invalid_for_json_schema(self, schema: Any, why: str) -> dict[str, Any]:
                 return {}
 
-        return dict(self._adapter.json_schema(schema_generator=Lenient)["prefixItems"][0])
+        whole = self._adapter.json_schema(schema_generator=Lenient)
+        return dict(_inlined(whole["prefixItems"][0], whole.get("$defs", {})))
 
     def takes_lists(self) -> bool:
         return any(s.get("type") == "array" for s in self._schema.get("anyOf", [self._schema]))
@@ -99,6 +115,8 @@ class Parameter:
         if problem["type"] == "literal_error" and isinstance(given, str):
             words = [part for part in _parts(self.annotation) if isinstance(part, str)]
             return f'{where}unknown value "{given}". {suggest(given, words)}'
+        if problem["type"] == "enum":
+            return f"{where}unknown value {brief(given)}. Choose {problem['ctx']['expected']}."
         if problem["type"] == "value_error":
             return f"{where}{problem['msg'].removeprefix('Value error, ')}"
         return f"{where}{brief(given)} will not do. Expected: {self.expected()}."
@@ -108,7 +126,9 @@ class Parameter:
             return f"{self.name}: {self.expected()}"
         if self.default is None:
             return f"{self.name}: {self.expected()} (optional)"
-        shown = f"{self.default:.6g}" if isinstance(self.default, float) else brief(self.default)
+        default = self.default.value if isinstance(self.default, Enum) else self.default
+        default = default.name if isinstance(default, WeightLaw) else default
+        shown = f"{default:.6g}" if isinstance(default, float) else brief(default)
         return f"{self.name}: {self.expected()} (default {shown})"
 
 
@@ -153,6 +173,17 @@ def _booleans(value: Any) -> int:
     if isinstance(value, list | tuple):
         return sum(map(_booleans, value))
     return isinstance(value, bool)
+
+
+def _inlined(schema: Any, definitions: dict[str, Any]) -> Any:
+    """Return a schema with each reference, as to an Enum, replaced by what it refers to."""
+    if isinstance(schema, list):
+        return [_inlined(part, definitions) for part in schema]
+    if not isinstance(schema, dict):
+        return schema
+    if "$ref" in schema:
+        return definitions.get(schema["$ref"].rpartition("/")[2], {})
+    return {key: _inlined(part, definitions) for key, part in schema.items()}
 
 
 def _in_words(schema: dict[str, Any]) -> str:

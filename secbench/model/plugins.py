@@ -3,26 +3,31 @@
 import inspect
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, Generic, TypeAlias, TypeVar
+from traceback import FrameSummary
+from types import CodeType
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from secbench.errors import brief, suggest
+from secbench.errors import brief, place_in, suggest
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
 
-NEEDS = ("weights", "rank", "structure")
+NEEDS = ("weights", "rank", "structure", "matroid")  # any other need is the name of advice
 
+_NEAR_NEEDS = [need.rstrip("s") for need in NEEDS]
+
+Tail: TypeAlias = Literal["light", "heavy"]
 Claim: TypeAlias = Guarantee | Callable[..., Guarantee | None] | None
 MatroidClass = TypeVar("MatroidClass", bound=type[Matroid])
 Result = TypeVar("Result")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class NamedFunction(Generic[Result]):
     """A function under the name by which experiments know it. Calling it calls the function."""
 
@@ -30,12 +35,15 @@ class NamedFunction(Generic[Result]):
     function: Callable[..., Result]
 
     def __post_init__(self) -> None:
-        _check_name(self.name)
+        check_name(self.name)
         if not callable(self.function):
             raise TypeError(f'"{self.name}" must be a function, not {brief(self.function)}')
         if inspect.isgeneratorfunction(self.function) or inspect.iscoroutinefunction(self.function):
             raise TypeError(f'"{self.name}" must be a plain function, without yield or async')
         object.__setattr__(self, "__doc__", self.function.__doc__)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}>"
 
     def __call__(self, *args: Any, **kwargs: Any) -> Result:
         return self.function(*args, **kwargs)
@@ -54,7 +62,7 @@ def _look_up(module: str, name: str) -> object:
     return getattr(import_module(module), name)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Algorithm(NamedFunction[None]):
     """A function `(game, **parameters)` with what it claims and what it needs to know."""
 
@@ -64,8 +72,13 @@ class Algorithm(NamedFunction[None]):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if isinstance(self.function, type) and (methods := _public_methods(self.function)):
+            raise TypeError(
+                f'"{self.name}" is a class, and nothing would call its method {methods[0]}. Give a'
+                f" function, such as: lambda game: {self.function.__name__}(game).{methods[0]}()"
+            )
         for need in self.needs:
-            if need not in NEEDS:
+            if need not in NEEDS and f"{need}s".lower().rstrip("s") in _NEAR_NEEDS:
                 raise ValueError(
                     f'"{self.name}" needs the unknown "{need}". {suggest(need, NEEDS)}'
                 )
@@ -84,8 +97,20 @@ class InstanceGenerator(NamedFunction[Instance]):
     """A function `(rng, **parameters)` that returns an Instance."""
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class WeightLaw(NamedFunction[Iterable[float]]):
     """A function `(rng, n)` that returns n weights."""
+
+    distribution: Any = None
+    tail: Tail | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_tail(self.tail)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> dict[str, Any]:
+        return {"type": "is-instance", "cls": cls}
 
 
 def algorithm(
@@ -98,30 +123,66 @@ def algorithm(
     """Make an Algorithm from a function `(game, **parameters)`.
 
     `guarantee` is a Guarantee, or a function of the instance and the parameters that returns one
-    or None. `needs` unlocks "weights", "rank" or "structure". With `families`, the algorithm is
-    skipped on all other matroids.
+    or None. `needs` unlocks "weights", "rank", "structure", "matroid" or a setting's advice.
+    With `families`, the algorithm is skipped on all other matroids.
+
+    >>> import secbench
+    >>> @secbench.algorithm("first", guarantee=secbench.Guarantee(probability=1))
+    ... def first(game):
+    ...     game.accept(next(game))
+    >>> secbench.evaluate(first, {"matroid": "uniform", "n": 5, "rank": 1}).summary["verdict"][0]
+    'refuted'
     """
-    _check_name(name)
-    return lambda function: Algorithm(name, function, guarantee, _words(needs), _words(families))
+    check_name(name)
+    return lambda function: Algorithm(name, function, guarantee, words(needs), words(families))
 
 
 def generator(name: str) -> Callable[[Callable[..., Instance]], InstanceGenerator]:
-    """Make an InstanceGenerator from a function `(rng, **parameters)`."""
-    _check_name(name)
+    """Make an InstanceGenerator from a function `(rng, **parameters)`.
+
+    >>> import secbench
+    >>> @secbench.generator("ladder")
+    ... def ladder(rng, n: int = 3):
+    ...     return secbench.make_instance(matroid="uniform", n=n, rank=1, weights=range(n))
+    >>> secbench.make_instance(generator="ladder", n=4, plugins=[ladder]).optimum.tolist()
+    [3]
+    """
+    check_name(name)
     return lambda function: InstanceGenerator(name, function)
 
 
 def weight_law(
-    name: str,
+    name: str, *, distribution: Any = None, tail: Tail | None = None
 ) -> Callable[[Callable[[np.random.Generator, int], Iterable[float]]], WeightLaw]:
-    """Make a WeightLaw, for an experiment's `weights = "name"`, from a function `(rng, n)`."""
-    _check_name(name)
-    return lambda function: WeightLaw(name, function)
+    """Make a WeightLaw, for an experiment's `weights = "name"`, from a function `(rng, n)`.
+
+    If the weights are independent, `distribution` may be their law, with `cdf` and `ppf` as in
+    scipy. `tail` is "light" if there are no rare, large weights, and "heavy" if they have no
+    variance.
+
+    >>> import secbench
+    >>> @secbench.weight_law("twos")
+    ... def twos(rng, n):
+    ...     return [2] * n
+    >>> secbench.make_instance(generator="free", n=2, weights="twos", plugins=[twos]).weights
+    array([2., 2.])
+    """
+    check_name(name)
+    return lambda function: WeightLaw(name, function, distribution, tail)
 
 
 def matroid(name: str) -> Callable[[MatroidClass], MatroidClass]:
-    """Name a Matroid subclass. Its constructor's arguments become its parameters."""
-    _check_name(name)
+    """Name a Matroid subclass. Its constructor's arguments become its parameters.
+
+    >>> import secbench
+    >>> @secbench.matroid("at-most-two")
+    ... class AtMostTwo(secbench.Matroid):
+    ...     def is_independent(self, elements):
+    ...         return len(elements) <= 2
+    >>> secbench.make_instance(matroid="at-most-two", n=5, plugins=[AtMostTwo]).rank
+    2
+    """
+    check_name(name)
 
     def mark(cls: MatroidClass) -> MatroidClass:
         if not (isinstance(cls, type) and issubclass(cls, Matroid)):
@@ -134,42 +195,42 @@ def matroid(name: str) -> Callable[[MatroidClass], MatroidClass]:
     return mark
 
 
-def claim_of(
-    rule: Algorithm, instance: Instance, parameters: Mapping[str, Any]
-) -> Guarantee | None:
-    """Return what an algorithm claims on an instance."""
-    if not callable(rule.guarantee):
-        return rule.guarantee
-    wanted = list(inspect.signature(rule.guarantee).parameters.values())[1:]
-    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in wanted):
-        parameters = {p.name: parameters[p.name] for p in wanted if p.name in parameters}
-    claim = rule.guarantee(instance, **parameters)
-    if not isinstance(claim, Guarantee | None):
-        raise TypeError(f"it returned {brief(claim)}, not a secbench.Guarantee or None")
-    return claim
+def source_file(plugin: NamedFunction[Any]) -> str | None:
+    """Return the file in which a plugin's function is written."""
+    code = _code_of(plugin)
+    return None if code is None else code.co_filename
 
 
-def information_model(rule: Algorithm) -> str:
-    """Return what an algorithm sees, such as "ordinal" or "weights + rank"."""
-    extras = [need for need in NEEDS[1:] if need in rule.needs]
-    return " + ".join(["weights" if "weights" in rule.needs else "ordinal", *extras])
+def definition_place(plugin: NamedFunction[Any]) -> str:
+    """Return the file and line at which a plugin's function begins."""
+    code = _code_of(plugin)
+    if code is None:
+        return ""
+    return place_in([FrameSummary(code.co_filename, code.co_firstlineno, "")], code.co_filename)
 
 
-def reason_to_skip(rule: Algorithm, on: Matroid) -> str:
-    """Return why an algorithm cannot run on a matroid, or "" if it can."""
-    family = on.family or type(on).__name__
-    if rule.families and on.family not in rule.families:
-        return f"{rule.name} is for {' and '.join(rule.families)} matroids, and this is {family}"
-    if "structure" in rule.needs and type(on).structure is Matroid.structure:
-        return f"{rule.name} needs the structure of elements, and {family} matroids show none"
-    return rule._reason_to_skip(on)
+def _public_methods(cls: type) -> list[str]:
+    """Return the methods that a class's own constructor does not name."""
+    called = getattr(getattr(cls.__init__, "__code__", None), "co_names", ())  # type: ignore[misc]
+    methods = [name for name, _ in inspect.getmembers(cls, inspect.isfunction)]
+    public = [name for name in methods if not name.startswith("_") or name == "__call__"]
+    return [] if set(called) & set(public) else public
 
 
-def _words(words: Iterable[str]) -> tuple[str, ...]:
+def _code_of(plugin: NamedFunction[Any]) -> CodeType | None:
+    return getattr(getattr(plugin.function, "func", plugin.function), "__code__", None)
+
+
+def check_tail(tail: object) -> None:
+    if tail not in ("light", "heavy", None):
+        raise ValueError(f'tail is "light" or "heavy", not {brief(tail)}')
+
+
+def words(words: Iterable[str]) -> tuple[str, ...]:
     return (words,) if isinstance(words, str) else tuple(words)
 
 
-def _check_name(name: object) -> None:
+def check_name(name: object) -> None:
     if not isinstance(name, str):
         raise TypeError('the decorator needs a name, as in @secbench.algorithm("my-rule")')
     if not re.fullmatch(r"\S(.*\S)?", name):

@@ -34,6 +34,7 @@ _OPTIONS = {
     )
 }
 _TABLES = ("algorithms", "instances", "figures")
+_NAMES_OR_TABLES = ("settings", "metrics")
 _ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -62,6 +63,8 @@ class Experiment:
     precision: float | None = None
     algorithms: list[Table] = field(default_factory=list)
     instances: list[Table] = field(default_factory=list)
+    settings: list[Table] = field(default_factory=list)
+    metrics: list[Table] = field(default_factory=list)
     figures: list[Table] = field(default_factory=list)
     most_trials: int = MAX_TRIALS  # --trials also caps the tables that set their own
     path: Path | None = None
@@ -75,7 +78,7 @@ class Experiment:
     @property
     def labels(self) -> list[str]:
         """The labels that its author wrote."""
-        tables = (*self.algorithms, *self.instances)
+        tables = (*self.algorithms, *self.instances, *self.settings, *self.metrics)
         return list(dict.fromkeys(table["label"] for table in tables if "label" in table))
 
 
@@ -99,7 +102,7 @@ def experiment_from(
             f"format: this secbench reads format {FORMAT}, not {document['format']!r}."
             " Upgrade secbench."
         )
-    refuse_unknown_keys(document, [*_OPTIONS, *_TABLES, "format"])
+    refuse_unknown_keys(document, [*_OPTIONS, *_TABLES, *_NAMES_OR_TABLES, "format"])
     values = {}
     for key, value in document.items():
         with at(key):
@@ -110,6 +113,9 @@ def experiment_from(
                 if not isinstance(value, list) or not all(isinstance(t, dict) for t in value):
                     raise InputError(f"write each of these as a table headed [[{key}]].")
                 values[key] = value
+            elif key in _NAMES_OR_TABLES:
+                items = value if isinstance(value, list) else [value]
+                values[key] = [item if isinstance(item, dict) else {"name": item} for item in items]
     return Experiment(**values, path=path, text=text)
 
 
@@ -119,7 +125,7 @@ def refuse_unknown_keys(table: Iterable[str], known: Iterable[str]) -> None:
         if key in allowed:
             continue
         advice = suggest(key, allowed)
-        if key in _OPTIONS and key != "name":
+        if key in (*_OPTIONS, "metrics") and key != "name":
             advice = "Move it to the top of the file, above the first table."
         raise InputError(f'unknown key "{key}". {advice}')
 

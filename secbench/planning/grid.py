@@ -1,253 +1,157 @@
-"""Crossing algorithms with instances, into cells that are ready to play."""
+"""Crossing algorithms, instances and settings, into cells that are ready to play."""
 
-import json
-from collections import Counter
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
-from typing import Any
+from functools import partial
+from itertools import groupby
+from typing import Any, NamedTuple
 
-from secbench.analysis.cells import CellFacts
-from secbench.engine.streams import digest, stream_of
-from secbench.engine.trials import Match
-from secbench.errors import InputError, at, describe
-from secbench.failure import Failure
+from secbench import progress
+from secbench.errors import InputError, at, suggest
 from secbench.limits import MAX_ELEMENT_ROWS
-from secbench.loading.dependencies import DependencyFinder, engine_digest, text_digest
-from secbench.loading.packing import Packed, pack
-from secbench.loading.registry import Plugin, Registry
-from secbench.model.instance import Instance, weights_of
-from secbench.model.plugins import claim_of, information_model, reason_to_skip
-from secbench.planning import choices
-from secbench.planning.choices import AlgorithmChoice, Call, InstanceChoice, plain
-from secbench.planning.experiment import Experiment, refuse_unknown_keys
-from secbench.planning.instances import build_instance, input_digests, resolved
+from secbench.loading.kinds import Plugin
+from secbench.loading.registry import SHIPPED, Registry
+from secbench.model.claims import advice_needed
+from secbench.model.plugins import NEEDS
+from secbench.planning.calls import refuse_many_cells
+from secbench.planning.cells import Cell
+from secbench.planning.choices import Choice, InstanceChoice, choices_of, instance_choices
+from secbench.planning.experiment import Experiment, Table, refuse_unknown_keys
+from secbench.planning.guard import Guard
+from secbench.planning.planner import InstanceCells, Planner
+from secbench.planning.records import Records
 
-_LONGEST_VALUE = 200  # characters of a list-valued parameter that the summary shows
-
-
-@dataclass(frozen=True, eq=False)
-class Cell:
-    """One algorithm on one instance. It has either a `match` to play, or a reason why not.
-
-    `key` covers everything that decides the counts, and names them in the store.
-    """
-
-    facts: CellFacts
-    trials: int
-    key: str = ""
-    match: Match | None = None
-    packed: tuple[Packed, ...] = ()
-    unplayable: Failure | None = None
+DEFAULT_SETTING = "secretary"
+_MOST_NOTES_SHOWN = 20
 
 
 @dataclass(frozen=True)
 class Plan:
-    """An experiment's cells, and the fingerprint of each plugin that they use."""
+    """An experiment's cells, and the fingerprint of each plugin that they use.
+
+    `records` are for the store: they spare a later run the building of finished instances.
+    """
 
     experiment: Experiment
     cells: list[Cell]
     fingerprints: dict[Plugin, str]
+    records: dict[str, bytes] = field(default_factory=dict)
 
 
-@dataclass(eq=False)
-class _Side:
-    """What all cells of one algorithm, or of one instance, have in common."""
-
-    label: str
-    trials: int | None
-    identity: str
-    parameters: dict[str, Any]
-    content: Any = None
-    parcel: Packed | None = None
-    key: list[Any] = field(default_factory=list)
-    broken: str = ""
-    draw: int = 0
-    stream: int = 0
+class _Choices(NamedTuple):
+    algorithms: list[Choice]
+    settings: list[Choice]
+    metrics: list[Choice]
+    instances: list[InstanceChoice]
 
 
-def plan_experiment(experiment: Experiment, registry: Registry, ship: bool = True) -> Plan:
-    """Check every table and build every instance. Without `ship`, cells play in this process."""
+def plan_experiment(
+    experiment: Experiment,
+    registry: Registry,
+    ship: bool = True,
+    *,
+    guarantees: bool = True,
+    guard: Guard | None = None,
+    records: Records | None = None,
+) -> Plan:
+    """Check every table and build every instance.
+
+    Without `ship`, cells play in this process. Without `guarantees`, none is asked for. `guard`
+    runs third parties' code, and `records` knows the instances that need not be built.
+    """
     with at(experiment.path):
-        algorithms, instances = _choices(experiment, registry)
-        planner = _Planner(experiment, registry, ship)
-        rules = [planner.algorithm_side(choice) for choice in algorithms]
+        choices = _choices(experiment, registry)
+        planner = Planner(experiment, registry, ship, guarantees, guard or Guard(), records)
+        planner.use(choices.algorithms, choices.settings, choices.metrics)
         cells: dict[str, Cell] = {}
-        rows = 0
-        to_come = Counter(choice.source for choice in instances)
-        for choice in instances:
+        notes: set[str] = set()
+        for row in _rows(planner, choices.instances):
+            if (note := row.note) and note not in notes and len(notes) < _MOST_NOTES_SHOWN:
+                notes.add(note)
+                progress.say(note)
+            for cell in row.cells:
+                # Tables may overlap. A cell that stands twice runs once, for the larger count.
+                if cell.trials > cells.setdefault(cell.facts.id, cell).trials:
+                    cells[cell.facts.id] = cell
+    return Plan(experiment, list(cells.values()), planner.fingerprints, planner.new_records)
+
+
+def _rows(planner: Planner, instances: list[InstanceChoice]) -> Iterator[InstanceCells]:
+    """Yield each instance's cells, but only the first of draws that are all one instance."""
+    elements = 0
+    for _, group in groupby(instances, lambda choice: (id(choice.source), id(choice.weights))):
+        draws, rows = list(group), []
+        for choice in draws:
             with at(choice.place):
-                side = planner.instance_side(choice)
-            size = len(rules) * (side.content.n if side.content else 0)
-            rows += size
-            to_come[choice.source] -= 1  # further draws count already, to refuse without delay
-            if rows + size * to_come[choice.source] > MAX_ELEMENT_ROWS:
+                rows.append(row := planner.cells_of(choice))
+            elements += (size := len(row.cells) * row.n)
+            # Further draws count already, to refuse without delay.
+            if elements + size * (len(draws) - len(rows)) > MAX_ELEMENT_ROWS:
                 raise InputError(
                     f"the cells have more than {MAX_ELEMENT_ROWS:,} elements between them, which"
                     " is the limit. Split the grid into several experiments."
                 )
-            for rule in rules:
-                cell = planner.cell(rule, side)
-                # Tables may overlap. A cell that stands twice runs once, for the larger count.
-                if cell.trials > cells.setdefault(cell.facts.id, cell).trials:
-                    cells[cell.facts.id] = cell
-    return Plan(experiment, list(cells.values()), planner.fingerprints)
+        if draws[-1].draw and rows[0].content and all(r.content == rows[0].content for r in rows):
+            warnings.warn(
+                f'{draws[0].place}: all {len(draws)} draws of "{draws[0].label}" are the same'
+                ' instance, so it is played once. Remove draws, or add weights = "uniform". A'
+                " generator of your own must take its randomness from rng, and give"
+                " make_instance a seed from there: seed=int(rng.integers(2**63)).",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+            del rows[1:]
+        yield from rows
 
 
-def _choices(
-    experiment: Experiment, registry: Registry
-) -> tuple[list[AlgorithmChoice], list[InstanceChoice]]:
+def _choices(experiment: Experiment, registry: Registry) -> _Choices:
     for key in ("algorithms", "instances"):
         if not getattr(experiment, key):
             raise InputError(f"the grid is empty. Add at least one [[{key}]] table.")
+    for key in ("algorithms", "instances", "settings"):
         for number, table in enumerate(getattr(experiment, key), 1):
             if "plugins" in table:  # or else it would show only as an unknown name
                 with at(f"{key}[{number}]"):
                     refuse_unknown_keys(["plugins"], [])
-    algorithms: list[AlgorithmChoice] = []
-    instances: list[InstanceChoice] = []
-    for number, table in enumerate(experiment.algorithms, 1):
-        with at(f"algorithms[{number}]"):
-            algorithms += choices.algorithm_choices(table, registry)
-            choices.refuse_many_cells(len(algorithms))
-    for number, table in enumerate(experiment.instances, 1):
-        with at(place := f"instances[{number}]"):
-            instances += choices.instance_choices(table, registry, place)
-            choices.refuse_many_cells(len(algorithms) * len(instances))
-    return algorithms, instances
+
+    def of_kind(kind: Any, table: Table, place: str) -> list[Choice]:
+        return choices_of(kind, table, registry)
+
+    algorithms = _expanded("algorithms", experiment.algorithms, partial(of_kind, "algorithm"), 1)
+    tables = experiment.settings or [{"name": SHIPPED + DEFAULT_SETTING}]
+    settings = _expanded("settings", tables, partial(of_kind, "setting"), len(algorithms))
+    metrics = _expanded("metrics", experiment.metrics, partial(of_kind, "metric"), 1)
+    instances = _expanded(
+        "instances",
+        experiment.instances,
+        lambda table, place: instance_choices(table, registry, place),
+        len(algorithms) * len(settings),
+    )
+    _refuse_unknown_advice(algorithms, settings, registry)
+    return _Choices(algorithms, settings, metrics, instances)
 
 
-class _Planner:
-    def __init__(self, experiment: Experiment, registry: Registry, ship: bool) -> None:
-        self.experiment, self.registry, self.ship = experiment, registry, ship
-        self.fingerprints: dict[Plugin, str] = {}
-        self._finder = DependencyFinder()
-        self._input_digests = cache(lambda call: input_digests(call, experiment.folder))
+def _expanded(
+    key: str, tables: list[Table], expand: Callable[[Table, str], list[Any]], cells_each: int
+) -> list[Any]:
+    choices = []
+    for number, table in enumerate(tables, 1):
+        with at(place := f"{key}[{number}]"):
+            choices += expand(table, place)
+            refuse_many_cells(len(choices) * cells_each)
+    return choices
 
-    def algorithm_side(self, choice: AlgorithmChoice) -> _Side:
-        call = choice.call
-        side = _Side(choice.label, choice.trials, digest(call.identity()), shown_arguments(call))
-        arguments = resolved(call.arguments, self.experiment.folder)
-        side.content = (call.plugin.target, arguments, self.experiment.count_queries)
-        try:
-            self._prepare_shipping(side, call, call.plugin.file_modules)
-        except Exception as error:
-            side.broken = f"the algorithm cannot be sent to a worker: {describe(error)}"
-        return side
 
-    def instance_side(self, choice: InstanceChoice) -> _Side:
-        experiment, source = self.experiment, choice.source
-        call = source if isinstance(source, Call) else None
-        weights = choice.weights.name if isinstance(choice.weights, Plugin) else choice.weights
-        identity = digest(call.identity() if call else choice.place, plain(weights), choice.draw)
-        side = _Side(choice.label, choice.trials, identity, shown_arguments(call), draw=choice.draw)
-        try:
-            instance, origin = build_instance(
-                choice, experiment.seed, experiment.folder, self.registry
+def _refuse_unknown_advice(
+    algorithms: list[Choice], settings: list[Choice], registry: Registry
+) -> None:
+    plugins = [*registry.of_kind("setting"), *(choice.call.plugin for choice in settings)]
+    known = {name for plugin in plugins for name in plugin.target.advice}
+    for rule in dict.fromkeys(choice.call.plugin.target for choice in algorithms):
+        if unknown := [name for name in advice_needed(rule) if name not in known]:
+            raise InputError(
+                f'"{rule.name}" needs "{unknown[0]}", which no setting offers as advice.'
+                f" {suggest(unknown[0], [*NEEDS, *known])} If a setting of your own offers it,"
+                " load that plugin too."
             )
-            side.parameters["weights"] = origin
-            if isinstance(source, Instance) and source._made_from:
-                side.parameters = source._made_from[1] | ({"weights": origin} if weights else {})
-            side.key = [text_digest(weights_of(instance).tobytes() + instance.optimum.tobytes())]
-            side.stream = stream_of(instance, experiment.seed, choice.draw)
-            side.content = instance
-            modules = [leaf.file_modules for leaf in _plugins_in(call) if leaf.kind == "matroid"]
-            self._prepare_shipping(side, call, frozenset().union(*modules))
-        except InputError:
-            raise
-        except Exception as error:
-            side.broken = f"the instance could not be built or sent: {describe(error)}"
-        return side
-
-    def cell(self, rule: _Side, side: _Side) -> Cell:
-        experiment = self.experiment
-        (algorithm, arguments, _), instance = rule.content, side.content
-        own = [trials for trials in (rule.trials, side.trials) if trials]
-        trials = min(min(own, default=experiment.trials), experiment.most_trials)
-        guarantee, unplayable = None, None
-        if broken := rule.broken or side.broken:
-            unplayable = Failure("error", broken)
-        elif reason := reason_to_skip(algorithm, instance.matroid):
-            unplayable = Failure("skipped", reason)
-        else:
-            try:
-                guarantee = claim_of(algorithm, instance, arguments)
-            except Exception as error:
-                unplayable = Failure("error", f"the guarantee failed: {describe(error)}")
-        facts = CellFacts(
-            id="c" + digest(rule.label, rule.identity, side.label, side.identity)[:11],
-            algorithm=rule.label,
-            algorithm_identity=rule.identity,
-            algorithm_parameters=rule.parameters,
-            information=information_model(algorithm),
-            instance=side.label,
-            instance_identity=side.identity,
-            instance_parameters=side.parameters,
-            draw=side.draw,
-            built=instance,
-            guarantee=guarantee,
-            count_queries=experiment.count_queries,
-        )
-        if unplayable:
-            return Cell(facts, trials, unplayable=unplayable)
-        match = Match(algorithm, arguments, instance, side.stream, experiment.count_queries)
-        key = digest(engine_digest(), rule.key, side.key, side.stream, experiment.count_queries)
-        return Cell(facts, trials, key, match, tuple(filter(None, (rule.parcel, side.parcel))))
-
-    def _prepare_shipping(self, side: _Side, call: Call | None, modules: frozenset[str]) -> None:
-        if not self.ship:  # nothing is stored either, so the key need only tell cells apart
-            side.key.append(id(side))
-            return
-        content = _bare(side.content) if isinstance(side.content, Instance) else side.content
-        side.parcel = pack(content, self._finder, modules)
-        side.key.append(side.parcel.code)
-        if call is None:
-            side.key.append(side.parcel.pickle_digest)
-            return
-        arguments = {name: plain(value, paths=False) for name, value in call.arguments.items()}
-        plugins = [self._fingerprint(plugin) for plugin in _plugins_in(call)]
-        side.key = [
-            digest(side.key, call.plugin.name, arguments, plugins, self._input_digests(call))
-        ]
-
-    def _fingerprint(self, plugin: Plugin) -> str:
-        if plugin not in self.fingerprints:
-            parcel = pack(plugin.target, self._finder, plugin.file_modules)
-            # A function from a notebook has no source on disk, so its pickle stands for it.
-            pickled = "" if plugin.file_modules else parcel.pickle_digest
-            self.fingerprints[plugin] = digest(parcel.code, pickled)
-        return self.fingerprints[plugin]
-
-
-def _bare(instance: Instance) -> Instance:
-    """Return what a worker needs of an instance: no names, and the optimum already found."""
-    bare = Instance(instance.matroid, instance.weights)
-    bare.__dict__["_basis"] = instance._basis
-    return bare
-
-
-def _plugins_in(call: Call | None) -> Iterable[Plugin]:
-    return [leaf for leaf in call.leaves() if isinstance(leaf, Plugin)] if call else []
-
-
-def shown_arguments(call: Call | None) -> dict[str, Any]:
-    """Return a call's arguments as the summary shows them."""
-    shown = {}
-    for name, value in (call.arguments if call else {}).items():
-        shown[name] = value = _spelled(value)
-        if isinstance(value, list | dict):
-            text = json.dumps(value, ensure_ascii=False)
-            shown[name] = text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"
-    return shown
-
-
-def _spelled(value: Any) -> Any:
-    if isinstance(value, Call):
-        arguments = ", ".join(
-            f"{k}={v}" for k, v in shown_arguments(value).items() if v is not None
-        )
-        return f"{value.plugin.name}({arguments})"
-    if isinstance(value, list) and value and isinstance(value[0], Call | Path):
-        return ", ".join(map(_spelled, value))
-    return plain(value)

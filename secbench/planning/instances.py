@@ -1,49 +1,79 @@
 """Building the instance that a table describes."""
 
-import hashlib
 from copy import deepcopy
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from secbench.engine.streams import seeded_rng
 from secbench.errors import InputError, at, brief, describe
-from secbench.loading.registry import Registry
+from secbench.loading.content import Content
+from secbench.loading.kinds import Plugin
+from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.instance import Instance, reweighted
-from secbench.planning.choices import Call, InstanceChoice
+from secbench.planning.calls import Call, is_calls
+from secbench.planning.choices import InstanceChoice
 
 DEFAULT_LAW = "uniform"
+
+
+class Recipe(NamedTuple):
+    """All that building an instance takes. `weights` is None where `law` is only a fallback."""
+
+    source: Call | Instance
+    weights: Plugin | list[float] | None
+    law: Plugin
+    salt: tuple[Any, ...]
+    folder: Path
+
+    @classmethod
+    def of(cls, choice: InstanceChoice, seed: int, folder: Path, registry: Registry) -> "Recipe":
+        source, weights = choice.source, choice.weights
+        # Paths are left out, so that a file gives the same instance under any name.
+        identity = source.identity(paths=False) if isinstance(source, Call) else source.n
+        salt = (seed if choice.seed is None else choice.seed, identity, choice.draw)
+        if isinstance(weights, Plugin):
+            return cls(source, weights, weights, salt, folder)
+        return cls(source, weights, registry.get("weight law", SHIPPED + DEFAULT_LAW), salt, folder)
+
+    def plugins(self) -> list[Plugin]:
+        laws = [self.weights] if isinstance(self.weights, Plugin) else []
+        return [*(self.source.plugins() if isinstance(self.source, Call) else ()), *laws]
+
+    def build(self) -> tuple[Instance, str]:
+        """Return the instance with its weights, and their origin: a law's name, or "given"."""
+        source = self.source
+        instance = _called(source, self.salt, self.folder) if isinstance(source, Call) else source
+        with at("weights"):
+            if self.weights is None and (own := _with_own_weights(instance)).weights is not None:
+                return own, "given"
+            if isinstance(self.weights, list):
+                return reweighted(instance, self.weights), "given"
+            law = self.law.target
+            weights = law(seeded_rng("weights", law.name, self.salt), instance.n)
+            return reweighted(instance, weights), (self.weights or law).name
 
 
 def build_instance(
     choice: InstanceChoice, seed: int, folder: Path, registry: Registry
 ) -> tuple[Instance, str]:
-    """Return the instance with its weights, and their origin: a law's name, or "given"."""
-    source = choice.source
-    # Paths are left out, so that a file gives the same instance under any name.
-    identity = source.identity(paths=False) if isinstance(source, Call) else source.n
-    salt = (seed, identity, choice.draw)
-    instance = _called(source, salt, folder) if isinstance(source, Call) else source
-    with at("weights"):
-        if choice.weights is None and (own := _with_own_weights(instance)).weights is not None:
-            return own, "given"
-        if isinstance(choice.weights, list):
-            return reweighted(instance, choice.weights), "given"
-        law = choice.weights or registry.get("weight law", DEFAULT_LAW)
-        weights = law.target(seeded_rng("weights", law.name, salt), instance.n)
-        return reweighted(instance, weights), law.name
+    return Recipe.of(choice, seed, folder, registry).build()
 
 
-def input_digests(call: Call, folder: Path) -> list[str]:
-    """Return a hash of each file that a call's arguments name."""
-    digests: list[str] = []
-    for value in call.leaves():
-        if isinstance(value, Path | str):
-            # A plugin that takes its path as text opens it relative to the working directory.
-            for path in [folder / value] if isinstance(value, Path) else [Path(value)]:
-                digests += map(_file_digest, _files_at(path, whole_folder=isinstance(value, Path)))
-    return digests
+def named_files(call: Call, folder: Path) -> list[Path]:
+    """Return the files and folders that a call's arguments name, at any depth."""
+    files: list[Path] = []
+    for value in call.arguments.values():
+        for item in value if is_calls(value) else [value]:
+            if isinstance(item, Call):
+                files += named_files(item, folder)
+            elif isinstance(item, str):
+                # A plugin that takes its path as text opens it relative to the working directory.
+                files += [Path(item)] if _is_file(item) else []
+            else:
+                files += [_found(path, folder) for path in Content(item).paths]
+    return files
 
 
 def resolved(
@@ -56,17 +86,32 @@ def resolved(
     built = [] if parts is None else parts
 
     def resolve(value: Any, where: tuple[Any, ...]) -> Any:
-        if isinstance(value, Path):
-            return folder / value
         if isinstance(value, Call):
             with at(where[0]):
                 built.append(_called(value, (salt, where), folder))
             return built[-1].matroid
-        if isinstance(value, list) and value and isinstance(value[0], Call | Path):
+        if is_calls(value):
             return [resolve(item, (*where, i)) for i, item in enumerate(value)]
-        return deepcopy(value) if isinstance(value, list | dict | set) else value
+        # A copy, in which the memo has each path replaced, however deep it lies.
+        found = {id(path): _found(path, folder) for path in Content(value).paths}
+        is_copied = isinstance(value, list | dict | set) or (found and not callable(value))
+        return deepcopy(value, found) if is_copied else value
 
     return {name: resolve(value, (name,)) for name, value in arguments.items()}
+
+
+def _found(path: Path, folder: Path) -> Path:
+    try:
+        return folder / path.expanduser()
+    except RuntimeError:  # a name such as ~lock.csv, which is no user's home
+        return folder / path
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).is_file()
+    except (OSError, ValueError):  # text that is no path at all
+        return False
 
 
 def _called(call: Call, salt: Any, folder: Path) -> Instance:
@@ -102,17 +147,3 @@ def _inheriting(whole: Instance, parts: list[Instance]) -> Instance:
         names=[name for part in parts for name in part.names],
         note=" ".join(dict.fromkeys(part.note for part in parts if part.note)),
     )
-
-
-def _files_at(path: Path, whole_folder: bool) -> list[Path]:
-    try:
-        if whole_folder and path.is_dir():
-            return sorted(file for file in path.rglob("*") if file.is_file())
-        return [path] if path.is_file() else []
-    except (OSError, ValueError):  # text that is no path at all
-        return []
-
-
-def _file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -16,8 +16,8 @@ from secbench.execution.scheduler import Progress, Scheduler
 from secbench.failure import Failure
 from secbench.model.instance import Instance
 from secbench.model.parameters import Parameter
+from secbench.planning.cells import Cell
 from secbench.planning.experiment import Table
-from secbench.planning.grid import Cell
 
 TIMEOUT = 10.0  # seconds; the instances are small, so a longer trial most likely never ends
 

@@ -8,10 +8,11 @@ from random import Random
 from typing import Any, NamedTuple, TypeAlias
 
 from secbench.errors import InputError, at, brief
-from secbench.loading.registry import Plugin
+from secbench.loading.kinds import Plugin
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
-from secbench.planning.choices import Call, InstanceChoice, instance_choices, plain
+from secbench.planning.calls import Call, plain
+from secbench.planning.choices import InstanceChoice, instance_choices
 from secbench.planning.experiment import Table, read_experiment
 from secbench.planning.instances import build_instance
 from secbench.workbench.under_test import UnderTest, named_family

@@ -8,7 +8,8 @@ from annotated_types import Interval
 
 from secbench.engine.streams import digest
 from secbench.errors import InputError, at, suggest
-from secbench.loading.registry import Plugin, Registry
+from secbench.loading.kinds import Plugin
+from secbench.loading.registry import Registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter

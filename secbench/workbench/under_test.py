@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any, TypeGuard, cast
 
 from secbench.errors import InputError, at, brief, suggest
-from secbench.loading.registry import Kind, Plugin, Registry
+from secbench.loading.kinds import Kind, Plugin
+from secbench.loading.registry import Registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
 from secbench.model.plugins import Algorithm, NamedFunction, matroid
-from secbench.planning.choices import algorithm_choices, instance_choices, plain
+from secbench.planning.calls import plain
+from secbench.planning.choices import algorithm_choices, instance_choices
 from secbench.planning.experiment import SEED, Experiment, Table
 from secbench.planning.grid import plan_experiment
 from secbench.planning.instances import build_instance

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import secbench
-from secbench.model.plugins import claim_of
+from secbench.model.claims import claim_of
 from secbench_algorithms.other_families.matched_basis import match
 from secbench_algorithms.uniform.classical import cutoff
 from secbench_matroids.partition import PartitionMatroid

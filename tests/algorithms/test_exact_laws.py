@@ -5,7 +5,7 @@ from math import sqrt
 
 import pytest
 
-from secbench.model.plugins import claim_of
+from secbench.model.claims import claim_of
 from secbench_algorithms.general.dynamic_thinning import BEST_P
 from support.games import AWKWARD, K4, SHIPPED, U25, mutant, tally_of
 from support.laws import GENERAL, counts_fit, exact_probabilities

@@ -39,12 +39,12 @@ def test_blocks_add_up_exactly_wherever_they_are_cut():
     match = match_of("dynamic-thinning", AWKWARD, count_queries=True)
     whole = play(match, 0, 12_000)
     parts = play(match, 7001, 12_000) + play(match, 0, 1) + play(match, 1, 7001)
-    assert (parts.counts.tolist(), parts.queries_max) == (whole.counts.tolist(), whole.queries_max)
+    assert parts.packed() == whole.packed()
 
 
 def test_a_block_out_of_time_returns_a_prefix():
     match = match_of("singla", K4)
-    assert play(match, 5, 99, seconds=0).counts.tolist() == play(match, 5, 6).counts.tolist()
+    assert play(match, 5, 99, seconds=0).packed() == play(match, 5, 6).packed()
 
 
 def test_a_tally_holds_what_the_replays_show():
@@ -74,7 +74,16 @@ def test_all_algorithms_meet_the_same_orders_and_seeds_differ():
     assert order("singla", 1) == order("survivor", 1) != order("singla", 2)
 
 
-@pytest.mark.parametrize("name", sorted(SHIPPED.keys() - {"virtual", "transversal-matching"}))
+ON_ANY_GRAPH = [
+    name
+    for name, rule in SHIPPED.items()
+    if name != "vertex-secretaries"  # which wants a bipartite one
+    and rule.families in ((), ("graphic",))
+    and set(rule.needs) <= {"weights", "rank", "structure"}
+]
+
+
+@pytest.mark.parametrize("name", ON_ANY_GRAPH)
 def test_the_bare_oracle_gives_the_same_counts(name):
     instance = secbench.make_instance(generator="random-graph", vertices=9, edges=25)
     fast, bare = (tally_of(name, instance, 60, count_queries=bare) for bare in (False, True))

@@ -117,7 +117,7 @@ def test_the_key_covers_input_files_and_the_engine(tmp_path, no_report, monkeypa
         return played(tmp_path, "coin")
 
     assert [run("a,c"), run("a,c"), run("a,b")] == [50, 0, 50]
-    monkeypatch.setattr("secbench.planning.grid.engine_digest", lambda: "edited")
+    monkeypatch.setattr("secbench.planning.cells.engine_digest", lambda: "edited")
     assert run("a,b") == 50
 
 
@@ -190,7 +190,7 @@ def finished(tmp_path_factory):
         (edit_store("UPDATE blocks SET stop = 50"), "checksum"),
         (edit_store("UPDATE blocks SET counts = x'00'"), "checksum"),
         (edit_store("DROP TABLE blocks"), "is damaged"),
-        (edit_store("PRAGMA user_version = 2"), "newer secbench"),
+        (edit_store("PRAGMA user_version = 99"), "newer secbench"),
     ],
 )
 def test_an_unreadable_store_is_explained_and_kept(harm, complaint, finished, tmp_path, no_report):

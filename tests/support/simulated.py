@@ -26,13 +26,13 @@ def free(weights):
 def tally_from(instance, taken):
     """Return the tally of a trials-by-elements table of acceptances, on a free matroid."""
     tally = Tally.empty(instance.n)
-    tally.counts[layout.TRIALS] = len(taken)
+    tally.sums["trials"][0] = len(taken)
     tally.halves[:] = taken[::2].sum(axis=0), taken[1::2].sum(axis=0)
     shares = taken @ instance.weights / instance.weights.sum()
-    tally.counts[layout.WEIGHT_SQUARES] = round((shares**2).sum() * layout.UNIT)
-    tally.counts[layout.OPTIMUM_SQUARES] = round((taken.mean(axis=1) ** 2).sum() * layout.UNIT)
+    squares = [(shares**2).sum(), (taken.mean(axis=1) ** 2).sum()]
+    tally.sums["squares"][:] = np.round(np.multiply(squares, layout.UNIT))
     batches = np.bincount(np.arange(len(taken)) % layout.BATCHES, shares, layout.BATCHES)
-    tally.counts[layout.BATCH_WEIGHTS : layout.ARRIVAL_TIMES] = batches * layout.UNIT
+    tally.sums["batch shares"][:] = batches * layout.UNIT
     return tally
 
 

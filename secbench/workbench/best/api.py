@@ -16,8 +16,7 @@ from secbench.model.plugins import Algorithm
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import between
 from secbench.report.notebook import html_table
-from secbench.running import InstanceLike, registry_for
-from secbench.running import _instance_table as instance_table
+from secbench.running import InstanceLike, instance_table, registry_for
 from secbench.workbench.best.matroids import SmallMatroid, matroids_of
 from secbench.workbench.best.policy import Policy, algorithm_of, choices_of
 from secbench.workbench.best.program import program_of

@@ -8,9 +8,9 @@ from secbench.analysis.cells import variant_names
 from secbench.errors import InputError, at, describe
 from secbench.loading.registry import Registry
 from secbench.model.instance import Instance
-from secbench.planning.choices import Call, InstanceChoice, instance_choices
+from secbench.planning.calls import Call, shown_arguments
+from secbench.planning.choices import InstanceChoice, instance_choices
 from secbench.planning.experiment import Experiment
-from secbench.planning.grid import shown_arguments
 from secbench.planning.instances import build_instance
 from secbench.report.digits import counted
 from secbench.workbench.best.ranks import Integers, rank_table

@@ -17,9 +17,10 @@ from secbench.limits import MAX_CELLS
 from secbench.loading.registry import Registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import greedy
+from secbench.planning.cells import Cell
 from secbench.planning.choices import algorithm_choices
 from secbench.planning.experiment import Experiment, Table
-from secbench.planning.grid import Cell, plan_experiment
+from secbench.planning.grid import plan_experiment
 from secbench.report.digits import counted
 from secbench.workbench.bench import Bench, Entry
 from secbench.workbench.best import orders

@@ -14,12 +14,14 @@ import pandas as pd
 from annotated_types import Interval
 
 from secbench.analysis.cells import variant_names
-from secbench.engine.trials import Match, Replay, replay, source_file
+from secbench.engine.trials import Match, Replay, replay
 from secbench.errors import InputError, at, suggest
 from secbench.model.instance import weights_of
 from secbench.model.parameters import Parameter, parameters_of
+from secbench.model.plugins import source_file
+from secbench.planning.cells import Cell
 from secbench.planning.experiment import read_experiment
-from secbench.planning.grid import Cell, plan_experiment
+from secbench.planning.grid import plan_experiment
 from secbench.running import overridden, registry_for
 from secbench.workbench.under_test import refuse_unknown_parameters
 

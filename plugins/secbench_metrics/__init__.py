@@ -1,0 +1,1 @@
+"""The shipped metrics, each of which measures a finished trial."""

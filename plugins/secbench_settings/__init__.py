@@ -1,0 +1,1 @@
+"""The shipped settings, each of which says how a trial is dealt."""

@@ -1,0 +1,59 @@
+"""The weight fraction where each trial has weights of its own: a ratio of two means.
+
+All weights here are in units of the largest optimum to reckon with, so that they lie in [0, 1].
+"""
+
+from fractions import Fraction
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from secbench.analysis.intervals import Floats, has_variance
+from secbench.engine.tally import Tally
+
+
+class RatioSums(NamedTuple):
+    """Sums over trials of the accepted weight a and the optimum's weight b, and their products."""
+
+    a: float
+    b: float
+    aa: float
+    ab: float
+    bb: float
+
+
+def totals(tally: Tally) -> tuple[Fraction, Fraction]:
+    """Return the accepted weight and the optimum's weight, summed over trials."""
+    return tally.sums["batch accepted"].sum(), tally.sums["batch optimum"].sum()
+
+
+def ratio_sums(tally: Tally) -> RatioSums | None:
+    """Return the sums, or None if the weights are declared to have no variance."""
+    optimum, played = tally.largest["optimum"][0], tally.largest["weight played"][0]
+    if optimum == inf:
+        return None
+    # Unplayed deals show how much further the weights can go than those of the trials went.
+    dealt = Fraction(tally.largest.get("weight dealt", [played])[0])
+    unit = max(Fraction(optimum) * dealt / Fraction(played), dealt)
+    products = (float(total / unit**2) for total in tally.sums["products"])
+    return RatioSums(*(float(total / unit) for total in totals(tally)), *products)
+
+
+def why_untestable(tally: Tally) -> str:
+    """Return why no claim about the weight fraction can be tested, or ""."""
+    if tally.largest["optimum"][0] == inf:
+        return "the weights have no variance"
+    dealt = tally.largest.get("weight dealt")
+    if dealt and not has_variance(dealt, int(tally.sums["deals"][0])):
+        return "the largest weights dealt are spread like those of a law without a variance"
+    return ""
+
+
+def linear_batches(tally: Tally, sizes: Floats) -> Floats:
+    """Return a value for each batch of trials, whose mean and scatter are those of the ratio."""
+    gained, best = totals(tally)
+    if not best:
+        return np.full(len(sizes), nan)
+    errors = (tally.sums["batch accepted"] - gained / best * tally.sums["batch optimum"]) / best
+    return np.asarray(float(gained / best) + errors.astype(float) * tally.trials / sizes)

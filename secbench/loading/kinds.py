@@ -1,0 +1,107 @@
+"""The kinds of plugin, and what is known of one plugin."""
+
+import inspect
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from secbench.errors import brief
+from secbench.model.matroid import Matroid
+from secbench.model.metric import Metric
+from secbench.model.parameters import Parameter, parameters_of
+from secbench.model.plugins import (
+    Algorithm,
+    InstanceGenerator,
+    NamedFunction,
+    WeightLaw,
+    definition_place,
+)
+from secbench.model.setting import Order, Setting
+from secbench.model.suite import Suite
+
+Kind = Literal["algorithm", "matroid", "generator", "weight law", "setting", "metric", "suite"]
+
+ALGORITHM_KEYS = ("name", "label", "trials")
+INSTANCE_KEYS = ("matroid", "generator", "label", "trials", "weights", "draws")
+SETTING_KEYS = ("name", "label", "trials", "order")
+METRIC_KEYS = ("name", "label")
+
+
+class _Shape(NamedTuple):
+    hook: str
+    base: type
+    supplied_arguments: int = 0
+    reserved: tuple[str, ...] = ()
+
+
+KINDS: dict[Kind, _Shape] = {
+    "algorithm": _Shape("secbench_algorithms", Algorithm, 1, ALGORITHM_KEYS),
+    "matroid": _Shape("secbench_matroids", Matroid, 0, INSTANCE_KEYS),
+    "generator": _Shape("secbench_generators", InstanceGenerator, 1, INSTANCE_KEYS),
+    "weight law": _Shape("secbench_weight_laws", WeightLaw, 2),
+    "setting": _Shape("secbench_settings", Setting, 2, SETTING_KEYS),
+    "metric": _Shape("secbench_metrics", Metric, 1, METRIC_KEYS),
+    "suite": _Shape("secbench_suites", Suite),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Plugin:
+    """A decorated function or class, or a suite, and where it came from."""
+
+    kind: Kind
+    name: str
+    target: Any
+    origin: str
+    parameters: dict[str, Parameter]
+    is_shipped: bool = False
+
+    @property
+    def description(self) -> str:
+        return " ".join(inspect.cleandoc(self.target.__doc__ or "").split("\n\n")[0].split())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker only calls it, with arguments that have been checked."""
+        return Plugin, (self.kind, self.name, self.target, "", {})
+
+
+def as_plugin(target: Any, origin: str) -> Plugin:
+    """Describe a decorated object, and check its signature."""
+    kind = kind_of(target)
+    if kind is None:
+        raise TypeError(f"{brief(target)} lacks a decorator such as @secbench.algorithm(name)")
+    if kind == "suite":
+        return Plugin(kind, target.name, target, origin, {}, origin.startswith("secbench "))
+    name = target.family if kind == "matroid" else target.name
+    place = "" if kind == "matroid" else definition_place(target)
+    subject = f'the {kind} "{name}"' + (place and f" (at {place})")
+    shape = KINDS[kind]
+    try:
+        function = target if kind == "matroid" else target.function
+        parameters = parameters_of(function, shape.supplied_arguments)
+    except (TypeError, NameError, ValueError) as error:
+        raise TypeError(f"{subject}: {error}") from None
+    if taken := parameters.keys() & shape.reserved:
+        raise TypeError(
+            f'{subject} has a parameter "{min(taken)}", a key that experiments keep for'
+            " themselves. Rename it."
+        )
+    if kind == "setting":
+        parameters["order"] = Parameter("order", Order, "random")
+    return Plugin(kind, name, target, origin, parameters, origin.startswith("secbench "))
+
+
+def kind_of(target: object) -> Kind | None:
+    if isinstance(target, type):
+        return "matroid" if issubclass(target, Matroid) and vars(target).get("family") else None
+    kinds = (kind for kind, shape in KINDS.items() if isinstance(target, shape.base))
+    return None if isinstance(target, Matroid) else next(kinds, None)
+
+
+def module_of(target: object) -> str:
+    """Return the name of the module in which a plugin is written."""
+    written = target.function if isinstance(target, NamedFunction) else target
+    return getattr(written, "__module__", None) or "__main__"
+
+
+def a_or_an(kind: Kind) -> str:
+    return f"an {kind}" if kind == "algorithm" else f"a {kind}"

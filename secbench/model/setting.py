@@ -1,0 +1,97 @@
+"""Settings, which say how a trial is dealt."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from secbench.model.plugins import (
+    NEEDS,
+    NamedFunction,
+    Tail,
+    WeightLaw,
+    check_name,
+    check_tail,
+    words,
+)
+
+Order: TypeAlias = Literal["random", "listed", "reversed", "heaviest-first", "lightest-first"]
+
+
+@dataclass(frozen=True, eq=False)
+class Deal:
+    """What a setting deals for one trial. Whatever it leaves out is as in `secretary`.
+
+    `weights` has a number for each element, and `order` lists the elements as they arrive.
+    `advice` maps each name to a value for each element, or to None where these parameters offer
+    none. Of two equal weights, the one with the lower entry in `ties` counts as heavier.
+
+    >>> Deal(weights=[3, 1, 2], advice={"hint": [3, 0, 0]}).order is None
+    True
+    """
+
+    weights: ArrayLike | None = None
+    order: ArrayLike | None = None
+    advice: Mapping[str, Any] = field(default_factory=dict)
+    ties: ArrayLike | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Setting(NamedFunction[Deal]):
+    """A function `(rng, instance, **parameters)` that deals one trial."""
+
+    advice: tuple[str, ...] = ()
+    prepare: Callable[..., Mapping[str, Any]] | None = None
+    tail: Tail | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_tail(self.tail)
+        if taken := set(self.advice) & set(NEEDS):
+            raise ValueError(f'advice cannot be called "{min(taken)}". Choose another name.')
+
+
+@dataclass(frozen=True)
+class SettingFacts:
+    """What a guarantee function is told in its parameter `setting`.
+
+    `parameters` include `order`, and give a weight law by its name. `random_order` says whether
+    the arrival order is uniformly random, `weights_vary` whether each trial has weights of its
+    own, and `advice` lists what is offered. `plugin` is the setting itself, and `laws` are the
+    weight laws among its parameters.
+    """
+
+    name: str = "secretary"
+    parameters: Mapping[str, Any] = field(default_factory=lambda: {"order": "random"})
+    random_order: bool = True
+    weights_vary: bool = False
+    advice: tuple[str, ...] = ()
+    plugin: Setting | None = None
+    laws: Mapping[str, WeightLaw] = field(default_factory=dict)
+
+
+def setting(
+    name: str,
+    *,
+    advice: Iterable[str] = (),
+    prepare: Callable[..., Mapping[str, Any]] | None = None,
+    tail: Tail | None = None,
+) -> Callable[[Callable[..., Deal]], Setting]:
+    """Make a Setting from a function `(rng, instance, **parameters)` that returns a Deal.
+
+    `advice` names what its deals offer. `prepare` takes the same arguments, once for each
+    instance, and returns parameters that replace the given ones; it may raise InputError. `tail`
+    is "light" if the setting adds no rare, large weights to those of its weight laws, and "heavy"
+    if its weights have no variance. Without it, further deals are drawn to find out.
+
+    >>> import secbench
+    >>> @secbench.setting("noisy")
+    ... def noisy(rng, instance, sigma: float = 0.1):
+    ...     return secbench.Deal(weights=instance.weights * rng.lognormal(0, sigma, instance.n))
+    >>> hat = {"generator": "hat", "claws": 2}
+    >>> secbench.evaluate("singla", hat, settings=noisy, trials=10).summary["setting"].tolist()
+    ['noisy']
+    """
+    check_name(name)
+    return lambda function: Setting(name, function, words(advice), prepare, tail)

@@ -1,0 +1,204 @@
+"""A plugin with values for its parameters, and the grid of those that a table describes."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from secbench.errors import InputError, at
+from secbench.limits import MAX_CELLS, MAX_NESTING
+from secbench.loading.content import Content
+from secbench.loading.kinds import Kind, Plugin
+from secbench.loading.registry import SHIPPED, Registry
+from secbench.model.matroid import Matroid
+from secbench.model.parameters import REQUIRED, Parameter
+from secbench.model.plugins import WeightLaw
+from secbench.planning.experiment import Table, refuse_unknown_keys
+
+_NAME = Parameter("name", str)
+_NUMBER = Parameter("number", int | float)
+_LONGEST_VALUE = 200  # characters of a list-valued parameter that the summary shows
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """A plugin with a value for each of its parameters. A matroid's value is a Call again."""
+
+    plugin: Plugin
+    arguments: dict[str, Any] = field(default_factory=dict)
+
+    def identity(self, paths: bool = True) -> Any:
+        """Return the call as JSON values. Spelling out a default changes nothing.
+
+        Without `paths`, this seeds an instance, so it must stay as it is from release to release.
+        """
+        if paths not in self._identities:
+            name = self.plugin.name if paths else self.plugin.name.removeprefix(SHIPPED)
+            defaults = {key: plain(p.default) for key, p in self.plugin.parameters.items()}
+            changed = (
+                key for key, value in self.arguments.items() if plain(value) != defaults[key]
+            )
+            self._identities[paths] = [name, {k: plain(self.arguments[k], paths) for k in changed}]
+        return self._identities[paths]
+
+    @cached_property
+    def _identities(self) -> dict[bool, Any]:
+        return {}
+
+    def plugins(self) -> Iterator[Plugin]:
+        """Yield the plugin, and those of all nested calls."""
+        yield self.plugin
+        for value in self.arguments.values():
+            for item in value if is_calls(value) else [value]:
+                if isinstance(item, Call):
+                    yield from item.plugins()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Call, (self.plugin, self.arguments)
+
+
+def is_calls(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], Call)
+
+
+def plain(value: Any, paths: bool = True) -> Any:
+    """Return a parameter's value as JSON values."""
+
+    def simplified(item: Any) -> Any:
+        if isinstance(item, Call):
+            return item.identity(paths)
+        if isinstance(item, Path):
+            return item.as_posix() if paths else "file"
+        if isinstance(item, np.ndarray | np.generic):
+            return item.tolist()
+        if isinstance(item, set | frozenset):
+            return sorted(item, key=repr)
+        if isinstance(item, WeightLaw):
+            return item.name
+        if " at 0x" in (text := repr(item)):  # an address is another in each process
+            return f"{getattr(item, '__name__', type(item).__name__)} {Content(item).digest[:8]}"
+        return text
+
+    if value is None or type(value) in (int, float, str, bool):
+        return value
+    return json.loads(json.dumps(value, default=simplified, skipkeys=True))
+
+
+def shown_arguments(call: Call | None) -> dict[str, Any]:
+    """Return a call's arguments as the summary shows them."""
+    shown = {}
+    for name, value in (call.arguments if call else {}).items():
+        shown[name] = value = _spelled(value)
+        if isinstance(value, list | dict):
+            text = json.dumps(value, ensure_ascii=False)
+            shown[name] = text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"
+    return shown
+
+
+def _spelled(value: Any) -> Any:
+    if isinstance(value, Call):
+        shown = shown_arguments(value).items()
+        return f"{value.plugin.name}({', '.join(f'{k}={v}' for k, v in shown if v is not None)})"
+    if isinstance(value, list) and value and isinstance(value[0], Call | Path):
+        return ", ".join(map(_spelled, value))
+    return plain(value)
+
+
+def refuse_many_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(
+            f"the grid has {count:,} cells or more, and the limit is {MAX_CELLS:,}."
+            " Split it into several experiments."
+        )
+
+
+def named(table: Table, key: str, kind: Kind, registry: Registry) -> list[Plugin]:
+    """Return the plugins that a key names: one, or a list of them."""
+    with at(key):
+        names = _NAME.axis(table[key])
+    return [registry.get(kind, name) for name in names]
+
+
+def instance_calls(table: Table, own_keys: tuple[str, ...], registry: Registry) -> list[Call]:
+    kinds: list[Kind] = [kind for kind in ("matroid", "generator") if kind in table]
+    if len(kinds) != 1:
+        raise InputError(
+            'give either matroid = "…" or generator = "…". '
+            f"This table has the keys: {', '.join(table) or 'none'}. See: secbench list"
+        )
+    plugins = named(table, kinds[0], kinds[0], registry)
+    return [call for plugin in plugins for call in calls_of(plugin, table, own_keys, registry)]
+
+
+def refuse_deep_nesting(table: Table) -> None:
+    level: list[Any] = [table]
+    for _ in range(MAX_NESTING + 1):
+        values = (value for inner in level for value in inner.values())
+        lists = (value if isinstance(value, list) else [value] for value in values)
+        items = (item for items in lists if items and isinstance(items[0], dict) for item in items)
+        level = [i for i in items if isinstance(i, dict) and ("matroid" in i or "generator" in i)]
+    if level:
+        raise InputError(
+            f"matroids are nested more than {MAX_NESTING} deep, which is the limit. Describe the"
+            " matroid with fewer steps."
+        )
+
+
+def calls_of(
+    plugin: Plugin, table: Mapping[str, Any], own_keys: tuple[str, ...], registry: Registry
+) -> list[Call]:
+    """Return a call for each point of the table's grid."""
+    refuse_unknown_keys(table, [*plugin.parameters, *own_keys])
+    axes = {}
+    for name, parameter in plugin.parameters.items():
+        with at(name):
+            if name in table:
+                axes[name] = _axis(parameter, table[name], registry)
+            elif parameter.mentions(WeightLaw) and isinstance(parameter.default, str):
+                axes[name] = _axis(parameter, parameter.default, registry)
+            else:
+                axes[name] = [parameter.default]
+        if axes[name][0] is REQUIRED:
+            raise InputError(f'"{plugin.name}" needs the key "{name}": {parameter.expected()}.')
+    refuse_many_cells(prod(map(len, axes.values())))
+    return [Call(plugin, dict(zip(axes, point, strict=True))) for point in product(*axes.values())]
+
+
+def _axis(parameter: Parameter, value: Any, registry: Registry) -> list[Any]:
+    if isinstance(value, dict) and "from" in value and not parameter.mentions(dict):
+        return [parameter.validated(number) for number in _range(value)]
+    items = value if isinstance(value, list) else [value]
+    if parameter.mentions(WeightLaw) and any(isinstance(item, str) for item in items):
+        laws = (registry.get("weight law", i).target if isinstance(i, str) else i for i in items)
+        return [parameter.validated(law) for law in laws]
+    if not (parameter.mentions(Matroid) and items and all(isinstance(i, dict) for i in items)):
+        return parameter.axis(value)
+    nested = []
+    for number, item in enumerate(items, 1):
+        with at(f"item {number}" if isinstance(value, list) else ""):
+            nested.append(instance_calls(item, ("matroid", "generator"), registry))
+    if not parameter.takes_lists():
+        return [call for calls in nested for call in calls]
+    refuse_many_cells(prod(map(len, nested)))
+    return [list(point) for point in product(*nested)]
+
+
+def _range(table: Table) -> list[int | float]:
+    """Expand {from = 0.1, to = 0.9, step = 0.1}, in decimals so that 0.3 is 0.3."""
+    refuse_unknown_keys(table, ("from", "to", "step"))
+    if "to" not in table:
+        raise InputError("a range needs both ends, as in {from = 1, to = 10}.")
+    given = [_NUMBER.validated(table.get(key, 1)) for key in ("from", "to", "step")]
+    first, last, step = (Fraction(str(number)) for number in given)
+    if step <= 0 or last < first:
+        raise InputError("this range is empty. Make step positive, and to at least from.")
+    refuse_many_cells(count := (last - first) // step + 1)
+    kind = int if first.denominator == step.denominator == 1 else float
+    return [kind(first + i * step) for i in range(count)]

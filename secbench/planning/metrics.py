@@ -1,0 +1,61 @@
+"""Which metrics a cell measures: the experiment's, and one that its guarantee is about."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from secbench.analysis.cells import variant_names
+from secbench.engine.streams import digest
+from secbench.errors import InputError, at
+from secbench.loading.kinds import Plugin
+from secbench.loading.registry import SHIPPED, Registry
+from secbench.model.guarantee import Guarantee
+from secbench.planning.calls import Call, shown_arguments
+from secbench.planning.cells import Part
+from secbench.planning.choices import Choice, choices_of
+
+
+class Metrics:
+    """`bounds` has the bounds of each of the experiment's metrics, by its column."""
+
+    def __init__(
+        self, choices: list[Choice], registry: Registry, part_of: Callable[[str, Call], Part]
+    ) -> None:
+        self._registry, self._part_of = registry, part_of
+        self._parts: dict[str, Part] = {}
+        self._claimed: dict[str, Part] = {}
+        sides = [(c.label, digest(c.call.identity()), shown_arguments(c.call)) for c in choices]
+        for name, choice in zip(variant_names(sides), choices, strict=True):
+            part = part_of(column := f"metric.{name}", choice.call)
+            clashes = {f"{column}_low", f"{column}_high"} & {f"metric.{c.label}" for c in choices}
+            if clashes or self._parts.setdefault(column, part).digest != part.digest:
+                raise InputError(
+                    f'metrics: two different metrics would fill the columns of "{name}". Give one'
+                    " of them another name or a label."
+                )
+        self.bounds = {c: (p.value.metric.low, p.value.metric.high) for c, p in self._parts.items()}
+        self.key = digest(sorted(part.key for part in self._parts.values()))
+
+    def with_claimed(
+        self, claim: Guarantee | None, algorithm: Plugin
+    ) -> tuple[Guarantee | None, list[Part]]:
+        """Return a claim with its metric named as its column is, and all metrics to measure."""
+        parts = dict(self._parts)
+        if claim and claim.metric:
+            with at(f'the guarantee of "{algorithm.name}" is about a metric'):
+                part = self._claimed_part(SHIPPED * algorithm.is_shipped + claim.metric)
+                if parts.setdefault(column := part.value.column, part).digest != part.digest:
+                    raise InputError(
+                        f'metrics has another one under the name "{claim.metric}". Give that a'
+                        " label of its own."
+                    )
+            claim = replace(claim, metric=column.removeprefix("metric."))
+        return claim, [parts[column] for column in sorted(parts)]
+
+    def _claimed_part(self, name: str) -> Part:
+        own = self._parts.get(f"metric.{name}")
+        if own and own.value.metric.name == name:  # from Python, it need not be registered
+            return own
+        if name not in self._claimed:
+            (choice,) = choices_of("metric", {"name": name}, self._registry)
+            self._claimed[name] = self._part_of(f"metric.{choice.label}", choice.call)
+        return self._claimed[name]

@@ -1,0 +1,82 @@
+"""Making a setting ready for one instance."""
+
+from dataclasses import replace
+from typing import Any
+
+from secbench.engine.dealing import Dealer, Dealing, setting_failure
+from secbench.engine.streams import TrialRandomness, seeded_rng
+from secbench.errors import InputError, at
+from secbench.failure import Failed
+from secbench.loading.content import Content
+from secbench.model.instance import Instance
+from secbench.model.plugins import Tail, WeightLaw
+from secbench.model.setting import Deal, Setting, SettingFacts
+
+_PLAIN = Dealing()
+
+
+def prepared(
+    chosen: tuple[Setting, dict[str, Any]], instance: Instance, stream: int
+) -> tuple[Dealing, tuple[str, ...]]:
+    """Return how trials are dealt, and the advice on offer. The first deal shows both.
+
+    An InputError from the setting refuses the experiment. Any other fault raises Failed.
+    """
+    setting, given = chosen
+    arguments = {name: value for name, value in given.items() if name != "order"}
+    try:
+        with at(f'the setting "{setting.name}"'):
+            if setting.prepare:
+                rng = seeded_rng("prepare", stream, setting.name)
+                arguments |= setting.prepare(rng, instance, **arguments)
+            randomness = TrialRandomness(stream, setting.name)
+            first = setting.function(randomness.of(0), instance, **arguments)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise Failed(setting_failure(setting.name, setting, error)) from None
+    dealing = Dealing(setting.name, given["order"], None, setting, arguments)
+    try:
+        Dealer(dealing, instance, stream, ()).checked(first)
+        offered = _offered(setting, first)
+        is_fixed, content = not randomness.was_used, _content(first)
+        if content != _content(setting.function(randomness.of(0), instance, **arguments)):
+            raise InputError("one seed gave two different deals. Take all randomness from rng")
+    except (Exception, SystemExit) as error:
+        raise Failed(setting_failure(setting.name, setting, error)) from None
+    gives = {"gives_weights": first.weights is not None, "gives_order": first.order is not None}
+    if is_fixed:
+        return Dealing(setting.name, given["order"], first, **gives), offered  # type: ignore[arg-type]
+    return replace(dealing, **gives, tail=_tail(setting, arguments)), offered  # type: ignore[arg-type]
+
+
+def facts_of(
+    setting: Setting, given: dict[str, Any], dealing: Dealing = _PLAIN, advice: tuple[str, ...] = ()
+) -> SettingFacts:
+    """Return what a guarantee function is told."""
+    laws = {name: law for name, law in given.items() if isinstance(law, WeightLaw)}
+    parameters = given | {name: law.name for name, law in laws.items()}
+    is_random = dealing.order == "random" and not dealing.gives_order
+    varies = dealing.gives_weights
+    return SettingFacts(setting.name, parameters, is_random, varies, advice, setting, laws)
+
+
+def _offered(setting: Setting, deal: Deal) -> tuple[str, ...]:
+    if missing := [name for name in setting.advice if name not in deal.advice]:
+        raise InputError(f'its deal lacks the advice "{missing[0]}", which it declares')
+    if undeclared := [name for name in deal.advice if name not in setting.advice]:
+        raise InputError(
+            f'its deal has the advice "{undeclared[0]}". Declare that, as in'
+            f' @secbench.setting("{setting.name}", advice=["{undeclared[0]}"])'
+        )
+    return tuple(name for name in setting.advice if deal.advice[name] is not None)
+
+
+def _content(deal: Deal) -> str:
+    numbers = [values for values in deal.advice.values() if hasattr(values, "dtype")]
+    return Content([deal.weights, deal.order, deal.ties, numbers]).digest
+
+
+def _tail(setting: Setting, arguments: dict[str, Any]) -> Tail | None:
+    tails = {setting.tail, *(law.tail for law in arguments.values() if isinstance(law, WeightLaw))}
+    return "heavy" if "heavy" in tails else None if None in tails else "light"
