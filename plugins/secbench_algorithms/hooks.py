@@ -22,6 +22,11 @@ from secbench_algorithms.graphic.vertex_secretaries import vertex_secretaries
 from secbench_algorithms.other_families.laminar_neighbours import laminar_neighbours
 from secbench_algorithms.other_families.sparse_rows import sparse_rows
 from secbench_algorithms.other_families.transversal_matching import transversal_matching
+from secbench_algorithms.other_settings.full_information import full_information
+from secbench_algorithms.other_settings.googol import googol
+from secbench_algorithms.other_settings.learned_dynkin import learned_dynkin
+from secbench_algorithms.other_settings.principal_minors import principal_minors
+from secbench_algorithms.other_settings.single_sample import single_sample
 from secbench_algorithms.uniform.classical import classical
 from secbench_algorithms.uniform.kleinberg import kleinberg
 from secbench_algorithms.uniform.optimistic import optimistic
@@ -58,4 +63,9 @@ def secbench_algorithms() -> list[secbench.Algorithm]:
         laminar_neighbours,
         sparse_rows,
         transversal_matching,
+        single_sample,
+        googol,
+        full_information,
+        principal_minors,
+        learned_dynkin,
     ]

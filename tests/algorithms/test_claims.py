@@ -20,7 +20,7 @@ from secbench_matroids.laminar import LaminarMatroid
 from secbench_matroids.linear import LinearMatroid
 from secbench_matroids.partition import PartitionMatroid
 from secbench_matroids.uniform import UniformMatroid
-from support.games import AWKWARD, K4, SHIPPED, U25, ranked, tally_of
+from support.games import AWKWARD, K4, SHIPPED, U25, mutant, ranked, tally_of
 
 
 def uniform(n, rank):
@@ -158,6 +158,20 @@ def test_a_claim_on_uniform_matroids_is_tight(name, parameters, rank):
     instance = secbench.Instance(UniformMatroid(80, rank), [1] * rank + [0] * (80 - rank))
     row = secbench.evaluate({"name": name, **parameters}, instance, trials=10_000).summary.iloc[0]
     assert row["weight_fraction"] == pytest.approx(row["guarantee"], abs=0.02)  # 4 standard errors
+
+
+def test_the_bound_of_greedy_improving_is_not_declared_exact():
+    def verdict(rule):
+        return secbench.evaluate(rule, uniform(3, 2), trials=4000).summary["verdict"][0]
+
+    mistake = ("uniform_bound(rank, p))", "uniform_bound(rank, p), exact=True)")
+    assert verdict("greedy-improving") == "consistent"
+    assert verdict(mutant("general.greedy_improving", mistake).greedy_improving) == "refuted"
+
+
+def test_sparse_rows_clears_its_bound_on_the_fano_plane():
+    counts = tally_of("sparse-rows", FANO, 4000, k=3).accepted[FANO.optimum]
+    assert binom.sf(counts.min() - 1, 4000, 0.19245) < 1e-4
 
 
 def test_kleinberg_leaves_the_last_of_the_optimum_below_three_quarters():

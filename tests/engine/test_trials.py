@@ -77,7 +77,7 @@ def test_all_algorithms_meet_the_same_orders_and_seeds_differ():
 ON_ANY_GRAPH = [
     name
     for name, rule in SHIPPED.items()
-    if name != "vertex-secretaries"  # which wants a bipartite one
+    if name != "vertex-secretaries"  # which asks no queries
     and rule.families in ((), ("graphic",))
     and set(rule.needs) <= {"weights", "rank", "structure"}
 ]

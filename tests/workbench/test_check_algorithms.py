@@ -17,6 +17,7 @@ SHIPPED = [
     plugin.name
     for plugin in load_registry().of_kind("algorithm")
     if plugin.origin.startswith(f"secbench {metadata.version('secbench')} ")
+    and set(plugin.target.needs) <= {"weights", "rank", "structure", "matroid"}
 ]
 
 

@@ -1,0 +1,1 @@
+"""Algorithms for settings other than the secretary problem."""
