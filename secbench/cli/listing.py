@@ -97,6 +97,12 @@ def _facts(plugin: "Plugin") -> list[str]:
             f"information: {information_model(plugin.target)}",
             f"families: {', '.join(plugin.target.families) or 'all'}",
         ]
+    elif plugin.kind == "setting":
+        facts.append(f"advice: {', '.join(plugin.target.advice) or 'none'}")
+    elif plugin.kind == "metric":
+        facts.append(f"range: {plugin.target.low:g} to {plugin.target.high:g}")
+    elif plugin.kind == "suite":
+        facts.append(f"tables of instances: {len(plugin.target.tables)}")
     return [*facts, f"origin: {plugin.origin}"]
 
 
@@ -110,6 +116,7 @@ def _guarantee(plugin: "Plugin") -> str:
     defaults = {name: parameter.default for name, parameter in plugin.parameters.items()}
     try:
         # A claim that gets by without an instance is the same on all of them.
-        return f"{claim_of(plugin.target, None, defaults) or 'none'} at the defaults. {rule}"  # type: ignore[arg-type]
+        fixed = claim_of(plugin.target, None, defaults)  # type: ignore[arg-type]
     except Exception:
-        return rule or "depends on the instance"
+        fixed = None
+    return f"{fixed} at the defaults. {rule}" if fixed else rule or "depends on the instance"

@@ -74,6 +74,11 @@ def test_the_list_and_the_manual_mark_the_same_rules(listed):
         ("first-fit", "guarantee: none"),
         ("threshold-price", "information: weights + rank"),
         ("graphic-girth", "families: graphic"),
+        ("single-sample", "guarantee: Exactly 1/2 of the weight, if"),
+        ("single-sample", "information: weights + matroid + samples"),
+        ("iid", "advice: samples, distributions"),
+        ("iid", "parameter order:"),
+        ("accepted", "range: 0 to inf"),
         ("uniform", "uniform (matroid)"),
         ("uniform", "uniform (weight law)"),
     ],
@@ -89,6 +94,13 @@ def test_every_shipped_algorithm_but_the_folklore_one_names_its_source():
 def test_an_unknown_name_gets_the_near_one(listed):
     with pytest.raises(secbench.InputError, match='Did you mean "singla"'):
         listed("singal")
+
+
+def test_a_suite_is_listed(listed):
+    suite = secbench.Suite("mine", [{"generator": "hat", "claws": 2}], "One hat.")
+    assert "Suites\n" in (overview := listed(None, [suite]))
+    assert ["mine", "One hat."] in entries(overview)
+    assert "tables of instances: 1" in listed("mine", [suite])
 
 
 def test_a_plugin_file_is_listed(listed, tmp_path):
