@@ -9,16 +9,14 @@ from difflib import get_close_matches
 from os.path import normcase
 from pathlib import Path
 
-_LIBRARIES = tuple(
-    normcase(prefix)
-    for prefix in (
-        *(f"{sysconfig.get_path(name)}/" for name in ("stdlib", "purelib", "platlib")),
-        f"{Path(__file__).parent}/",
-        "secbench/",  # compiled frames carry relative paths
-        "<frozen",
-        "<string>",
-    )
-)
+
+def _folders(*paths: object) -> tuple[str, ...]:
+    return tuple(normcase(f"{path}/") for path in paths)
+
+
+_SECBENCH = _folders(Path(__file__).parent, "secbench")  # compiled frames carry relative paths
+_PYTHON = (*_folders(sysconfig.get_path("stdlib")), "<frozen", "<string>")
+_INSTALLED = _folders("/site-packages", "/dist-packages")  # the user's and the system's too
 
 
 class InputError(ValueError):
@@ -72,8 +70,20 @@ def place_in(stack: Sequence[traceback.FrameSummary], home: str | None = None) -
     return ", called from ".join(dict.fromkeys(f"{Path(file).name}:{line}" for file, line in shown))
 
 
+def first_installed(stack: Sequence[traceback.FrameSummary]) -> str | None:
+    """Return the outermost file of another installed package, where an installed plugin is."""
+    for frame in stack:
+        if _is_installed(frame.filename) and not normcase(frame.filename).startswith(_SECBENCH):
+            return frame.filename
+    return None
+
+
+def _is_installed(filename: str) -> bool:
+    return any(folder in normcase(filename) for folder in _INSTALLED)
+
+
 def _is_library(filename: str) -> bool:
-    return normcase(filename).startswith(_LIBRARIES)
+    return _is_installed(filename) or normcase(filename).startswith(_SECBENCH + _PYTHON)
 
 
 def cause_of(error: BaseException) -> str:

@@ -46,9 +46,7 @@ def _options(
 
 def main() -> None:
     """Run the command line. Bad input ends in a message and exit code 2."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # an ASCII terminal must not end a run
+    console.prepare()
     warnings.showwarning = lambda message, *_, **__: console.tell(f"warning: {message}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
     try:

@@ -8,6 +8,13 @@ import typer
 
 from secbench.progress import displayed
 from secbench.progress import printable as printable
+from secbench.streams import accept_any_text
+
+
+def prepare() -> None:
+    """Let standard output and error take any text, also when they are redirected on Windows."""
+    accept_any_text(sys.stdout)
+    accept_any_text(sys.stderr)
 
 
 def tell(text: str) -> None:

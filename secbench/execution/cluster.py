@@ -1,65 +1,52 @@
-"""Running jobs on a Dask cluster, through joblib's back end."""
+"""Running jobs on a Dask cluster."""
 
 import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import suppress
-from importlib import metadata
 from typing import Any
 from uuid import uuid4
 
-from joblib import delayed
+from joblib import ParallelBackendBase, delayed
 
 from secbench import progress
-from secbench.errors import InputError, describe
+from secbench.errors import InputError, cause_of
 from secbench.execution.blocks import Job, tasks_of
+from secbench.execution.cluster_job import installation, remote_function
 from secbench.execution.pools import Answers, through_joblib
-from secbench.loading.dependencies import engine_digest
 
 _CONNECT_SECONDS = 10
 _WAIT_FOR_WORKERS_SECONDS = 600
-_LOOK_SECONDS = 2
+_COUNT_EVERY_SECONDS = 1
 _SHARED_BYTES = 50_000  # a larger payload goes to the cluster once, not with every job
+# These log a traceback for each lost connection or abandoned job, which we say in one line.
+_DASK_LOGGERS = ("distributed.client", "tornado.application")
 
 
-def _remote_function() -> Callable[..., bytes | str]:
-    # Nested, so that it travels by value and can answer from a worker that has no secbench.
-    def secbench_job(
-        version: tuple[str, str], run: str, job: bytes | None, payloads: dict[str, bytes]
-    ) -> bytes | str:
-        import pickle
-        import socket
-        from importlib import import_module, metadata
-
-        worker = f"the worker on {socket.gethostname()}"
-        try:
-            found = metadata.version("secbench")
-            engine = import_module("secbench.loading.dependencies").engine_digest()
-            supervisor = import_module("secbench.execution.supervisor").supervisor_of(run)
-        except Exception as error:
-            return f"{worker} cannot import secbench ({error})"
-        if (found, engine) != version:
-            return f"{worker} has another version of secbench ({found}, engine {engine[:8]})"
-        if job is None:
-            supervisor.close()
-            return b""
-        tasks, timeout = pickle.loads(job)
-        if not tasks:
-            time.sleep(timeout)
-        return pickle.dumps(supervisor.run_all(tasks, payloads, timeout))
-
-    return secbench_job
+def _is_critical(record: logging.LogRecord) -> bool:
+    return record.levelno >= logging.CRITICAL
 
 
-def _backend(client: Any, workers: int) -> Any:
-    from joblib._dask import DaskDistributedBackend
+class _FutureBackend(ParallelBackendBase):  # type: ignore[misc]
+    """A joblib back end for calls that only submit their work, and return a future.
 
-    class AlwaysRemote(DaskDistributedBackend):  # type: ignore[misc]
-        def effective_n_jobs(self, n_jobs: int) -> int:
-            return max(workers, 2)  # told of one worker, joblib would run the jobs in the driver
+    joblib's own Dask back end runs jobs in the driver when the cluster has one thread.
+    """
 
-    return AlwaysRemote(client=client)
+    supports_retrieve_callback = True
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        return max(n_jobs, 2)
+
+    def submit(self, func: Callable[[], list[Future[Any]]], callback: Any = None) -> Future[Any]:
+        (future,) = func()
+        future.add_done_callback(callback)
+        return future
+
+    def retrieve_result_callback(self, out: Future[Any]) -> list[Any]:
+        return [out.result()]
 
 
 class ClusterPool:
@@ -74,12 +61,9 @@ class ClusterPool:
             raise InputError(
                 "--scheduler needs Dask. In secbench's folder, run: python -m pip install '.[dask]'"
             ) from None
-        # Dask logs a traceback for each lost connection, which _trouble says in one line.
-        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._address, self._timeout = address, timeout
-        self._remote = _remote_function()
-        self._identity = ((metadata.version("secbench"), engine_digest()), uuid4().hex)
-        self._next_look = 0.0
+        self._remote = remote_function()
+        self._identity = (installation(), uuid4().hex)
         self._client: Any
         self._shared: dict[str, Any] = {}
         try:
@@ -88,29 +72,29 @@ class ClusterPool:
             raise InputError(
                 f"no Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
             ) from None
-        try:
-            self.workers = self._checked_workers()
-        except BaseException:
-            self._client.close()
-            raise
+        self._executor = self._client.get_executor(pure=False)
+        self._next_count = 0.0
+        self.workers = 1
+        for name in _DASK_LOGGERS:
+            logging.getLogger(name).addFilter(_is_critical)
 
     def answers(self, jobs: Iterator[Job]) -> Iterator[Answers]:
         try:
+            self.workers = max(1, self._threads())
             # joblib fixes the number of jobs in hand, so it starts anew when the cluster has grown.
-            while True:
+            while (first := next(jobs, None)) is not None:
                 workers = self.workers
-                config = {"backend": _backend(self._client, workers), "n_jobs": -1}
-                for reply in through_joblib(self._tasks(jobs, workers), config, 2):
-                    self._look_at_cluster()
+                # Jobs go out before any worker has joined, or an adaptive cluster would start none.
+                config = {"backend": _FutureBackend(), "n_jobs": workers}
+                for reply in through_joblib(self._calls(first, jobs, workers), config, 2):
                     if isinstance(reply, str):
                         raise self._trouble(reply)
                     yield pickle.loads(reply) if reply else {}
-                if self.workers == workers:
-                    return
+                    self._count_workers(may_wait=reply is None)
         except InputError:
             raise
         except Exception as error:
-            raise self._trouble(f"the cluster failed ({describe(error)})") from None
+            raise self._trouble(f"the cluster failed ({cause_of(error)})") from None
 
     def close(self) -> None:
         with suppress(Exception):  # the cluster may be gone; its workers then end by themselves
@@ -118,46 +102,53 @@ class ClusterPool:
                 self._client.run(self._remote, *self._identity, None, {}, on_error="ignore")
         with suppress(Exception):
             self._client.close(timeout=2)
+        for name in _DASK_LOGGERS:
+            logging.getLogger(name).removeFilter(_is_critical)
 
-    def _checked_workers(self) -> int:
-        if not self._client.nthreads():
-            progress.say(f"Waiting for a worker to join {self._address}.")
-            try:
-                self._client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_SECONDS)
-            except TimeoutError:
-                raise self._trouble(f"no worker joined in {_WAIT_FOR_WORKERS_SECONDS} s") from None
-        replies = self._client.run(self._remote, *self._identity, pickle.dumps(({}, 0)), {})
-        for address, reply in replies.items():
-            if isinstance(reply, str):
-                raise InputError(f"{address}: {reply}. Install this secbench on every worker.")
-        return int(sum(self._client.nthreads().values()))
+    def _calls(self, job: Job | None, jobs: Iterator[Job], workers: int) -> Iterator[Any]:
+        while job is not None:
+            yield delayed(self._submit)(job)
+            job = next(jobs, None) if self.workers <= workers else None
 
-    def _tasks(self, jobs: Iterator[Job], workers: int) -> Iterator[Any]:
-        while self.workers == workers and (job := next(jobs, None)) is not None:
-            yield self._task(job)
-
-    def _task(self, job: Job) -> Any:
+    def _submit(self, job: Job) -> Any:
         tasks, payloads = tasks_of(job)
         for digest, payload in payloads.items():
             if len(payload) > _SHARED_BYTES:
                 if digest not in self._shared:
                     # Unlike scattered data, a task's result is rebuilt when its worker dies.
-                    key = f"secbench-parcel-{digest}"
+                    key = f"secbench-payload-{digest}"
                     self._shared[digest] = self._client.submit(bytes, payload, key=key)
                 payloads[digest] = self._shared[digest]
-        seconds = self._timeout if tasks else self.shortest_job
-        return delayed(self._remote)(*self._identity, pickle.dumps((tasks, seconds)), payloads)
+        pickled = pickle.dumps((tasks, self._timeout if tasks else self.shortest_job))
+        return self._executor.submit(self._remote, *self._identity, pickled, payloads)
 
-    def _look_at_cluster(self) -> None:
-        if time.monotonic() < self._next_look:
-            return
-        self._next_look = time.monotonic() + _LOOK_SECONDS
+    def _threads(self) -> int:
         if self._client.status != "running":
             raise self._trouble("the connection to the scheduler was lost")
-        # joblib would wait for ever on such a task.
-        if any(state.status == "error" for state in list(self._client.futures.values())):
-            raise self._trouble("Dask gave up on a job after losing the workers that ran it")
-        self.workers = max(self.workers, sum(self._client.nthreads().values()))
+        return int(sum(self._client.nthreads().values()))
+
+    def _count_workers(self, may_wait: bool) -> None:
+        """Follow the cluster's size. Wait only when all answers have been passed on and stored."""
+        if time.monotonic() >= self._next_count:
+            threads = self._threads()
+            if not threads and may_wait:
+                threads = self._wait_for_threads()
+            if threads:
+                self.workers = threads
+                self._next_count = time.monotonic() + _COUNT_EVERY_SECONDS
+
+    def _wait_for_threads(self) -> int:
+        limit = _WAIT_FOR_WORKERS_SECONDS
+        progress.say(
+            f"Waiting for a worker to join {self._address}, which has none, for up to {limit:g} s."
+        )
+        end = time.monotonic() + limit
+        with progress.if_slow("Waiting for a worker"):
+            while not (threads := self._threads()):
+                if time.monotonic() > end:
+                    raise self._trouble(f"there has been no worker for {limit:g} s")
+                time.sleep(_COUNT_EVERY_SECONDS / 2)
+        return threads
 
     def _trouble(self, what: str) -> InputError:
         return InputError(

@@ -1,7 +1,7 @@
 """The process that runs plugin code, under a supervisor's watch.
 
 It reads tasks from its standard input and writes their results to its standard output. It keeps
-what it is doing in a small file, and writes its stack to another when it crashes.
+what it is doing in a small file, and writes its stack to another when it crashes or is stopped.
 """
 
 import faulthandler
@@ -17,12 +17,14 @@ from contextlib import suppress
 from inspect import isgenerator
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from secbench.errors import describe
 from secbench.execution.pipes import forward_messages, send
 from secbench.failure import Failed, Failure
 from secbench.loading.packing import MissingCode, unpack
+from secbench.loading.spawning import share_with_spawned_processes
+from secbench.streams import accept_any_text
 
 LOADING, WORKING = -1, -2
 _IDLE_SECONDS = 600  # on a cluster, nobody else ends a worker whose driver has vanished
@@ -57,7 +59,7 @@ def _replies(task: Task, held: dict[str, Any]) -> Iterator[tuple[bool, Any]]:
     except BaseException as error:  # sys.exit() too
         result = Failure.of(error)
     activity[0] = LOADING
-    sys.stdout.flush()
+    _flush_output()
     yield True, result
 
 
@@ -76,29 +78,49 @@ def _unpacked(digests: tuple[str, ...], held: dict[str, Any]) -> list[Any]:
     return [held[digest] for digest in digests]
 
 
-def main(activity_file: str, stacks_file: str) -> None:
-    global activity
-    # The pipes move out of the way, so that a plugin's print() or input() cannot disturb them.
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+def _flush_output() -> None:
+    with suppress(Exception):  # a plugin may have closed or replaced it
+        sys.stdout.flush()
+
+
+def _take_over_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the pipes out of the way, so that a plugin's print() or input() cannot disturb them."""
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    accept_any_text(sys.stderr)
+    sys.stdout = sys.stderr  # which writes each line at once, so that a hang or crash loses none
+    return pipes
+
+
+def _listen(requests: IO[bytes], inbox: SimpleQueue[bytes | None], stacks: int) -> None:
+    """Queue requests. When they end, stop even in the middle of a trial, and say where."""
+    try:
+        forward_messages(requests, inbox)
+        faulthandler.dump_traceback(stacks, all_threads=True)
+        _flush_output()
+    finally:
+        os._exit(0)
+
+
+def main(activity_file: str, stacks_file: str) -> None:
+    global activity
+    if sys.platform == "win32":  # where a console may send Ctrl-C to all of its processes
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    requests, replies = _take_over_pipes()
+    share_with_spawned_processes()
     with Path(activity_file).open("r+b") as file:
         activity = memoryview(mmap.mmap(file.fileno(), 8)).cast("q")
     stacks = os.open(stacks_file, os.O_WRONLY)
     faulthandler.enable(stacks, all_threads=False)
-    if hasattr(signal, "SIGUSR1"):
-        faulthandler.register(signal.SIGUSR1, stacks, all_threads=True)
-    if os.name == "posix":  # open files need no name, and this way a killed run leaves none
+    if sys.platform != "win32":
+        signal.signal(signal.SIGUSR1, signal.SIG_DFL)  # so it ends the process, after the stacks
+        faulthandler.register(signal.SIGUSR1, stacks, all_threads=True, chain=True)
         for name in (activity_file, stacks_file):
-            Path(name).unlink()
+            Path(name).unlink()  # open files need no name, and this way a killed run leaves none
 
     inbox: SimpleQueue[bytes | None] = SimpleQueue()
-
-    def listen() -> None:
-        forward_messages(requests, inbox)
-        os._exit(0)  # the driver is gone, so stop even in the middle of a trial
-
-    threading.Thread(target=listen, daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, inbox, stacks), daemon=True).start()
     held: dict[str, Any] = {}
     with suppress(Empty, BrokenPipeError):
         while message := inbox.get(timeout=_IDLE_SECONDS):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -14,6 +15,9 @@ import psutil
 import pytest
 
 import secbench
+from secbench.compiled import active_engine
+from secbench.execution import cluster as cluster_module
+from secbench.progress import displayed
 from support.commands import cli, write
 from support.grids import (
     THINNING,
@@ -66,6 +70,7 @@ def cluster(tmp_path):
         yield SimpleNamespace(address=found, scheduler=scheduler, add_workers=add_workers)
 
 
+@pytest.mark.slow
 def test_the_same_counts_as_a_local_run_with_no_shared_files_and_a_worker_killed(cluster, tmp_path):
     study, began = tmp_path / "study", tmp_path / "began"
     write(study / "pace.py", "PAUSE = 0.004")
@@ -114,6 +119,65 @@ def test_faults_and_missing_plugins_cost_their_own_cells(cluster, tmp_path):
     assert not any(psutil.Process(worker.pid).children() for worker in workers)
 
 
+OWN_SETTING_AND_METRIC = """
+import os
+import numpy as np
+import secbench
+import dials
+
+@secbench.setting("heavy-last", advice=["hint"])
+def heavy_last(rng: np.random.Generator, instance: secbench.Instance) -> secbench.Deal:
+    weights = rng.random(instance.n)
+    weights[-1] = dials.TOP
+    return secbench.Deal(weights=weights, advice={"hint": weights})
+
+@secbench.algorithm("follows-hints", needs=["hint"])
+def follows_hints(game):
+    for e in game:
+        if game.advice("hint")[game.label(e)] > 0.5 and game.can_accept(e):
+            game.accept(e)
+
+@secbench.metric("took-the-last", low=0, high=1)
+def took_the_last(trial: secbench.Trial) -> float:
+    return len(trial.weights) - 1 in trial.accepted
+
+@secbench.metric("supervisor")
+def supervisor(trial: secbench.Trial) -> float:
+    return os.getppid()
+
+@secbench.hookimpl
+def secbench_settings():
+    return [heavy_last]
+
+@secbench.hookimpl
+def secbench_algorithms():
+    return [follows_hints]
+
+@secbench.hookimpl
+def secbench_metrics():
+    return [took_the_last, supervisor]
+"""
+
+
+def test_a_setting_and_a_metric_of_ones_own_travel_to_the_workers(cluster, tmp_path, no_report):
+    (worker,) = cluster.add_workers(1)
+    write(tmp_path / "study/dials.py", "TOP = 2.0")
+    write(tmp_path / "study/own.py", OWN_SETTING_AND_METRIC)
+    top = 'plugins = ["own.py"]\ntrials = 4000\nmetrics = ["took-the-last", "supervisor"]\n'
+    tables = table("follows-hints") + '[[settings]]\nname = "heavy-last"\n' + UNIFORM
+    file = write(tmp_path / "study/grid.toml", top + tables)
+    remote = secbench.run(file, out=tmp_path / "remote", scheduler=cluster.address)
+    local = secbench.run(file, out=tmp_path / "local", jobs=1)
+
+    assert remote.summary["metric.supervisor"].tolist() == [worker.pid]
+    measures = ["weight_fraction", "min_probability", "metric.took-the-last"]
+    assert remote.summary[measures].values.tolist() == local.summary[measures].values.tolist()
+    # The last element is taken unless two earlier ones passed their fair coins. The margin is five
+    # standard errors, so a sound run fails with a probability below 1e-6.
+    exact = sum((1 + earlier) / 2**earlier for earlier in range(8)) / 8
+    assert remote.summary["metric.took-the-last"][0] == pytest.approx(exact, abs=0.04)
+
+
 def test_a_worker_with_another_secbench_is_reported(cluster, tmp_path):
     copy = shutil.copytree(Path(secbench.__file__).parent, tmp_path / "there/secbench")
     with (copy / "engine/trials.py").open("a") as file:
@@ -124,6 +188,7 @@ def test_a_worker_with_another_secbench_is_reported(cluster, tmp_path):
     assert (done.returncode, "another version of secbench" in done.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_starts_with_one_worker_grows_and_is_lost(cluster, tmp_path):
     def all_play(workers):
         for worker in workers:
@@ -142,10 +207,78 @@ def test_a_cluster_that_starts_with_one_worker_grows_and_is_lost(cluster, tmp_pa
     assert "Traceback" not in errors
 
 
-def test_no_scheduler(tmp_path):
-    write(tmp_path / "grid.toml", THINNING + UNIFORM)
+def test_a_worker_with_the_other_engine_is_refused(cluster, tmp_path):
+    if active_engine() != "compiled":
+        pytest.skip("needs both engines")
+    cluster.add_workers(1, {"SECBENCH_ENGINE": "uncompiled"})
+    file = write(tmp_path / "grid.toml", THINNING + UNIFORM)
+    with pytest.raises(
+        secbench.InputError, match="uncompiled engine and this machine the compiled"
+    ):
+        secbench.run(file, out=tmp_path / "out", scheduler=cluster.address)
+
+
+def test_when_all_workers_leave_the_run_waits_then_stops_and_can_be_resumed(
+    cluster, tmp_path, monkeypatch, capsys, no_report
+):
+    (worker,) = cluster.add_workers(1)
+    leave, out = tmp_path / "leave", tmp_path / "out"
+    leave.touch()
+    body = f"""
+        time.sleep(0.002)
+        if game.rng.random() < 0.5 and game.can_accept(e := next(game)):
+            game.accept(e)
+        if next(PLAYED) == 900 and os.path.exists({str(leave)!r}):
+            os.kill({worker.pid}, 9)
+            time.sleep(999)
+    """
+    head = "PLAYED = iter(range(10**9))"
+    file = with_plugin(tmp_path, "mine", body, "trials = 1000", UNIFORM, head=head)
+    monkeypatch.setattr(cluster_module, "_WAIT_FOR_WORKERS_SECONDS", 2)
+    with (
+        displayed(on_standard_error=True),
+        pytest.raises(secbench.InputError, match=r"no worker for 2 s.*same command to resume"),
+    ):
+        secbench.run(file, out=out, scheduler=cluster.address)
+    _, waiting, afterwards = capsys.readouterr().err.partition("Waiting for a worker to join")
+    assert waiting
+    assert " left" not in afterwards
+
+    leave.unlink()
+    with displayed(on_standard_error=True):
+        resumed = secbench.run(file, out=out, jobs=1)
+    assert "trials are taken from the store" in capsys.readouterr().err
+    unbroken = secbench.run(file, out=tmp_path / "unbroken", jobs=1)
+    assert resumed.elements["accepted"].tolist() == unbroken.elements["accepted"].tolist()
+
+
+def test_an_adaptive_cluster_with_no_workers_starts_one(tmp_path, monkeypatch, no_report):
+    monkeypatch.setattr(cluster_module, "_WAIT_FOR_WORKERS_SECONDS", 180)
+    file = write(tmp_path / "grid.toml", "trials = 100\n" + THINNING + UNIFORM)
+    with distributed.LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=str(tmp_path),
+    ) as adaptive:
+        adaptive.adapt(minimum=0, maximum=1)
+        results = secbench.run(file, out=tmp_path / "out", scheduler=adaptive.scheduler_address)
+    assert results.summary["trials"].tolist() == [100]
+
+
+def test_no_private_module_of_joblib_or_dask_is_imported():
+    private = re.compile(r"(from|import) (joblib|dask|distributed)(\.\w+)*(\.| import )_")
+    assert private.search("from joblib._dask import DaskDistributedBackend")
+    sources = Path(secbench.__file__).parent.rglob("*.py")
+    assert not [path for path in sources if private.search(path.read_text(encoding="utf-8"))]
+
+
+def test_no_scheduler(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 0.5)
+    file = write(tmp_path / "grid.toml", THINNING + UNIFORM)
     with socket.socket() as closed:  # bound but not listening, so nobody else can answer there
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-        done = cli("run", "grid.toml", "--scheduler", address, cwd=tmp_path)
-    assert (done.returncode, "no Dask scheduler answers" in done.stderr) == (2, True)
+        with pytest.raises(secbench.InputError, match="no Dask scheduler answers"):
+            secbench.run(file, out=tmp_path / "out", scheduler=address)

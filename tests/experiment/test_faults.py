@@ -22,7 +22,7 @@ FAULTS = {
     "os.kill(os.getpid(), 9)": ("error", "died (signal 9"),
     "import ctypes; ctypes.string_at(0)": ("error", "faulty.py:7"),
     "while True: pass": ("timeout", "more than 2 s (at faulty.py:7)"),
-    "sum(range(10**18))": ("timeout", "more than 2 s"),  # C code that never yields to Python
+    "sum(range(10**18))": ("timeout", "more than 2 s (at faulty.py:7)"),  # one long C call
 }
 
 

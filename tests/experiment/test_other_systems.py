@@ -1,0 +1,152 @@
+"""What differs on Windows, macOS and network file systems, as far as Linux can imitate it."""
+
+import errno
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+import secbench
+from secbench.execution.folder import claimed
+from secbench.execution.stack_dump import place_in_dump
+from support.commands import cli, write
+from support.grids import THINNING, UNIFORM, install, plugin_text, summary_in, table, with_plugin
+
+ASCII_LOCALE = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+SPAWNING = """
+import multiprocessing
+import helper
+
+def double(x):
+    return helper.FACTOR * x
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("env", "sign", "letter"),
+    [(ASCII_LOCALE, "≥", "ε"), ({"PYTHONIOENCODING": "ascii"}, ">=", r"\u03b5")],
+)
+def test_redirected_output_keeps_its_meaning_in_a_legacy_encoding(env, sign, letter, tmp_path):
+    body = "print('≥ ε')\nraise ValueError('x ≥ 1')"
+    with_plugin(tmp_path, "loud", body, "trials = 1", UNIFORM)
+    done = cli("run", "grid.toml", "--jobs", 1, cwd=tmp_path, env=env)
+    assert f"{sign} {letter}\n" in done.stderr
+    assert f"ValueError: x {sign} 1" in done.stdout
+
+
+def test_a_hang_names_its_line_under_any_path_and_keeps_what_was_printed(tmp_path):
+    home = tmp_path / "José"
+    shutil.copytree(Path(secbench.__file__).parent, home / "secbench")
+    body = "print('so far')\nprint('and', end=' on')\ntime.sleep(999)"
+    write(tmp_path / "règle ε.py", plugin_text("hangs", body))
+    top = 'plugins = ["règle ε.py"]\ntrials = 1\ntimeout = 1\n'
+    write(tmp_path / "grid.toml", top + table("hangs") + UNIFORM)
+    env = {"PYTHONPATH": str(home), "PYTHONUNBUFFERED": ""}
+    done = cli("run", "grid.toml", "--jobs", 1, cwd=tmp_path, env=env)
+    assert "(at règle ε.py:8)" in summary_in(tmp_path / "reports/grid")["message"][0]
+    assert "so far\n" in done.stderr
+    assert "and on" in done.stderr
+
+
+def test_a_hang_names_its_line_without_signals_and_beside_other_threads(
+    tmp_path, monkeypatch, no_report
+):
+    monkeypatch.setattr(signal, "SIGUSR1", 0, raising=False)  # sends nothing, as on Windows
+    body = """
+        import threading
+        threading.Thread(target=lambda: time.sleep(999)).start()
+        time.sleep(999)
+    """
+    file = with_plugin(tmp_path, "hangs", body, "trials = 1\ntimeout = 1", UNIFORM)
+    monkeypatch.setattr("secbench.execution.worker_handle._STOPPING_SECONDS", 60)
+    with pytest.warns(RuntimeWarning, match=r"\(at hangs.py:8\)"):
+        secbench.run(file, out=tmp_path / "out", jobs=1)
+
+
+def dump_of(*files):
+    frames = "".join(f'  File "{file}", line 3 in f\r\n' for file in files)
+    return f"Thread 0x01 (most recent call first):\r\n{frames}"
+
+
+def test_a_windows_path_is_not_read_as_escapes():
+    assert place_in_dump(dump_of(r"C:\Users\x64\u0041\r\xe8gle.py")).endswith(
+        (r"x64\u0041\règle.py:3") if os.name == "posix" else "règle.py:3"
+    )
+
+
+@pytest.mark.parametrize("site", ["~/.local/lib/site-packages", "/usr/lib/python3/dist-packages"])
+def test_a_hang_in_an_installed_plugin_names_that_plugin(site):
+    site = Path(site)
+    dump = dump_of(os.__file__, site / "library.py", site / "plugin.py", secbench.__file__)
+    assert place_in_dump(dump) == "plugin.py:3"
+
+
+def test_a_plugin_file_may_use_a_spawned_process_pool(tmp_path, no_report):
+    write(tmp_path / "helper.py", "FACTOR = 2")
+    body = """
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            assert pool.map(double, [1, 2]) == [2, 4]
+    """
+    file = with_plugin(tmp_path, "spawns", body, "trials = 1", UNIFORM, head=SPAWNING)
+    assert secbench.run(file, out=tmp_path / "out", jobs=1).summary["status"].tolist() == ["ok"]
+
+
+def test_a_driver_whose_disk_ignores_case_and_workers_whose_disk_does_not(
+    tmp_path, monkeypatch, request, no_report
+):
+    site = tmp_path / "site"
+    install(site, "pk_rule", plugin_text("climbs", "pass", head="from pk_rule import Ladder"))
+    text = (site / "pk_rule.py").read_text()
+    (site / "pk_rule.py").unlink()
+    write(site / "pk_rule/rules.py", text)
+    write(site / "pk_rule/ladder.py", "class Ladder: pass")
+    write(site / "pk_rule/__init__.py", "from .ladder import Ladder\nfrom .rules import *")
+    monkeypatch.syspath_prepend(site)
+    for name in ("pk_rule", "pk_rule.rules", "pk_rule.ladder"):
+        request.addfinalizer(partial(sys.modules.pop, name, None))
+
+    def ignoring_case(method):
+        return lambda path: method(
+            path.with_name(path.name.lower()) if path.parent == site / "pk_rule" else path
+        )
+
+    for name in ("is_file", "read_bytes"):
+        monkeypatch.setattr(Path, name, ignoring_case(getattr(Path, name)))
+    assert (site / "pk_rule/Ladder.py").is_file()
+    file = write(tmp_path / "grid.toml", "trials = 1\n" + table("climbs") + UNIFORM)
+    assert secbench.run(file, out=tmp_path / "out", jobs=1).summary["status"].tolist() == ["ok"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs flock")
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_flock(code, tmp_path, monkeypatch, no_report):
+    def refuse(*arguments):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    file, out = write(tmp_path / "grid.toml", "trials = 5\n" + THINNING + UNIFORM), tmp_path / "out"
+    with claimed(out), pytest.raises(secbench.InputError, match=r"another secbench.*delete"):
+        secbench.run(file, out=out, jobs=1)
+
+    killed_while_running = f"""if True:
+        import fcntl, os, pathlib
+        from secbench.execution.folder import claimed
+        def refuse(*arguments):
+            raise OSError({code}, "")
+        fcntl.flock = refuse
+        with claimed(pathlib.Path({str(out)!r})):
+            os._exit(9)
+    """
+    assert subprocess.run([sys.executable, "-c", killed_while_running]).returncode == 9
+    assert secbench.run(file, out=out, jobs=1).summary["trials"].tolist() == [5]
+
+
+def test_a_missing_argument_is_named(tmp_path):
+    done = cli("run", cwd=tmp_path)
+    assert (done.returncode, "Missing argument" in done.stderr) == (2, True)
