@@ -1,0 +1,79 @@
+"""Which orders are tried, and that picking the worst does not bias its measurement."""
+
+from contextlib import closing
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+import secbench
+from secbench.planning.experiment import Experiment
+from secbench.running import registry_for
+from secbench.workbench.bench import Bench
+from secbench.workbench.best import orders
+from secbench.workbench.best.matroids import matroids_of
+from secbench.workbench.best.worst_order import OrderSearch
+from support.small_matroids import K4, graph, uniform
+from support.unreduced import subsets
+
+REGISTRY = registry_for(Experiment())
+
+
+def small(matroid):
+    return matroids_of(Experiment(instances=[{"matroid": secbench.Instance(matroid)}]), REGISTRY)[0]
+
+
+@pytest.mark.parametrize("matroid", [graph("01 12 20 23"), graph("00 01 11 01 12"), uniform(2, 4)])
+def test_the_orders_are_all_that_a_blind_algorithm_can_tell_apart(matroid):
+    def seen(order):
+        places = subsets(range(matroid.n))
+        return tuple(matroid.is_independent([order[i] for i in some]) for some in places)
+
+    different = set(map(seen, permutations(range(matroid.n))))
+    assert orders.count_orders(small(matroid), symmetric=True) == len(different)
+    for most in (1000, max(len(different) - 1, 1)):
+        tried = orders.orders_to_try(small(matroid), True, most, np.random.default_rng(0))
+        assert len(set(map(seen, tried))) == len(tried) == min(most, len(different))
+
+
+def worst_orders(algorithm, matroid, trials, seeds):
+    with closing(Bench(1, 600)) as bench:
+        for seed in seeds:
+            search = OrderSearch(Experiment(seed=seed, trials=trials), REGISTRY, bench, matroid, 1000)
+            yield from search.worst_orders({"name": algorithm}, ["probability"])
+
+
+def test_picking_among_equal_orders_does_not_bias_the_measurement():
+    """Each element of each optimum has the chance 1/e exactly.
+
+    The mean of 1,200 fair trials is more than 0.046 off once in 1,000 runs. Measured on the trials
+    that picked the order, it comes out near 0.25.
+    """
+    found = list(worst_orders("survivor", small(K4), 100, range(12)))
+    assert np.mean([worst.estimate.value for worst in found]) == pytest.approx(1 / np.e, abs=0.046)
+
+
+def test_a_heavy_loop_counts_among_the_orders():
+    def fooled_by_loops(game):
+        seen = []
+        for e in game:
+            if all(game.heavier(e, f) for f in seen) and game.can_accept(e):
+                game.accept(e)
+            seen.append(e)
+
+    algorithm = secbench.Algorithm("fooled", fooled_by_loops)
+    (worst,) = worst_orders(algorithm, small(graph("01 11")), 400, [0])
+    assert (worst.instance.order.tolist(), worst.element) == ([1, 0], 0)
+    assert worst.estimate.value == pytest.approx(0.5, abs=0.1)  # four standard errors
+
+
+def test_an_order_that_only_structure_can_tell_from_its_images_is_found():
+    @secbench.algorithm("biased", needs=["structure"])
+    def biased(game):
+        """Take the first of three parallel edges, unless it is the one listed as (1, 0)."""
+        for e in game:
+            if tuple(game.structure(e)) != (1, 0) and game.can_accept(e):
+                game.accept(e)
+
+    (worst,) = worst_orders(biased, small(graph("01 01 10")), 200, [0])
+    assert (worst.element, worst.estimate.value, worst.orders_tried) == (2, 0, 6)
