@@ -16,6 +16,7 @@ from secbench.report.digits import between
 from secbench.workbench.best.program import Program
 
 MOST_EXACT_VARIABLES = 12_000  # HiGHS takes seconds up to here, and soon minutes beyond
+_FORGETTING = 0.7  # an adversary that lets old regrets fade needs several times fewer rounds
 _QUIET_SECONDS = 1.0
 _ROUNDING = 1e-12  # far more than floating point loses in one pass through the layers
 
@@ -109,6 +110,7 @@ def _match_regrets(bounds: Bounds, is_done: Callable[[], bool]) -> None:
         reject_regret = np.maximum(reject_regret - expected, 0)
         policy = _ratio(accept_regret, accept_regret + reject_regret, policy)
         payoffs, reach = program.play(policy)
+        demand_regret *= (number / (number + 1)) ** _FORGETTING
         demand_regret = np.maximum(demand_regret + (mix * payoffs).sum() - payoffs, 0)
         mix = demand_regret / demand_regret.sum() if demand_regret.any() else mix
         # Only averages are sure to converge, and a policy's is weighted by where it leads.
