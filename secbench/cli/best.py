@@ -63,19 +63,24 @@ def best(
         comparisons = compare(experiment, request)
     _print_tables(comparisons)
     with working(), claimed(folder):
-        write_files(comparisons, folder)
-    print(printable(f"\nWrote {folder}"))
+        write_files(experiment, comparisons, folder)
+    print(printable(f"Wrote {folder}"))
     raise typer.Exit(int(_tell_failures(comparisons)))
 
 
 def _print_tables(comparisons: list["Comparison"]) -> None:
     from secbench.workbench.best.tables import bounds_table, worst_table
 
-    for number, table in enumerate([bounds_table(comparisons), worst_table(comparisons, True)]):
-        if table.rows:
-            print(end="\n" * number)
-            print_table(table.header, table.rows)
-            print("", *table.notes, sep="\n")
+    for table in (bounds_table(comparisons), worst_table(comparisons, with_orders=True)):
+        rows = []
+        for section in table.sections:
+            rows += [[section.title]] if section.title else []
+            rows += [
+                [f"{e.text} {e.detail}".strip() + e.marks for e in row] for row in section.body
+            ]
+        if rows:
+            print_table([entry.text for entry in table.head], rows)
+            print(f"\n{table.caption}\n")
 
 
 def _tell_failures(comparisons: list["Comparison"]) -> bool:

@@ -87,7 +87,10 @@ def test_each_algorithm_stands_beside_the_bound_for_its_information(compared):
     high = bounds.set_index(["objective", "information"])["high"]
     for name, information in (("watch-one", "blind"), ("seeing", "known"), ("heavy", "blind")):
         row = rows.loc[name, "probability"]
-        assert (row["information"], row["best_high"]) == (information, high["probability", information])
+        assert (row["information"], row["best_high"]) == (
+            information,
+            high["probability", information],
+        )
     assert rows.loc["seeing", "weight"]["best_high"] == high["weight", "known"]
     assert rows.loc["heavy", "weight"][["information", "best_low", "best_high"]].isna().all()
 
@@ -136,7 +139,9 @@ def test_instances_alone_give_the_bounds_and_replace_earlier_files(tmp_path):
 
 
 def test_it_says_when_not_all_orders_were_tried(tmp_path):
-    done = best(tmp_path, ["watch-one"], TRIANGLE, "--orders", 3, "--objective", "weight", trials=50)
+    done = best(
+        tmp_path, ["watch-one"], TRIANGLE, "--orders", 3, "--objective", "weight", trials=50
+    )
     assert done.returncode == 0
     assert "3 of 4" in done.stdout and "† Not all weight orders were tried" in done.stdout
     assert "Not all weight" in (tmp_path / "reports/best-small/worst-orders.tex").read_text()

@@ -63,7 +63,9 @@ def test_the_policy_keeps_its_guarantee_in_the_real_game(information):
     assert summary["guarantee"].tolist() == [best.low] * 3
     assert summary["verdict"].tolist() == ["consistent"] * 3
     greedy = secbench.Algorithm("first-fit", first_fit, best.algorithm.guarantee)
-    assert "refuted" in secbench.evaluate(greedy, instances, trials=2000).summary["verdict"].tolist()
+    assert (
+        "refuted" in secbench.evaluate(greedy, instances, trials=2000).summary["verdict"].tolist()
+    )
 
 
 def first_fit(game):

@@ -39,7 +39,9 @@ def test_the_orders_are_all_that_a_blind_algorithm_can_tell_apart(matroid):
 def worst_orders(algorithm, matroid, trials, seeds):
     with closing(Bench(1, 600)) as bench:
         for seed in seeds:
-            search = OrderSearch(Experiment(seed=seed, trials=trials), REGISTRY, bench, matroid, 1000)
+            search = OrderSearch(
+                Experiment(seed=seed, trials=trials), REGISTRY, bench, matroid, 1000
+            )
             yield from search.worst_orders({"name": algorithm}, ["probability"])
 
 

@@ -10,6 +10,7 @@ from secbench.errors import InputError, at
 from secbench.loading.registry import Registry
 from secbench.planning.experiment import Experiment
 from secbench.planning.grid import plan_experiment
+from secbench.report.mathematics import check_mathematics
 from secbench.running import registry_for
 from secbench.workbench.bench import Bench
 from secbench.workbench.best.api import best_on
@@ -55,6 +56,8 @@ def compare(experiment: Experiment, request: Request) -> list[Comparison]:
     with at(experiment.path):
         if not experiment.instances:
             raise InputError("there is no matroid. Add at least one [[instances]] table.")
+        if experiment.math:
+            check_mathematics(experiment.labels, [])
         matroids = matroids_of(experiment, registry)
     # The bounds are those of the secretary setting, and nothing else is measured.
     experiment = replace(experiment, count_queries=False, precision=None)

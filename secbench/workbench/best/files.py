@@ -1,32 +1,86 @@
 """The folder that `secbench best` writes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
+import pandas as pd
+
+from secbench.model.instance import weights_of
+from secbench.planning.experiment import Experiment
 from secbench.report.csv_files import write_csv
-from secbench.workbench.best import tables
+from secbench.report.mathematics import Labels
+from secbench.report.tables.table import Table
+from secbench.report.tables.tabular import latex_pages
 from secbench.workbench.best.comparison import Comparison
+from secbench.workbench.best.tables import bounds_table, worst_table
 from secbench.workbench.evidence import writing_to
 
-_OWN_FILE = re.compile(r"(best-possible|worst-orders(-\d+)?)\.(csv|tex|pdf|png|svg)")
+_OWN_FILE = re.compile(r"(best-possible|worst-orders)(-\d+)?\.(csv|tex|txt|pdf|png|svg)")
 
 
-def write_files(comparisons: Sequence[Comparison], folder: Path) -> None:
+def write_files(experiment: Experiment, comparisons: Sequence[Comparison], folder: Path) -> None:
     """Replace the tables and the figure in a folder that the caller has claimed."""
+    labels = Labels({"experiment": {"math": experiment.math, "labels": experiment.labels}})
     with writing_to(folder):
         for path in list(folder.iterdir()):
             if _OWN_FILE.fullmatch(path.name):
                 path.unlink()
-        write_csv(tables.bounds_frame(comparisons), folder / "best-possible.csv")
-        _write_latex(tables.bounds_table(comparisons), folder / "best-possible.tex")
+        write_csv(pd.DataFrame(_bound_rows(comparisons)), folder / "best-possible.csv")
+        _write_latex(bounds_table(comparisons), labels, folder / "best-possible")
         if any(comparison.algorithms for comparison in comparisons):
-            from secbench.workbench.best.figure import save_figures  # matplotlib is slow to load
-
-            write_csv(tables.worst_frame(comparisons), folder / "worst-orders.csv")
-            _write_latex(tables.worst_table(comparisons, False), folder / "worst-orders.tex")
-            save_figures(comparisons, folder / "worst-orders")
+            _write_worst_orders(comparisons, labels, folder / "worst-orders")
 
 
-def _write_latex(table: tables.TextTable, path: Path) -> None:
-    path.write_text(tables.latex(table), encoding="utf-8")
+def _write_worst_orders(comparisons: Sequence[Comparison], labels: Labels, stem: Path) -> None:
+    from secbench.report.figures.style import save_figure  # matplotlib is slow to load
+    from secbench.workbench.best.figure import CAPTION, figures
+
+    frame = pd.DataFrame(row for c in comparisons for row in _worst_rows(c))
+    write_csv(frame.astype({"element": "Int64"}), stem.with_suffix(".csv"))
+    _write_latex(worst_table(comparisons, with_orders=False), labels, stem)
+    stem.with_suffix(".txt").write_text(f"{CAPTION}\n", encoding="utf-8")
+    for number, figure in enumerate(figures(comparisons, labels), 1):
+        save_figure(figure, _page(stem, number))
+
+
+def _write_latex(table: Table, labels: Labels, stem: Path) -> None:
+    for number, text in enumerate(latex_pages(table, labels), 1):
+        path = _page(stem, number).with_suffix(".tex")
+        path.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def _page(stem: Path, number: int) -> Path:
+    return stem if number == 1 else stem.with_name(f"{stem.name}-{number}")
+
+
+def _bound_rows(comparisons: Sequence[Comparison]) -> Iterator[dict[str, Any]]:
+    for c in comparisons:
+        for information, (low, high, _) in c.bounds.items():
+            yield _first_columns(c) | {"information": information, "low": low, "high": high}
+
+
+def _worst_rows(c: Comparison) -> Iterator[dict[str, Any]]:
+    for name, worst in c.algorithms.items():
+        bound, instance, failure = c.bound_of(worst), worst.instance, worst.failure
+        yield _first_columns(c) | {
+            "algorithm": name,
+            "status": failure.status if failure else "ok",
+            **dict(zip(("worst", "worst_low", "worst_high"), worst.estimate, strict=True)),
+            "trials": worst.trials,
+            "information": bound and worst.bounded_by,
+            "best_low": bound and bound.low,
+            "best_high": bound and bound.high,
+            "orders": worst.orders,
+            "orders_tried": 0 if failure else worst.orders_tried,
+            "order": instance and str(instance.order.tolist()),
+            "weights": instance and str(weights_of(instance).tolist()),
+            "element": worst.element,
+            "message": failure and failure.message,
+        }
+
+
+def _first_columns(c: Comparison) -> dict[str, Any]:
+    matroid = c.matroid
+    return {"matroid": matroid.name, "n": matroid.n, "rank": matroid.rank, "objective": c.objective}
