@@ -47,10 +47,10 @@ PLUGINS = """
 """
 
 
-def best(folder, names, instances, *options, trials=2000):
+def best(folder, names, instances, *options):
     write(folder / "mine.py", PLUGINS)
     algorithms = f"    [[algorithms]]\n    name = {json.dumps(names)}\n" if names else ""
-    top = f'    plugins = ["mine.py"]\n    trials = {trials}\n'
+    top = '    plugins = ["mine.py"]\n    trials = 2000\n'
     write(folder / "small.toml", top + algorithms + instances)
     return cli("best", "small.toml", "--jobs", 1, *options, cwd=folder)
 
@@ -63,7 +63,9 @@ def worst_orders(folder):
 @pytest.fixture(scope="module")
 def compared(tmp_path_factory):
     folder = tmp_path_factory.mktemp("best")
-    done = best(folder, ["watch-one", "seeing", "heavy", "virtual", "broken"], TRIANGLE)
+    done = best(
+        folder, ["watch-one", "seeing", "heavy", "virtual", "broken"], TRIANGLE, "--orders", 20
+    )
     return done, folder, worst_orders(folder)
 
 
@@ -95,13 +97,17 @@ def test_each_algorithm_stands_beside_the_bound_for_its_information(compared):
     assert rows.loc["heavy", "weight"][["information", "best_low", "best_high"]].isna().all()
 
 
-def test_an_algorithm_that_sees_structure_is_tried_on_every_order(compared):
-    assert compared[2].loc["seeing", "weight"][["orders", "orders_tried"]].tolist() == [24, 24]
+def test_it_says_when_not_all_orders_were_tried(compared):
+    done, folder, rows = compared
+    assert rows.loc["seeing", "weight"][["orders", "orders_tried"]].tolist() == [24, 20]
+    marked = [line.split()[0] for line in done.stdout.splitlines() if "†" in line]
+    assert marked == ["seeing", "seeing", "†"] and "† Not all weight orders" in done.stdout
+    assert "Not all weight" in (folder / "reports/best-small/worst-orders.tex").read_text("utf-8")
 
 
 def test_an_algorithm_that_sees_weights_is_tried_on_several_for_each_order(compared):
     assert compared[2].loc["heavy", "weight"]["worst"] == 0
-    assert "‡ The algorithm sees weights" in compared[0].stdout
+    assert "‡ It sees weights" in compared[0].stdout
 
 
 def test_a_failed_or_skipped_algorithm_gets_no_number(compared):
@@ -115,11 +121,11 @@ def test_a_failed_or_skipped_algorithm_gets_no_number(compared):
 def test_the_files_keep_text_as_text(compared):
     done, folder, rows = compared
     files = {path.name: path for path in (folder / "reports/best-small").glob("[a-z]*")}
-    endings = {"best-possible": "csv tex", "worst-orders": "csv tex pdf png svg"}
+    endings = {"best-possible": "csv tex", "worst-orders": "csv tex txt pdf png svg"}
     assert set(files) == {f"{stem}.{e}" for stem, some in endings.items() for e in some.split()}
     assert set(rows["matroid"]) == {"'=paw & $5"}
     assert r"=paw \& {\char36}5" in files["worst-orders.tex"].read_text(encoding="utf-8")
-    assert "=paw & $5 (4 elements, rank 3)" in done.stdout and "†" not in done.stdout
+    assert "=paw & $5 (4 elements, rank 3)" in done.stdout
 
 
 def test_instances_alone_give_the_bounds_and_replace_earlier_files(tmp_path):
@@ -136,15 +142,6 @@ def test_instances_alone_give_the_bounds_and_replace_earlier_files(tmp_path):
         "uniform (rank=2) (3 elements, rank 2) probability 0.66666666 to 0.66666667",
     ]
     assert mine.exists() and not stale.exists()
-
-
-def test_it_says_when_not_all_orders_were_tried(tmp_path):
-    done = best(
-        tmp_path, ["watch-one"], TRIANGLE, "--orders", 3, "--objective", "weight", trials=50
-    )
-    assert done.returncode == 0
-    assert "3 of 4" in done.stdout and "† Not all weight orders were tried" in done.stdout
-    assert "Not all weight" in (tmp_path / "reports/best-small/worst-orders.tex").read_text()
 
 
 def test_a_matroid_past_the_limit_is_refused_before_any_work(tmp_path):

@@ -49,7 +49,7 @@ def test_picking_among_equal_orders_does_not_bias_the_measurement():
     """Each element of each optimum has the chance 1/e exactly.
 
     The mean of 1,200 fair trials is more than 0.046 off once in 1,000 runs. Measured on the trials
-    that picked the order, it comes out near 0.25.
+    that picked the order, it comes out near 0.27.
     """
     found = list(worst_orders("survivor", small(K4), 100, range(12)))
     assert np.mean([worst.estimate.value for worst in found]) == pytest.approx(1 / np.e, abs=0.046)

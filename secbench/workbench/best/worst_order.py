@@ -28,8 +28,9 @@ from secbench.workbench.best.matroids import SmallMatroid
 
 Variant: TypeAlias = tuple[str, str]  # an algorithm's label and identity
 
-_PICKING = 10  # picking an order takes this many times the trials of measuring it
-_FEWEST_TRIALS = 20
+# Picking takes _PICKING times the trials of measuring, or more where the orders are so many that a
+# round would give each too few: as a share of the trials of measuring, or as a number.
+_PICKING, _LEAST_SHARE, _FEWEST_TRIALS = 10, 0.01, 20
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,10 @@ class OrderSearch:
 
     def worst_orders(self, table: Table, objectives: Sequence[str]) -> Iterator[WorstOrder]:
         """Yield the worst order of each variant of an [[algorithms]] table, for each objective."""
-        plugins = (choice.call.plugin for choice in algorithm_choices(table, self.registry))
-        for name, needs in {plugin.name: plugin.target.needs for plugin in plugins}.items():
-            own, blind = table | {"name": name}, is_blind(needs)
+        for name in table["name"] if isinstance(table["name"], list) else [table["name"]]:
+            own = table | {"name": name}
+            algorithm = algorithm_choices(own, self.registry)[0].call.plugin.target
+            needs, blind = algorithm.needs, is_blind(algorithm.needs)
             rng = seeded_rng("orders", self.experiment.seed)
             tried = orders.orders_to_try(self.matroid, blind, self.most_orders, rng)
             total = orders.count_orders(self.matroid, blind)
@@ -86,7 +88,9 @@ class OrderSearch:
             for variant, cells in self._cells(own, weightings).items():
                 entries = [Entry({}, cell) for cell in cells]
                 for objective in objectives:
-                    result = WorstOrder(variant, name, needs, objective, total, len(tried))
+                    result = WorstOrder(
+                        variant, algorithm.name, needs, objective, total, len(tried)
+                    )
                     yield self._measured(own, result, entries)
 
     def _weightings(self, order: orders.Order, needs: Sequence[str]) -> list[list[float]]:
@@ -130,12 +134,13 @@ class OrderSearch:
     def _picked(self, result: WorstOrder, entries: list[Entry]) -> Entry:
         """Return the worst entry by successive halving, or the first to fail."""
         rounds = max(ceil(log2(len(entries))), 1)
-        budget, goal = _PICKING * entries[0].cell.trials // rounds, 0
+        trials, goal = entries[0].cell.trials, 0
         task = f"{result.variant[0]} on {self.matroid.name}, {result.objective}"
         for _ in range(rounds):
             if not any(entry.failure for entry in entries):
                 progress.show(None, f"{task}: trying {counted(len(entries), 'order')}")
-                goal += max(budget // len(entries), _FEWEST_TRIALS)
+                share = max(_PICKING / rounds / len(entries), _LEAST_SHARE)
+                goal += max(int(share * trials), _FEWEST_TRIALS)
                 self.bench.play((entry, goal) for entry in entries)
             if failed := [entry for entry in entries if entry.failure]:
                 return failed[0]
