@@ -42,15 +42,15 @@ def best(
 ) -> None:
     """Bound the most that any ordinal algorithm can guarantee on small matroids.
 
-    If the file has algorithms, show the worst weight order of each beside the bound. Exits 1 if
-    one of them fails, 2 for bad input, and otherwise 0.
+    If the file has algorithms, show the worst weight order of each beside the bound. All play in
+    the secretary setting. Exits 1 if one of them fails, 2 for bad input, and otherwise 0.
     """
     with working():
         from secbench.execution.folder import check_folder, claimed, default_folder
         from secbench.planning.experiment import read_experiment
         from secbench.running import overridden
         from secbench.workbench.best.api import OBJECTIVES, check_arguments
-        from secbench.workbench.best.comparison import Request, compare
+        from secbench.workbench.best.comparison import Request, compare, unused_parts
         from secbench.workbench.best.files import write_files
 
         objectives = list(OBJECTIVES) if objective is None else [objective]
@@ -62,6 +62,8 @@ def best(
         request = Request(objectives, informations, gap, seconds, orders, jobs)
         comparisons = compare(experiment, request)
     _print_tables(comparisons)
+    for sentence in unused_parts(experiment):
+        print(sentence)
     with working(), claimed(folder):
         write_files(experiment, comparisons, folder)
     print(printable(f"Wrote {folder}"))

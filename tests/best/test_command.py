@@ -37,20 +37,31 @@ PLUGINS = """
             if game.weight(e) > 1.5 and game.can_accept(e):
                 game.accept(e)
 
+    @secbench.algorithm("advised", needs=["samples"])
+    def advised(game):
+        watch_one(game)
+
     @secbench.algorithm("broken")
     def broken(game):
         raise KeyError("oops")
 
     @secbench.hookimpl
     def secbench_algorithms():
-        return [secbench.Algorithm("watch-one", watch_one), seeing, heavy, broken]
+        return [secbench.Algorithm("watch-one", watch_one), seeing, heavy, advised, broken]
 """
 
 
-def best(folder, names, instances, *options):
+# In this setting, watch-one would never accept the heaviest element.
+OTHER_GAME = """
+    metrics = ["best"]
+    settings = [{name = "iid", order = "heaviest-first"}, {name = "prophet"}]
+"""
+
+
+def best(folder, names, instances, *options, top=""):
     write(folder / "mine.py", PLUGINS)
     algorithms = f"    [[algorithms]]\n    name = {json.dumps(names)}\n" if names else ""
-    top = '    plugins = ["mine.py"]\n    trials = 2000\n'
+    top += '    plugins = ["mine.py"]\n    trials = 2000\n'
     write(folder / "small.toml", top + algorithms + instances)
     return cli("best", "small.toml", "--jobs", 1, *options, cwd=folder)
 
@@ -63,9 +74,8 @@ def worst_orders(folder):
 @pytest.fixture(scope="module")
 def compared(tmp_path_factory):
     folder = tmp_path_factory.mktemp("best")
-    done = best(
-        folder, ["watch-one", "seeing", "heavy", "virtual", "broken"], TRIANGLE, "--orders", 20
-    )
+    names = ["watch-one", "seeing", "heavy", "advised", "virtual", "broken"]
+    done = best(folder, names, TRIANGLE, "--orders", 20, top=OTHER_GAME)
     return done, folder, worst_orders(folder)
 
 
@@ -87,14 +97,23 @@ def test_each_algorithm_stands_beside_the_bound_for_its_information(compared):
     bounds = pd.read_csv(folder / "reports/best-small/best-possible.csv")
     assert len(bounds) == 4  # the two weight laws give one matroid
     high = bounds.set_index(["objective", "information"])["high"]
-    for name, information in (("watch-one", "blind"), ("seeing", "known"), ("heavy", "blind")):
+    for name, information in (("watch-one", "blind"), ("seeing", "known")):
         row = rows.loc[name, "probability"]
         assert (row["information"], row["best_high"]) == (
             information,
             high["probability", information],
         )
     assert rows.loc["seeing", "weight"]["best_high"] == high["weight", "known"]
-    assert rows.loc["heavy", "weight"][["information", "best_low", "best_high"]].isna().all()
+    assert rows.loc["heavy", ["information", "best_low", "best_high"]].isna().all(axis=None)
+
+
+def test_it_says_that_only_the_secretary_setting_is_played(compared):
+    done, folder, rows = compared
+    assert "settings were not used" in done.stdout and "metrics were not measured" in done.stdout
+    assert rows.loc["advised", "status"].tolist() == ["skipped"] * 2
+    assert 'needs the advice "samples", which secretary does not offer' in done.stderr
+    for name in ("best-possible.tex", "worst-orders.tex", "worst-orders.txt"):
+        assert "secretary setting" in (folder / "reports/best-small" / name).read_text("utf-8")
 
 
 def test_it_says_when_not_all_orders_were_tried(compared):
@@ -134,7 +153,7 @@ def test_instances_alone_give_the_bounds_and_replace_earlier_files(tmp_path):
     mine = write(stale.with_name("notes.txt"), "mine")
     uniform = '    [[instances]]\n    matroid = "uniform"\n    n = 3\n    rank = [0, 2]\n'
     done = best(tmp_path, [], uniform, "--objective", "probability", "--information", "known")
-    assert done.returncode == 0 and "worst" not in done.stdout
+    assert done.returncode == 0 and "worst" not in done.stdout and "not used" not in done.stdout
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()[:3]]
     assert lines == [
         "matroid objective known",

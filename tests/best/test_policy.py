@@ -46,7 +46,7 @@ def test_the_least_payoff_over_all_orders_is_exactly_the_value(matroid, case):
 @pytest.mark.parametrize("information", ["known", "blind"])
 def test_a_policy_from_regret_matching_attains_its_lower_bound(information, monkeypatch):
     monkeypatch.setattr("secbench.workbench.best.solving.MOST_EXACT_VARIABLES", 0)
-    matroid = graph("01 12 20 23")
+    matroid = uniform(2, 4)
     best = best_possible(matroid, "probability", information, gap=0.01, seconds=1e6)
     played = least_payoff(best.algorithm, matroid, permutations(range(4)), "probability")
     assert best.high - best.low > 1e-6

@@ -56,7 +56,7 @@ def test_the_orders_are_as_many_as_the_group_leaves(matroid, automorphisms):
 
 def test_only_isomorphic_matroids_have_an_isomorphism():
     matroids = [m for m in all_matroids(4) if len(ranks_of(m)) == 16]
-    # In both of these, every element lies on two lines, so colour refinement cannot tell them apart.
+    # In both, every element lies on two lines, so colour refinement cannot tell them apart.
     matroids += [paving(9, 3, "012 345 678 036 147 258"), paving(9, 3, "016 127 208 346 457 538")]
     for first in matroids:
         image = np.random.default_rng(0).permutation(first.n).tolist()

@@ -9,10 +9,10 @@ import pytest
 import secbench
 from secbench.planning.experiment import Experiment
 from secbench.running import registry_for
-from secbench.workbench.bench import Bench
 from secbench.workbench.best import orders
 from secbench.workbench.best.matroids import matroids_of
 from secbench.workbench.best.worst_order import OrderSearch
+from secbench.workbench.cases import Runner
 from support.small_matroids import K4, graph, uniform
 from support.unreduced import subsets
 
@@ -37,10 +37,10 @@ def test_the_orders_are_all_that_a_blind_algorithm_can_tell_apart(matroid):
 
 
 def worst_orders(algorithm, matroid, trials, seeds):
-    with closing(Bench(1, 600)) as bench:
+    with closing(Runner(1, 600)) as runner:
         for seed in seeds:
             search = OrderSearch(
-                Experiment(seed=seed, trials=trials), REGISTRY, bench, matroid, 1000
+                Experiment(seed=seed, trials=trials), REGISTRY, runner, matroid, 1000
             )
             yield from search.worst_orders({"name": algorithm}, ["probability"])
 
@@ -79,3 +79,18 @@ def test_an_order_that_only_structure_can_tell_from_its_images_is_found():
 
     (worst,) = worst_orders(biased, small(graph("01 01 10")), 200, [0])
     assert (worst.element, worst.estimate.value, worst.orders_tried) == (2, 0, 6)
+
+
+def test_every_order_of_the_labels_is_tried():
+    @secbench.algorithm("superstitious", needs=["matroid"])
+    def superstitious(game):
+        """Take everything, but refuse the last arrival if the labels fall in weight."""
+        arrival = {}
+        for e in game:
+            arrival[game.label(e)] = e
+            listed = [arrival[label] for label in game.labels if label in arrival]
+            if len(listed) < game.n or not all(map(game.heavier, listed, listed[1:])):
+                game.accept(e)
+
+    for worst in worst_orders(superstitious, small(uniform(3, 3)), 200, range(8)):
+        assert worst.estimate.high < 1

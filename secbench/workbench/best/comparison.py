@@ -9,13 +9,13 @@ from secbench.analysis.cells import variant_names
 from secbench.errors import InputError, at
 from secbench.loading.registry import Registry
 from secbench.planning.experiment import Experiment
-from secbench.planning.grid import plan_experiment
+from secbench.planning.grid import DEFAULT_SETTING, plan_experiment
 from secbench.report.mathematics import check_mathematics
 from secbench.running import registry_for
-from secbench.workbench.bench import Bench
 from secbench.workbench.best.api import best_on
 from secbench.workbench.best.matroids import SmallMatroid, matroids_of
 from secbench.workbench.best.worst_order import OrderSearch, Variant, WorstOrder
+from secbench.workbench.cases import Runner
 
 
 class Request(NamedTuple):
@@ -60,12 +60,12 @@ def compare(experiment: Experiment, request: Request) -> list[Comparison]:
             check_mathematics(experiment.labels, [])
         matroids = matroids_of(experiment, registry)
     # The bounds are those of the secretary setting, and nothing else is measured.
-    experiment = replace(experiment, count_queries=False, precision=None)
+    experiment = replace(experiment, settings=[], metrics=[], count_queries=False, precision=None)
     names = _algorithm_names(experiment, registry, matroids[0])
     comparisons = []
-    with closing(Bench(request.jobs, experiment.timeout)) as bench:
+    with closing(Runner(request.jobs, experiment.timeout)) as runner:
         for matroid in matroids:
-            search = OrderSearch(experiment, registry, bench, matroid, request.orders)
+            search = OrderSearch(experiment, registry, runner, matroid, request.orders)
             tables = experiment.algorithms if matroid.rank else []  # rank 0 has no optimum
             found = [w for table in tables for w in search.worst_orders(table, request.objectives)]
             for objective in request.objectives:
@@ -73,6 +73,20 @@ def compare(experiment: Experiment, request: Request) -> list[Comparison]:
                 with at(experiment.path), at(matroid.name):
                     comparisons.append(_compared(matroid, objective, worst, request))
     return comparisons
+
+
+def unused_parts(experiment: Experiment) -> list[str]:
+    """Return a sentence on the experiment's settings and one on its metrics, if they are unused."""
+    usual = ({"name": DEFAULT_SETTING}, {"name": DEFAULT_SETTING, "order": "random"})
+    sentences = []
+    if any(table not in usual for table in experiment.settings):
+        sentences.append(
+            "The file’s settings were not used: the bounds hold only in the secretary setting,"
+            " with fixed weights, random order and no advice."
+        )
+    if experiment.metrics:
+        sentences.append("The file’s metrics were not measured, since the bounds are not for them.")
+    return sentences
 
 
 def _compared(
@@ -93,7 +107,8 @@ def _algorithm_names(
     """Check the [[algorithms]] tables, and name their variants as a report does."""
     if not experiment.algorithms:
         return {}
-    plan = plan_experiment(replace(experiment, instances=[{"matroid": matroid.instance}]), registry)
+    on_one = replace(experiment, instances=[{"matroid": matroid.instance}])
+    plan = plan_experiment(on_one, registry, guarantees=False)
     facts = [cell.facts for cell in plan.cells]
     sides = [(f.algorithm, f.algorithm_identity, f.algorithm_parameters) for f in facts]
     return {side[:2]: name for side, name in zip(sides, variant_names(sides), strict=True)}

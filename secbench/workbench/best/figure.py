@@ -24,7 +24,7 @@ CAPTION = " ".join(
         "algorithm with its information can guarantee. A grey band reaches to the lower bound.",
         *METHOD,
         "Where only some orders were tried, or an algorithm sees weights, worse ones may exist.",
-        "No bound holds for the share of the weight that an algorithm gets if it sees weights.",
+        "An algorithm that sees weights is not ordinal, so it is shown without a bound.",
     ]
 )
 _AXIS_LABELS = {
@@ -105,7 +105,7 @@ def _draw_panel(ax: Axes, c: Comparison) -> None:
 
 
 def _caveat(worst: WorstOrder) -> str:
-    remarks = ["sees weights"] if "weights" in worst.needs else []
+    remarks = ["sees weights: no bound"] if "weights" in worst.needs else []
     if worst.orders_tried < worst.orders:
         remarks.append("not all orders")
-    return "" if worst.failure else ", ".join(remarks)
+    return "" if worst.failure else "; ".join(remarks)

@@ -27,6 +27,7 @@ class SmallMatroid:
     elements: list[int]
     tree: CanonicalSequences
     trials: int | None  # of its table
+    note: str  # on how its file was read
 
     @property
     def n(self) -> int:
@@ -52,7 +53,11 @@ def matroids_of(experiment: Experiment, registry: Registry) -> list[SmallMatroid
         if found.setdefault((choice.label, identity), matroid) is matroid:
             sides.append((choice.label, identity, parameters))
     names = variant_names(sides)
-    return [replace(one, name=name) for one, name in zip(found.values(), names, strict=True)]
+    matroids = [replace(one, name=name) for one, name in zip(found.values(), names, strict=True)]
+    for matroid in matroids:
+        if matroid.note:
+            progress.say(f"{matroid}: {matroid.note}")
+    return matroids
 
 
 def _choices(experiment: Experiment, registry: Registry) -> Iterator[InstanceChoice]:
@@ -74,4 +79,6 @@ def _small_matroid(
             raise InputError(f"the instance could not be built: {describe(error)}") from error
         ranks, elements = rank_table(instance.n, instance.matroid.is_independent)
         tree = CanonicalSequences(ranks)
-    return SmallMatroid(choice.label, instance, ranks, elements, tree, choice.trials)
+    # Without its note, which planning would repeat for every weight order.
+    bare = Instance(instance.matroid, instance.weights, names=instance.names)
+    return SmallMatroid(choice.label, bare, ranks, elements, tree, choice.trials, instance.note)

@@ -9,14 +9,19 @@ from secbench.workbench.best.comparison import Bound, Comparison
 from secbench.workbench.best.worst_order import WorstOrder
 
 METHOD = [
+    "All algorithms play in the secretary setting: fixed weights, random order and no advice.",
     "A worst order is picked on some trials and measured on fresh ones, with a 95% interval.",
     "Among orders that the trials cannot tell apart, the very worst may be missed.",
 ]
+_INFORMATIONS = {
+    "blind": "A blind algorithm learns only which sets of arrived elements are independent.",
+    "known": "With known, the algorithm learns which element of the matroid each arrival is.",
+}
 _MARKS = {
     "∗": "Solving ran out of time. More --seconds will narrow these bounds.",
     "†": "Not all weight orders were tried, so a worse one may exist.",
-    "‡": "It sees weights, and others than those tried may be worse. No bound holds for its share"
-    " of the weight.",
+    "‡": "It sees weights, and the bounds are for ordinal algorithms only. Other weights than those"
+    " tried may be worse for it.",
 }
 _PLACES_BESIDE_A_MEASUREMENT = 4
 
@@ -28,8 +33,10 @@ def bounds_table(comparisons: Sequence[Comparison]) -> Table:
         for c in comparisons
     ]
     sentences = [
-        "Certified bounds on the most that an ordinal algorithm can guarantee in random order.",
+        "Certified bounds on the most that an ordinal algorithm can guarantee in the secretary"
+        " setting.",
         *_meanings(comparisons),
+        *(_INFORMATIONS[information] for information in informations),
     ]
     head = ["matroid", "objective", *informations]
     return _table(head, [Section("", [], rows, [])], sentences)

@@ -11,7 +11,7 @@ import numpy as np
 from secbench import progress
 from secbench.analysis.intervals import count_bounds
 from secbench.analysis.measures import TAIL, Estimate, weight_fraction
-from secbench.engine.streams import seeded_rng
+from secbench.engine.streams import seeded_rng, stream_of
 from secbench.failure import Failure
 from secbench.limits import MAX_CELLS
 from secbench.loading.registry import Registry
@@ -22,9 +22,9 @@ from secbench.planning.choices import algorithm_choices
 from secbench.planning.experiment import Experiment, Table
 from secbench.planning.grid import plan_experiment
 from secbench.report.digits import counted
-from secbench.workbench.bench import Bench, Entry
 from secbench.workbench.best import orders
 from secbench.workbench.best.matroids import SmallMatroid
+from secbench.workbench.cases import Case, Runner
 
 Variant: TypeAlias = tuple[str, str]  # an algorithm's label and identity
 
@@ -54,8 +54,8 @@ class WorstOrder:
 
     @property
     def bounded_by(self) -> str | None:
-        """The information whose best possible value bounds this one, if any does."""
-        if "weights" in self.needs and self.objective == "weight":
+        """The information whose best possible value bounds this one, if it is ordinal."""
+        if "weights" in self.needs:
             return None
         return "blind" if is_blind(self.needs) else "known"
 
@@ -71,7 +71,7 @@ class OrderSearch:
 
     experiment: Experiment
     registry: Registry
-    bench: Bench
+    runner: Runner
     matroid: SmallMatroid
     most_orders: int
 
@@ -86,12 +86,12 @@ class OrderSearch:
             total = orders.count_orders(self.matroid, blind)
             weightings = [w for order in tried for w in self._weightings(order, needs)]
             for variant, cells in self._cells(own, weightings).items():
-                entries = [Entry({}, cell) for cell in cells]
+                cases = [Case({}, cell) for cell in cells]
                 for objective in objectives:
                     result = WorstOrder(
                         variant, algorithm.name, needs, objective, total, len(tried)
                     )
-                    yield self._measured(own, result, entries)
+                    yield self._measured(own, result, cases)
 
     def _weightings(self, order: orders.Order, needs: Sequence[str]) -> list[list[float]]:
         """An ordinal algorithm plays alike under all weights of one order, and others need not."""
@@ -105,13 +105,19 @@ class OrderSearch:
         cells = defaultdict(list)
         for start in range(0, len(tables), step):
             part = replace(self.experiment, algorithms=[table], instances=tables[start:][:step])
-            for cell in plan_experiment(part, self.registry).cells:
-                cells[cell.facts.algorithm, cell.facts.algorithm_identity].append(cell)
+            for cell in plan_experiment(part, self.registry, guarantees=False).cells:
+                variant = cell.facts.algorithm, cell.facts.algorithm_identity
+                cells[variant].append(self._on_the_common_stream(cell))
         return cells
 
-    def _measured(self, table: Table, result: WorstOrder, entries: list[Entry]) -> WorstOrder:
-        self.bench.is_halted = False  # one algorithm's hang must not stop the next
-        picked = self._picked(result, entries)
+    def _on_the_common_stream(self, cell: Cell) -> Cell:
+        """Give all orders the same labels, or else some orders of the labels would be left out."""
+        stream = stream_of(self.matroid.instance, self.experiment.seed)
+        return replace(cell, match=replace(cell.match, stream=stream)) if cell.match else cell
+
+    def _measured(self, table: Table, result: WorstOrder, cases: list[Case]) -> WorstOrder:
+        self.runner.is_halted = False  # one algorithm's hang must not stop the next
+        picked = self._picked(result, cases)
         if picked.failure:
             built = None if picked.is_skipped else picked.cell.facts.built
             return replace(result, failure=picked.failure, instance=built)
@@ -119,8 +125,8 @@ class OrderSearch:
         if element is not None and result.objective == "weight":
             weights = orders.two_level_weights(tuple(picked.instance.order.tolist()), element)
             (cell,) = self._cells(table, [weights])[result.variant]
-        fresh = Entry({}, cell, first=picked.tally.trials)
-        self.bench.play([(fresh, cell.trials)])
+        fresh = Case({}, cell, first=picked.tally.trials)
+        self.runner.play([(fresh, cell.trials)])
         result = replace(result, instance=fresh.instance, failure=fresh.failure)
         if fresh.failure:
             return result
@@ -131,29 +137,29 @@ class OrderSearch:
             estimate = Estimate(count / cell.trials, *count_bounds(count, cell.trials, TAIL))
         return replace(result, element=element, estimate=estimate, trials=cell.trials)
 
-    def _picked(self, result: WorstOrder, entries: list[Entry]) -> Entry:
-        """Return the worst entry by successive halving, or the first to fail."""
-        rounds = max(ceil(log2(len(entries))), 1)
-        trials, goal = entries[0].cell.trials, 0
+    def _picked(self, result: WorstOrder, cases: list[Case]) -> Case:
+        """Return the worst case by successive halving, or the first to fail."""
+        rounds = max(ceil(log2(len(cases))), 1)
+        trials, goal = cases[0].cell.trials, 0
         task = f"{result.variant[0]} on {self.matroid.name}, {result.objective}"
         for _ in range(rounds):
-            if not any(entry.failure for entry in entries):
-                progress.show(None, f"{task}: trying {counted(len(entries), 'order')}")
-                share = max(_PICKING / rounds / len(entries), _LEAST_SHARE)
+            if not any(case.failure for case in cases):
+                progress.show(None, f"{task}: trying {counted(len(cases), 'order')}")
+                share = max(_PICKING / rounds / len(cases), _LEAST_SHARE)
                 goal += max(int(share * trials), _FEWEST_TRIALS)
-                self.bench.play((entry, goal) for entry in entries)
-            if failed := [entry for entry in entries if entry.failure]:
+                self.runner.play((case, goal) for case in cases)
+            if failed := [case for case in cases if case.failure]:
                 return failed[0]
-            entries = sorted(entries, key=lambda entry: _least_payoff(entry, result)[0])
-            entries = entries[: ceil(len(entries) / 2)]
-        return entries[0]
+            cases = sorted(cases, key=lambda case: _least_payoff(case, result)[0])
+            cases = cases[: ceil(len(cases) / 2)]
+        return cases[0]
 
 
-def _least_payoff(entry: Entry, result: WorstOrder) -> tuple[float, int | None]:
-    """Return the least payoff in an entry's trials so far, and the element whose demand it is."""
-    instance, accepted = entry.instance, entry.tally.accepted / entry.tally.trials
-    if result.bounded_by is None:
-        return weight_fraction(instance, entry.tally).value, None
+def _least_payoff(case: Case, result: WorstOrder) -> tuple[float, int | None]:
+    """Return the least payoff in a case's trials so far, and the element whose demand it is."""
+    instance, accepted = case.instance, case.tally.accepted / case.tally.trials
+    if result.objective == "weight" and "weights" in result.needs:
+        return weight_fraction(instance, case.tally).value, None
     payoffs = accepted[instance.optimum]
     if result.objective == "weight":
         down_to = np.cumsum(accepted[instance.order])[np.isin(instance.order, instance.optimum)]
