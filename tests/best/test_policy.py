@@ -43,13 +43,13 @@ def test_the_least_payoff_over_all_orders_is_exactly_the_value(matroid, case):
     assert played == pytest.approx(best.low, abs=1e-9)
 
 
-@pytest.mark.parametrize("information", ["known", "blind"])
-def test_a_policy_from_regret_matching_attains_its_lower_bound(information, monkeypatch):
+@pytest.mark.parametrize(("information", "seconds"), [("known", 1e-9), ("blind", 1e6)])
+def test_an_unfinished_policy_attains_its_lower_bound(information, seconds, monkeypatch):
     monkeypatch.setattr("secbench.workbench.best.solving.MOST_EXACT_VARIABLES", 0)
-    matroid = uniform(2, 4)
-    best = best_possible(matroid, "probability", information, gap=0.01, seconds=1e6)
+    matroid = graph("01 12 20 23")
+    best = best_possible(matroid, "probability", information, gap=0.01, seconds=seconds)
     played = least_payoff(best.algorithm, matroid, permutations(range(4)), "probability")
-    assert best.high - best.low > 1e-6
+    assert 0 < best.low < best.high - 1e-6
     assert played == pytest.approx(best.low, abs=1e-9)
 
 

@@ -28,7 +28,7 @@ CAPTION = " ".join(
     ]
 )
 _AXIS_LABELS = {
-    "probability": "Least probability in the optimum",
+    "probability": "Least acceptance probability in the optimum",
     "weight": "Least share of the optimum’s weight",
 }
 _BOUND_LINES: dict[str | None, dict[str, Any]] = {

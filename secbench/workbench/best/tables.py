@@ -17,6 +17,10 @@ _INFORMATIONS = {
     "blind": "A blind algorithm learns only which sets of arrived elements are independent.",
     "known": "With known, the algorithm learns which element of the matroid each arrival is.",
 }
+_BRACKETS = (
+    "Brackets mark the optimum’s element that is least often accepted or, for weight, the elements"
+    " that weigh about 1 while the others weigh about 0."
+)
 _MARKS = {
     "∗": "Solving ran out of time. More --seconds will narrow these bounds.",
     "†": "Not all weight orders were tried, so a worse one may exist.",
@@ -48,7 +52,7 @@ def worst_table(comparisons: Sequence[Comparison], with_orders: bool) -> Table:
     sentences = list(METHOD)
     if with_orders:
         head.append("heaviest first")
-        sentences.append("In brackets: the least likely element, or those that have the weight.")
+        sentences.append(_BRACKETS)
     else:
         sentences += _meanings(comparisons)
     sections = []
