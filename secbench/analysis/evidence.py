@@ -3,6 +3,8 @@
 It is a table indexed by cell, with these columns:
 
 - `stages`: at how many points the cell could have stopped.
+- `reach`: the most that one trial is taken to accept, in units of the optimum's mean weight. It is
+  1 on fixed weights, and infinite where the weights have no variance.
 - `even_seen`, `even_measured`, `odd_seen`, `odd_measured`: the optimum's worst element, as each
   half of the trials picks it (see `least.Pick`).
 - `weight_fraction/k` and `min_probability/k`: upper bounds that hold for k cells at once. They are
@@ -11,10 +13,11 @@ It is a table indexed by cell, with these columns:
 """
 
 from collections.abc import Sequence
+from math import inf
 
 import pandas as pd
 
-from secbench.analysis import measures
+from secbench.analysis import measures, varying
 from secbench.analysis.cells import CellFacts
 from secbench.analysis.metrics import half_means, metric_mean
 from secbench.engine.tally import Tally
@@ -43,10 +46,17 @@ def evidence_of(cells: Sequence[tuple[CellFacts, Tally, int]], instances: int) -
             for estimate in (measures.weight_fraction, measures.min_probability)
             for size in sizes
         ]
-        rows.append([stages, *by_even, *by_odd, *bounds])
+        rows.append([stages, _reach(tally), *by_even, *by_odd, *bounds])
         of_metrics.append(_of_metrics(facts, tally, stages, sizes))
     table = evidence_table([facts.id for facts, _, _ in cells], rows, sizes)
     return table.join(pd.DataFrame(of_metrics, index=table.index, dtype=float))
+
+
+def _reach(tally: Tally) -> float:
+    if not tally.weights_vary:
+        return 1.0
+    sums = None if varying.why_untestable(tally) else varying.ratio_sums(tally)
+    return tally.trials / sums.b if sums else inf
 
 
 def _of_metrics(facts: CellFacts, tally: Tally, stages: int, sizes: list[int]) -> dict[str, float]:
@@ -60,13 +70,16 @@ def _of_metrics(facts: CellFacts, tally: Tally, stages: int, sizes: list[int]) -
 def evidence_table(cells: list[str], rows: list[list[float]], sizes: list[int]) -> pd.DataFrame:
     bounds = [f"{measure}/{size}" for measure in LEAST_MEASURES for size in sizes]
     index = pd.Index(cells, name="cell", dtype="str")
-    return pd.DataFrame(rows, index=index, columns=["stages", *PICKS, *bounds], dtype=float)
+    return pd.DataFrame(
+        rows, index=index, columns=["stages", "reach", *PICKS, *bounds], dtype=float
+    )
 
 
 def joint_bound_column(evidence: pd.DataFrame, measure: str, cells: int) -> str:
     """Return the column with the tightest upper bounds that hold for so many cells at once."""
     kept = (name.rpartition("/") for name in evidence.columns)
-    sizes = [int(size) for name, _, size in kept if name == measure and int(size) >= cells]
+    sizes = [int(size) for name, _, size in kept if name == measure and size.isdigit()]
+    sizes = [size for size in sizes if size >= cells]
     if not sizes:
         raise ValueError("a worst case takes at most one cell from each instance")
     return f"{measure}/{min(sizes)}"

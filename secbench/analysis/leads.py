@@ -6,7 +6,7 @@ from typing import Any
 
 from secbench.analysis.measures import Estimate
 from secbench.analysis.paired import paired_differences
-from secbench.analysis.results import Measurements, settings_of
+from secbench.analysis.results import Measurements
 
 FALSE_LEAD = 0.05  # the chance that a whole report calls any cell a leader that is not the best
 
@@ -34,7 +34,7 @@ def leads_of(results: Measurements) -> list[Lead]:
     cells = results.summary[results.summary["weight_fraction"].notna()]
     if cells.empty:
         return []
-    contests = cells.groupby([settings_of(cells), "instance_variant"], sort=False)
+    contests = cells.groupby(["setting_variant", "instance_variant"], sort=False)
     fractions = contests["weight_fraction"]
     rivals = max(int((fractions.transform("size") > 1).sum()), 1)
     leaders = cells.loc[fractions.transform("idxmax")]

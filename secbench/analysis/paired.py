@@ -20,20 +20,21 @@ def paired_differences(
     chance `tail`, which is divided among all the pairs of points at which the two could stop.
     """
     ours, theirs = (_residuals(results, side) for side in (cells, others))
-    tails = tail / _stages(results, cells) / _stages(results, others)
+    tails = tail / _evidence(results, cells, "stages") / _evidence(results, others, "stages")
+    reach = np.maximum(_evidence(results, cells, "reach"), _evidence(results, others, "reach"))
     trials = np.minimum(cells["trials"].to_numpy(), others["trials"].to_numpy())
     freedom = np.maximum(np.minimum(trials, ours.shape[1]) - 1, 1)
     error = np.sqrt(((ours - theirs) ** 2).sum(axis=1) * (freedom + 1) / freedom)
-    margin = np.hypot(stdtrit(freedom, tails) * error, np.log(tails) / trials)
+    margin = np.hypot(stdtrit(freedom, tails) * error, reach * np.log(tails) / trials)
     value = cells["weight_fraction"].to_numpy() - others["weight_fraction"].to_numpy()
     low, high = np.maximum(value - margin, -1), np.minimum(value + margin, 1)
     columns = {"difference": value, "difference_low": low, "difference_high": high}
     return pd.DataFrame(columns, index=cells.index)
 
 
-def _stages(results: Measurements, cells: pd.DataFrame) -> Floats:
+def _evidence(results: Measurements, cells: pd.DataFrame, column: str) -> Floats:
     # A cell whose optimum is empty has no evidence, and no difference either.
-    return np.asarray(results._evidence["stages"].reindex(cells["cell"]), dtype=float)
+    return np.asarray(results._evidence[column].reindex(cells["cell"]), dtype=float)
 
 
 def _residuals(results: Measurements, cells: pd.DataFrame) -> Floats:

@@ -35,6 +35,11 @@ def batches_of(
     return means, (cells["trials"].to_numpy()[:, None] - np.arange(batches) - 1) // batches + 1
 
 
-def settings_of(cells: pd.DataFrame) -> "pd.Series[str]":
-    """Return the setting of each summary row. Cells of different settings are never compared."""
-    return cells.get("setting_variant", pd.Series("secretary", index=cells.index))
+def metrics_of(summary: pd.DataFrame) -> list[str]:
+    """Return the columns metric.<name>, without those of their bounds."""
+    columns = set(summary.columns)
+    return [
+        column
+        for column in summary.columns
+        if column.startswith("metric.") and {f"{column}_low", f"{column}_high"} <= columns
+    ]

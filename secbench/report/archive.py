@@ -18,7 +18,11 @@ from secbench.analysis.results import Measurements
 from secbench.errors import InputError
 from secbench.execution.folder import MANIFEST_FILE
 from secbench.planning.manifest import FORMAT
-from secbench.report.migration import recovered_evidence
+from secbench.report.migration import (
+    elements_with_settings,
+    recovered_evidence,
+    summary_with_settings,
+)
 from secbench.report.results import Results
 
 ARCHIVE_FILE = "results.zip"
@@ -64,6 +68,8 @@ def _results_in(archive: ZipFile, folder: Path) -> Results:
         evidence = _read_frame(archive, "evidence").set_index("cell")
     else:
         evidence = recovered_evidence(summary, elements)
+        summary = summary_with_settings(summary, manifest)
+        elements = elements_with_settings(elements)
     times, batches = (
         pd.DataFrame(_read_array(archive, name), index=cells)
         for name in ("arrival_times", "batch_means")

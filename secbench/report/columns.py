@@ -1,18 +1,14 @@
 """What the summary's columns are called in a report."""
 
+from itertools import islice
+
 import pandas as pd
 
 from secbench.report.digits import Row
 
-
-def metrics_of(summary: pd.DataFrame) -> list[str]:
-    """Return the columns metric.<name>, without those of their bounds."""
-    columns = set(summary.columns)
-    return [
-        column
-        for column in summary.columns
-        if column.startswith("metric.") and {f"{column}_low", f"{column}_high"} <= columns
-    ]
+_USUAL = ("setting.order", "random")
+_LONGEST_TEXT = 200
+_MOST_SETTINGS = 6
 
 
 def parameters_text(row: Row, side: str) -> str:
@@ -25,6 +21,18 @@ def parameters_text(row: Row, side: str) -> str:
     return ", ".join(f"{key} = {value}" for key, value in values.items())
 
 
+def unnamed_parameters(summary: pd.DataFrame) -> dict[str, str]:
+    """Return, for the first few settings, the parameters that their variants' names leave out."""
+    found = {}
+    for label, cells in summary.groupby("setting", sort=False):
+        shared = cells.filter(regex=r"^setting\.")
+        shared = shared.loc[:, shared.nunique(dropna=False) == 1]
+        given = {key: value for key, value in shared.iloc[0].items() if (key, value) != _USUAL}
+        if 0 < len(text := parameters_text(given, "setting")) <= _LONGEST_TEXT:
+            found[str(label)] = text
+    return dict(islice(found.items(), _MOST_SETTINGS))
+
+
 def size_text(row: Row) -> str:
     """Return an instance's size, or nothing if it could not be built."""
     return "" if pd.isna(row["n"]) else f"n = {row['n']:,.0f}, rank {row['rank']:,.0f}"
@@ -35,6 +43,23 @@ def state_of(row: Row) -> str:
     return str(row["verdict"] if row["status"] == "ok" else row["status"])
 
 
+def has_remark(summary: pd.DataFrame) -> "pd.Series[bool]":
+    """Say which cells were measured and not refuted, but have something to say of their numbers."""
+    sound = summary["weight_fraction"].notna() & (summary["verdict"] != "refuted")
+    return sound & (summary["message"] != "")
+
+
 def place_of(row: Row, with_setting: bool) -> str:
     """Return a cell's instance, with its setting if that needs saying."""
     return str(row["instance_variant"]) + (f" in {row['setting_variant']}" if with_setting else "")
+
+
+def names_settings(cells: pd.DataFrame) -> bool:
+    """Say whether a report must name its settings, as these cells have one besides the default."""
+    return not is_standard(cells) or cells["setting_variant"].nunique() > 1
+
+
+def is_standard(cells: pd.DataFrame) -> bool:
+    """Say whether all cells have the instance's weights in random order."""
+    usual = (cells["setting"] == "secretary") & (cells["setting.order"] == "random")
+    return bool((usual & ~cells["weights_vary"]).all())

@@ -58,7 +58,7 @@ def digits_of(value: float, low: float, high: float, usual_places: int = 0) -> D
     places = _places(value, narrow, wide, size)
     places += places < usual_places
     shown = _rounded(value, places, ROUND_HALF_EVEN)
-    if isinf(wide) or wide > _LOPSIDED * narrow:
+    if isinf(wide) or low == 0 or wide > _LOPSIDED * narrow:
         ends = _rounded(low, places, ROUND_FLOOR), _rounded(high, places, ROUND_CEILING)
         return Digits(shown, "[{}, {}]".format(*ends))
     centre = float(shown.replace("−", "-").replace(",", ""))
@@ -98,6 +98,13 @@ def absence(row: Row, measure: str) -> str:
     if not isnan(row[measure]):
         return ""
     return "no optimum" if isnan(row["weight_fraction"]) else "not measured"
+
+
+def is_unsettled(row: Row, measure: str) -> bool:
+    """Say whether a value has no interval that tells anything, as when weights lack a variance."""
+    if measure in ("weight_fraction", "competitive_ratio"):
+        return bool(row["weight_fraction_low"] == 0 and row["weight_fraction_high"] == 1)
+    return not isnan(row[measure]) and isnan(row.get(f"{measure}_low", 0))
 
 
 def claim_text(row: Row) -> str:

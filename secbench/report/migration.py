@@ -1,5 +1,6 @@
 """Bringing the results of a report in format 1 up to date. Its stored numbers stay as they are."""
 
+import tomllib
 from math import nan
 from typing import Any
 
@@ -10,6 +11,30 @@ from scipy.special import betainc, betaincc
 from secbench.analysis.evidence import PICKS, evidence_table, group_sizes
 from secbench.analysis.intervals import count_bounds, mean_interval
 from secbench.analysis.measures import TAIL
+
+
+def summary_with_settings(summary: pd.DataFrame, manifest: dict[str, Any]) -> pd.DataFrame:
+    """Return the summary with the columns that came with settings, where a new run has them."""
+    tables = tomllib.loads(manifest["experiment"]["text"]).get("algorithms", [])
+    summary = summary.assign(
+        setting_variant="secretary",
+        algorithm_name=summary["algorithm"].map(lambda label: _plugin_name(label, tables)),
+        weights_vary=False,
+    )
+    summary.insert(list(summary).index("instance") + 1, "setting", "secretary")
+    summary.insert(list(summary).index("draw"), "setting.order", "random")
+    return summary
+
+
+def _plugin_name(label: str, tables: list[dict[str, Any]]) -> str:
+    """Return the name of the algorithm that the experiment gave this label, if only one has it."""
+    first, *others = [table["name"] for table in tables if table.get("label") == label] or [label]
+    return first if isinstance(first, str) and all(name == first for name in others) else label
+
+
+def elements_with_settings(elements: pd.DataFrame) -> pd.DataFrame:
+    chance = elements["optimal"].astype(float)
+    return elements.assign(optimal_probability=chance, setting="secretary")
 
 
 def recovered_evidence(summary: pd.DataFrame, elements: pd.DataFrame) -> pd.DataFrame:
@@ -29,7 +54,7 @@ def recovered_evidence(summary: pd.DataFrame, elements: pd.DataFrame) -> pd.Data
             count_bounds(element["accepted"], trials, tail / size / cell["optimum_size"])[1]
             for size in sizes
         ]
-        rows.append([stages, *[nan] * len(PICKS), *fraction, *probability])
+        rows.append([stages, 1.0, *[nan] * len(PICKS), *fraction, *probability])
     return evidence_table([cell["cell"] for cell in cells], rows, sizes)
 
 

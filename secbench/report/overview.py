@@ -2,10 +2,16 @@
 
 import pandas as pd
 
-from secbench.analysis.results import FAILED, settings_of
-from secbench.report.columns import metrics_of, place_of, size_text, state_of
+from secbench.analysis.results import FAILED, metrics_of
+from secbench.report.columns import (
+    has_remark,
+    names_settings,
+    place_of,
+    size_text,
+    state_of,
+    unnamed_parameters,
+)
 from secbench.report.digits import Row, absence, claim_text, estimate_text
-from secbench.report.ranking import names_settings
 
 _MOST_MESSAGES = 20
 
@@ -15,7 +21,7 @@ def cells_table(summary: pd.DataFrame, most: int) -> tuple[list[str], list[list[
     measures = ["weight_fraction", "min_probability", *metrics_of(summary)]
     names = ["weight fraction", "min probability", *(m.partition(".")[2] for m in measures[2:])]
     named = names_settings(summary)
-    places = summary.groupby([settings_of(summary), "instance_variant"], sort=False).ngroup()
+    places = summary.groupby(["setting_variant", "instance_variant"], sort=False).ngroup()
     shown = places.sort_values(kind="stable")[:most]
     lines: list[list[str]] = []
     for _, group in summary.loc[shown.index].groupby(shown):
@@ -24,7 +30,9 @@ def cells_table(summary: pd.DataFrame, most: int) -> tuple[list[str], list[list[
         lines += [_line(row, measures) for row in rows]
     rest = len(summary) - most
     notes = [f"… and {rest:,} more cells, in the summary."] if rest > 0 else []
-    return ["algorithm", *names, "guarantee", "verdict"], lines, notes + _messages(summary, named)
+    notes += [f"The setting {s} has {text}." for s, text in unnamed_parameters(summary).items()]
+    notes += _messages(summary, named)
+    return ["algorithm", *names, "guarantee", "verdict"], lines, notes
 
 
 def _line(row: Row, measures: list[str]) -> list[str]:
@@ -34,11 +42,12 @@ def _line(row: Row, measures: list[str]) -> list[str]:
 
 
 def _messages(summary: pd.DataFrame, with_setting: bool) -> list[str]:
-    """Return why cells were skipped, were refuted, or failed."""
-    status = summary["status"]
+    """Return why cells were skipped, need care, were refuted, or failed."""
+    status, refuted = summary["status"], summary["verdict"] == "refuted"
+    kinds = [("", status == "skipped"), ("note", has_remark(summary)), ("", refuted)]
     return [
-        f"{state_of(row)}: {row['algorithm_variant']} on {place_of(row, with_setting)}:"
+        f"{word or state_of(row)}: {row['algorithm_variant']} on {place_of(row, with_setting)}:"
         f" {row['message']}"
-        for chosen in (status == "skipped", summary["verdict"] == "refuted", status.isin(FAILED))
+        for word, chosen in [*kinds, ("", status.isin(FAILED))]
         for row in summary[chosen].head(_MOST_MESSAGES).to_dict("records")
     ]

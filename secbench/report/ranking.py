@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import pandas as pd
 
-from secbench.analysis.results import settings_of
-from secbench.report.digits import Row, counted, estimate_of, interval_text
+from secbench.report.columns import names_settings
+from secbench.report.digits import Row, counted, estimate_of, interval_text, is_unsettled
 
 ONLY_A_BOUND = (
     "A measured worst case is only a bound: an instance that was not tried may be worse, and the"
@@ -22,7 +22,7 @@ _MOST_ROWS = 60
 class Ranking:
     """Rows of `results.worst` with the same setting, information and instances, the best first.
 
-    Algorithms that failed somewhere, or were measured nowhere, are listed but not ranked.
+    Algorithms that failed somewhere, or have no worst case to go by, are listed but not ranked.
     """
 
     setting: str
@@ -45,33 +45,28 @@ class Ranking:
 def rankings_of(summary: pd.DataFrame, worst: pd.DataFrame) -> list[Ranking]:
     """Divide the worst cases into rankings. Each setting's largest one comes first."""
     ran = summary[summary["weight_fraction"].notna()]
-    own = ran.groupby([settings_of(ran), "algorithm_variant"])["instance_variant"].agg(frozenset)
-    totals = ran.groupby(settings_of(ran))["instance_variant"].nunique()
+    own = ran.groupby(["setting_variant", "algorithm_variant"])["instance_variant"].agg(frozenset)
+    totals = ran.groupby("setting_variant")["instance_variant"].nunique()
     named = names_settings(summary)
     groups: dict[str, dict[tuple[str, frozenset[str]], list[Row]]] = {}
-    for setting, row in zip(settings_of(worst), worst.to_dict("records"), strict=True):
-        key: tuple[str, frozenset[str]] = ("failed" if row["failed"] else "", frozenset())
-        if row["instances"] and not row["failed"]:
+    for row in worst.to_dict("records"):
+        setting = row["setting_variant"]
+        key: tuple[str, frozenset[str]] = (_why_not_ranked(row), frozenset())
+        if not key[0]:
             key = (row["information"], own[setting, row["algorithm_variant"]])
         groups.setdefault(setting, {}).setdefault(key, []).append(row)
     return [
         Ranking(
             setting if named else "",
-            _title(information, instances, int(totals.get(setting, 0))),
+            _title(heading, instances, int(totals[setting])) if instances else heading,
             rows,
             bool(instances),
         )
         for setting, found in groups.items()
-        for (information, instances), rows in sorted(
+        for (heading, instances), rows in sorted(
             found.items(), key=lambda group: (-len(group[0][1]), -len(group[1]))
         )
     ]
-
-
-def names_settings(summary: pd.DataFrame) -> bool:
-    """Say whether a report must name its settings, as it has one besides the default."""
-    default = {"setting_variant": "secretary", "setting.order": "random"}
-    return any((summary[key] != value).any() for key, value in default.items() if key in summary)
 
 
 def worst_text(row: Row, measure: str) -> str:
@@ -105,9 +100,17 @@ def ranking_table(rankings: list[Ranking]) -> tuple[list[str], list[list[str]], 
     return header, lines, [*dict.fromkeys(notes), ONLY_A_BOUND]
 
 
+def _why_not_ranked(row: Row) -> str:
+    if row["failed"]:
+        return "Not ranked: failed on some instance"
+    if not row["instances"]:
+        return "Measured on no instance"
+    if is_unsettled(row, "weight_fraction"):
+        return "Not ranked: the weights have no variance, so the weight fraction may never settle"
+    return ""
+
+
 def _title(information: str, instances: frozenset[str], total: int) -> str:
-    if not instances:
-        return "Not ranked: failed on some instance" if information else "Measured on no instance"
     if len(instances) == total:
         return f"Information: {information}, on {'all ' * (total > 1)}{counted(total, 'instance')}"
     return f"Information: {information}, on only {len(instances):,} of {total:,} instances"

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from secbench.analysis.results import Measurements
+from secbench.analysis.results import Measurements, metrics_of
 from secbench.analysis.worst import worst_table
 from secbench.execution.folder import claimed
-from secbench.report.columns import metrics_of
+from secbench.report.columns import names_settings
 from secbench.report.digits import estimate_text
 from secbench.report.notebook import html_table
 from secbench.report.overview import cells_table
-from secbench.report.ranking import names_settings, ranking_table, rankings_of
+from secbench.report.ranking import ranking_table, rankings_of
 
 _MOST_SHOWN = 60
 

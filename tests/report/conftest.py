@@ -1,4 +1,4 @@
-"""One awkward experiment, run once for all tests that only read its report."""
+"""Experiments that are run once, for all tests that only read their results."""
 
 import pytest
 
@@ -19,6 +19,35 @@ def awkward(tmp_path_factory):
     assert [r for r in remarks if "cells failed" not in r and "no installed font" not in r] == []
     plugin.unlink()
     return results
+
+
+@secbench.metric("surplus")
+def surplus(trial):
+    return 100.0 * (len(trial.accepted) - len(trial.optimum))
+
+
+@secbench.algorithm("trust", needs=["predictions"])
+def trust(game):
+    predicted = game.advice("predictions")
+    favourite = max(game.labels, key=predicted.__getitem__)
+    for element in game:
+        if game.label(element) == favourite:
+            game.accept(element)
+
+
+@pytest.fixture(scope="session")
+def settings():
+    """Results in five settings, with two metrics."""
+    tables = [
+        {"name": "secretary"},
+        {"name": "iid", "law": "uniform"},
+        {"name": "predictions", "error": [0.0, 0.4, 0.9]},
+    ]
+    instances = {"matroid": "uniform", "n": [4, 6], "rank": 1}
+    metrics = ["best", surplus]
+    return secbench.evaluate(
+        [trust, "singla", "first-fit"], instances, settings=tables, metrics=metrics, trials=300
+    )
 
 
 @pytest.fixture

@@ -38,7 +38,6 @@ BAD = [
     ('kind = "heatmap"\ny = "algorithm.p"', 'Write rows = "algorithm.p"'),
     ('kind = "heatmap"\nrows = "q"', 'rows: "q" is no column'),
     ('kind = "comparison"\ny = "metric.best"', "List it in metrics"),
-    ('kind = "comparison"\ny = "metric.best"\nworst = true', "has no worst case"),
     ('kind = "comparison"\nworst = "hat"', "worst:"),
     ('kind = "comparison"\ncolours = { singla = "reddish" }', "is no colour"),
     ('kind = "comparison"\ncolors = { singal = "red" }', 'Did you mean "singla"?'),

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import secbench
-from secbench.report.migration import recovered_evidence
+from secbench.report.migration import recovered_evidence, summary_with_settings
 
 RELEASE = Path(__file__).parents[1] / "release/c7ccc81"
 
@@ -28,10 +28,31 @@ def test_stages_and_joint_bounds_are_recovered_from_the_intervals(precision):
     assert (recovered["min_probability/7"] >= true["min_probability/7"] - 0.002).all()
 
 
-def test_a_released_report_has_the_worst_case_of_a_new_run_and_says_what_it_lacks(tmp_path):
+@pytest.fixture(scope="module")
+def rerun(tmp_path_factory):
+    return secbench.run(RELEASE / "small.toml", out=tmp_path_factory.mktemp("rerun"), jobs=1)
+
+
+def test_a_released_report_has_the_columns_of_a_new_run(rerun):
+    old, new = secbench.load(RELEASE / "report"), rerun
+    for before, now, added in [
+        (old.summary, new.summary, "^setting|algorithm_name|weights_vary"),
+        (old.elements, new.elements, "setting|optimal_probability"),
+    ]:
+        assert list(before) == list(now)
+        pd.testing.assert_frame_equal(before.filter(regex=added), now.filter(regex=added))
+
+
+def test_a_labelled_algorithm_gets_its_name_back():
+    text = 'algorithms = [{ name = "singla", label = "theirs" }, { name = "virtual" }]'
+    summary = pd.DataFrame({"algorithm": ["theirs", "virtual"], "instance": "hat", "draw": 0})
+    found = summary_with_settings(summary, {"experiment": {"text": text}})
+    assert list(found["algorithm_name"]) == ["singla", "virtual"]
+
+
+def test_a_released_report_has_the_worst_case_of_a_new_run_and_says_what_it_lacks(rerun, tmp_path):
     old = shutil.copytree(RELEASE / "report", tmp_path / "old")
-    secbench.run(RELEASE / "small.toml", out=tmp_path / "new", jobs=1)
-    new = secbench.load(tmp_path / "new").worst
+    new = rerun.worst
     before = secbench.load(old).worst
     secbench.redraw(old)
     for worst in (before, secbench.load(old).worst, pd.read_csv(old / "worst.csv")):

@@ -22,7 +22,7 @@ def simulated(first, second):
         columns = {"cell": cells, "trials": trials, "weight_fraction": shares.mean(axis=1)}
         rows.append(pd.DataFrame(columns))
     batches = pd.concat(means)
-    evidence = pd.DataFrame({"stages": 1}, index=batches.index)
+    evidence = pd.DataFrame({"stages": 1, "reach": 1}, index=batches.index)
     return secbench.Results(None, None, None, batches, _evidence=evidence), *rows
 
 

@@ -102,7 +102,8 @@ def test_only_clear_leaders_are_bold(paper):
     rows, caption = rows_of(paper, "weight-fraction")
     bold = {name: [cell.startswith("**") for cell in cells] for name, cells in rows.items()}
     assert all(sum(marks) <= 1 for marks in bold.values()) and "paired test" in caption
-    assert bold["$U_{k , 1 2}$ (rank=4)"] == [name == "first-fit" for name in rows[""]]
+    (easy,) = (marks for name, marks in bold.items() if name.endswith("(rank=4)"))
+    assert easy == [name == "first-fit" for name in rows[""]]
     assert "**" not in (paper.folder / "tables/min-probability.md").read_text("utf-8")
 
 

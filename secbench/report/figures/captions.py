@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from secbench.analysis.results import FAILED
+from secbench.report.columns import is_standard
 from secbench.report.digits import counted
 from secbench.report.figures.columns import parameters_of, short_name, value_text
 from secbench.report.figures.selection import ONE_RULE, PLACE, is_partial
@@ -52,12 +53,6 @@ def circumstances(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iter
     if len(refuted := cells[cells["verdict"] == "refuted"]) and spec.guarantees:
         names = cell_names(refuted, labels, cells["setting_variant"].nunique() > 1)
         yield f"The trials refute the guarantee of {listed(names, 3, 'cell', '; ')}."
-
-
-def is_standard(cells: pd.DataFrame) -> bool:
-    """Return whether all cells have fixed weights in random order."""
-    order = cells.get("setting.order", pd.Series(["random"]))
-    return bool((cells["setting"] == "secretary").all() and (order == "random").all())
 
 
 def _setting(cells: pd.DataFrame, labels: Labels) -> Iterator[str]:

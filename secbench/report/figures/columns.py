@@ -18,23 +18,8 @@ _FACTS = {
 }
 
 
-def completed(summary: pd.DataFrame) -> pd.DataFrame:
-    """Return a summary with the columns that one from an earlier secbench lacks."""
-    usual: dict[str, Any] = {
-        "setting": "secretary",
-        "setting_variant": "secretary",
-        "weights_vary": False,
-        "algorithm_name": summary["algorithm"],
-    }
-    return summary.assign(**{key: value for key, value in usual.items() if key not in summary})
-
-
 def parameters_of(summary: pd.DataFrame, dimension: str) -> list[str]:
     return [column for column in summary.columns if column.startswith(f"{dimension}.")]
-
-
-def metrics_of(summary: pd.DataFrame) -> list[str]:
-    return [column for column in parameters_of(summary, "metric") if f"{column}_low" in summary]
 
 
 def columns_of(summary: pd.DataFrame, dimension: str) -> list[str]:

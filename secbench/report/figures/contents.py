@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from secbench.analysis.results import metrics_of
 from secbench.errors import InputError, at, suggest
-from secbench.report.figures.columns import completed, metrics_of, series_names
+from secbench.report.figures.columns import series_names
 from secbench.report.figures.defaults import default_tables
 from secbench.report.figures.selection import baseline_of, select
 from secbench.report.figures.specs import FigureSpec, spec_from
@@ -22,7 +23,6 @@ def checked_spec(
     table: Mapping[str, Any], summary: pd.DataFrame, count_queries: bool
 ) -> FigureSpec:
     """Return a table's spec, or refuse it. The summary may be one from before any trial."""
-    summary = completed(summary)
     spec = spec_from(table, count_queries)
     rows = select(summary, spec, Labels({}))
     _check_metric(spec.y, summary)
@@ -42,7 +42,7 @@ def planned_figures(
     if len(tables) > MAX_FIGURES:
         raise InputError(f"figures: there are {len(tables):,}, and the limit is {MAX_FIGURES}.")
     if not tables:
-        defaults = default_tables(completed(summary), count_queries)
+        defaults = default_tables(summary, count_queries)
         return _named([spec_from(table, count_queries) for table in defaults])
     specs: list[FigureSpec] = []
     for number, table in enumerate(tables, 1):

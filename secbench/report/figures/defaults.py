@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from secbench.report.figures.columns import DIMENSIONS, is_numeric, metrics_of, parameters_of
+from secbench.analysis.results import metrics_of
+from secbench.report.figures.columns import DIMENSIONS, is_numeric, parameters_of
 
 _MOST_COMPARED = 12
 _MOST_PANELS = 6

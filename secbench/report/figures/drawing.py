@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from secbench.analysis.results import Measurements
 from secbench.report.csv_files import write_csv
 from secbench.report.figures.captions import circumstances
-from secbench.report.figures.columns import completed
 from secbench.report.figures.given_axes import GivenAxes
 from secbench.report.figures.kinds.arrivals import arrivals
 from secbench.report.figures.kinds.comparison import comparison
@@ -62,7 +61,6 @@ class Drawing:
 def draw(results: Measurements, spec: FigureSpec, ax: Any = None) -> Drawing:
     """Draw a figure, in `ax` if given, or raise InputError if its cells have nothing to show."""
     labels = Labels(results.manifest)
-    results = replace(results, summary=completed(results.summary))
     if not labels.math:
         texts: dict[str, Any] = {
             key: escaped(text) for key in FIGURE_TEXTS if (text := getattr(spec, key))

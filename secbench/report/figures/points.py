@@ -13,6 +13,7 @@ from secbench.report.figures.specs import COSTS, FigureSpec
 from secbench.report.mathematics import escaped
 
 CELL_NAMES = ("cell", "algorithm_variant", "instance_variant", "setting_variant")
+_NOTHING = dict.fromkeys(("value", "low", "high", "claim"), np.nan) | {"instances": 0}
 
 
 def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
@@ -92,11 +93,15 @@ def _worst_point(results: Measurements, cells: pd.DataFrame, measure: str) -> di
     ran = cells[cells["absent"] == ""]
     if ran.empty:
         failed_first = cells.sort_values("absent", key=lambda why: why != "failed", kind="stable")
-        return failed_first.iloc[0].to_dict() | {"claim": np.nan, "instances": 0}
+        return failed_first.iloc[0].to_dict() | _NOTHING
     if measure in COSTS:
         row = ran.iloc[int(ran["value"].to_numpy().argmax())].to_dict()
     else:
         worst = worst_case(results, cells)
+        if not worst[f"{measure}_instance"]:  # a metric that lacks an interval somewhere
+            why = "no interval" if worst["instances"] else "no optimum"
+            return ran.iloc[0].to_dict() | _NOTHING | {"absent": why}
+        ran = ran[ran["weight_fraction"].notna()]
         row = ran[ran["instance_variant"] == worst[f"{measure}_instance"]].iloc[0].to_dict()
         ends = {"value": "", "low": "_low", "high": "_high"}
         row |= {column: worst[measure + end] for column, end in ends.items()}

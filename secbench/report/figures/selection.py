@@ -25,7 +25,7 @@ ONE_RULE = ["algorithm_variant", "setting_variant"]  # no worst case mixes two o
 
 
 def select(summary: pd.DataFrame, spec: FigureSpec, labels: Labels) -> pd.DataFrame:
-    """Return the chosen rows of a completed summary, with the columns of PLACE added as markup.
+    """Return the chosen rows of a summary, with the columns of PLACE added as markup.
 
     "algorithm", "instance" and "setting" stand for the label, and those parameters that the figure
     shows nowhere else. One for which the figure has no place goes into the panels' titles. Only

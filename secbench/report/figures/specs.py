@@ -106,11 +106,6 @@ def spec_from(table: Mapping[str, Any], count_queries: bool) -> FigureSpec:
             f'y: "{spec.y}" needs counted queries. Put count_queries = true at the top of the'
             " experiment, and run it."
         )
-    if spec.worst and spec.y.startswith("metric."):
-        raise InputError(
-            f'worst: "{spec.y}" has no worst case, since a metric does not say whether more is'
-            " better. Remove worst, or choose another y."
-        )
     return spec
 
 

@@ -28,12 +28,15 @@ def measure_label(spec: FigureSpec, rows: pd.DataFrame) -> str:
     label = _wording(spec.y, rows)[0]
     if not spec.worst:
         return label
+    if spec.y.startswith("metric."):  # nothing says that less of a metric is worse
+        return f"Least m{label[1:]}"
     return f"Worst-case {label if label.startswith('E[') else label[0].lower() + label[1:]}"
 
 
 def measure_phrase(spec: FigureSpec, rows: pd.DataFrame) -> str:
     """Return the measure's definition, to follow "the"."""
-    return "worst-case " * spec.worst + _wording(spec.y, rows)[1]
+    worst = "least " if spec.y.startswith("metric.") else "worst-case "
+    return worst * spec.worst + _wording(spec.y, rows)[1]
 
 
 def column_label(column: str, rows: pd.DataFrame) -> str:
@@ -56,7 +59,7 @@ def parameter_name(column: str) -> str:
 def _wording(measure: str, rows: pd.DataFrame) -> tuple[str, str]:
     if measure not in _MEASURES:
         name = escaped(short_name(measure))
-        return f"Mean of “{name}”", f"mean of the metric “{name}” over the trials"
+        return f"Mean of “{name}”", f"mean of the metric “{name}”"
     label, phrase = _MEASURES[measure]
     if rows["weights_vary"].any():
         label = label.replace("OPT", "E[OPT]")

@@ -12,10 +12,17 @@ import tomli_w
 from markupsafe import Markup
 
 from secbench.analysis.leads import FALSE_LEAD, Lead
-from secbench.analysis.results import FAILED, Measurements, settings_of
+from secbench.analysis.results import FAILED, Measurements, metrics_of
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.report import ranking
-from secbench.report.columns import metrics_of, parameters_text, size_text, state_of
+from secbench.report.columns import (
+    has_remark,
+    names_settings,
+    parameters_text,
+    size_text,
+    state_of,
+    unnamed_parameters,
+)
 from secbench.report.digits import claim_text, counted, estimate_text, interval_text
 from secbench.report.mathematics import Labels, Piece
 
@@ -41,6 +48,8 @@ def page_of(
     summary, run = results.summary, results.manifest["experiment"]
     refuted, failed = summary["verdict"] == "refuted", summary["status"].isin(FAILED)
     skipped = summary["status"] == "skipped"
+    troubles = {"refuted": refuted, "failed": failed, "skipped": skipped}
+    troubles["remarked"] = has_remark(summary)
     # If the table must leave cells out, it keeps those that need attention.
     kept = (~(refuted | failed)).sort_values(kind="stable").index[:_MOST_CELLS].sort_values()
     template = _environment(Labels(results.manifest)).get_template("report.html")
@@ -52,21 +61,19 @@ def page_of(
         total=len(summary),
         trials=int(summary["trials"].sum()),
         claims=int((summary["verdict"] != "none").sum()),
-        troubles={
-            name: _listed(summary[chosen], _MOST_LISTED)
-            for name, chosen in (("refuted", refuted), ("failed", failed), ("skipped", skipped))
-        },
+        troubles={name: _listed(summary[cells], _MOST_LISTED) for name, cells in troubles.items()},
         rankings=ranking.rankings_of(summary, worst),
         remarks=list(filter(None, worst.loc[worst["failed"] == 0, "note"].unique())),
+        setting_parameters=unnamed_parameters(summary),
         leads=leads,
         mixed=summary["information"].nunique() > 1,
-        with_settings=ranking.names_settings(summary),
+        with_settings=names_settings(summary),
         metrics=metrics_of(summary),
         exhibits=exhibits,
         cells=summary.loc[kept].to_dict("records"),
         algorithms=_listed(summary.drop_duplicates("algorithm_variant"), _MOST_DESCRIBED),
         instances=_listed(summary.drop_duplicates("instance_variant"), _MOST_DESCRIBED),
-        settings=_listed(summary[~settings_of(summary).duplicated()], _MOST_DESCRIBED),
+        settings=_listed(summary.drop_duplicates("setting_variant"), _MOST_DESCRIBED),
     )
 
 

@@ -9,10 +9,9 @@ import pandas as pd
 
 from secbench.analysis.leads import FALSE_LEAD
 from secbench.analysis.measures import MEASURES
-from secbench.analysis.results import FAILED, settings_of
-from secbench.report.columns import metrics_of, parameters_text
-from secbench.report.digits import Row, absence, digits_of, estimate_of
-from secbench.report.ranking import names_settings
+from secbench.analysis.results import FAILED, metrics_of
+from secbench.report.columns import names_settings, unnamed_parameters
+from secbench.report.digits import Row, absence, digits_of, estimate_of, is_unsettled
 from secbench.report.tables.guarantees import CLAIMED, claim_on, guarantee_entry
 from secbench.report.tables.table import Entry, Line, Section, Table, name
 
@@ -23,6 +22,10 @@ _TITLES = {
     "competitive_ratio": "Competitive ratio (lower is better)",
     "min_probability": "Least acceptance probability in the optimum",
 }
+_WHERE_WEIGHTS_VARY = (
+    "Where weights vary, the expected accepted weight is compared with the expected optimum.",
+    "Where weights vary, it is over each trial’s heaviest optimal element, its second and so on.",
+)
 _FACTS = ("information", "guarantee")
 _REFUTED, _PARTIAL = "†", "‡"
 _MARKS = {
@@ -45,9 +48,8 @@ def table_of(summary: pd.DataFrame, worst: pd.DataFrame, measure: str, leaders: 
     turned = len(algorithms) > (12 if len(instances) <= 4 else max(len(instances), _MOST_COLUMNS))
     algorithms = algorithms[: _MOST_ROWS if turned else _MOST_COLUMNS]
     instances = instances[: _MOST_COLUMNS if turned else _MOST_ROWS]
-    settings = settings_of(summary).unique()[
-        : _MOST_ROWS // len(algorithms if turned else instances)
-    ]
+    most_settings = _MOST_ROWS // len(algorithms if turned else instances)
+    settings = summary["setting_variant"].unique()[:most_settings]
     bold = leaders if measure in ("weight_fraction", "competitive_ratio") else set()
     grids = []
     for setting in settings:
@@ -56,13 +58,13 @@ def table_of(summary: pd.DataFrame, worst: pd.DataFrame, measure: str, leaders: 
             _column(cells[algorithm], cases[algorithm][0], instances, measure, bold)
             for algorithm in algorithms
         ]
-        last = "least" if measure.startswith("metric.") else "worst case"
+        last = "least mean" if measure.startswith("metric.") else "worst case"
         stub = [*map(Entry, _FACTS), *map(name, instances), Entry(last)]
         grids.append([list(line) for line in zip(stub, *columns, strict=True)])
 
     remarks = [*_opening(summary, measure)]
     kept = _telling_rows(grids, remarks)
-    titles = list(settings) if names_settings(summary) else [""]
+    titles = _titles(summary)[: len(settings)] if names_settings(summary) else [""]
     if turned:
         head = [Entry(""), *(name(grids[0][number][0].text) for number in kept)]
         sections = [
@@ -74,6 +76,8 @@ def table_of(summary: pd.DataFrame, worst: pd.DataFrame, measure: str, leaders: 
         sections = [_section(title, grid, kept) for title, grid in zip(titles, grids, strict=True)]
     table = Table(head, sections, "")
     remarks += _legend(table)
+    if any(is_unsettled(row, measure) for row in summary.to_dict("records")):
+        remarks.append("Where trials lack a variance, no interval pins the value down.")
     if (shown := len(algorithms) * len(instances) * len(settings)) < len(summary):
         remarks.append(f"Shows {shown:,} of {len(summary):,} cells; the worst case is over all.")
     if measure == "min_probability":
@@ -81,9 +85,19 @@ def table_of(summary: pd.DataFrame, worst: pd.DataFrame, measure: str, leaders: 
     return replace(table, caption=" ".join(filter(None, remarks)))
 
 
+def _titles(summary: pd.DataFrame) -> list[str]:
+    """Return each setting's name, with the parameters that the name leaves out."""
+    rest = unnamed_parameters(summary)
+    firsts = summary.drop_duplicates("setting_variant")
+    return [
+        f"{variant} [{rest[label]}]" if label in rest else variant
+        for label, variant in zip(firsts["setting"], firsts["setting_variant"], strict=True)
+    ]
+
+
 def _by_algorithm(frame: pd.DataFrame, setting: str) -> dict[str, list[Row]]:
     rows: dict[str, list[Row]] = {}
-    for row in frame[settings_of(frame) == setting].to_dict("records"):
+    for row in frame[frame["setting_variant"] == setting].to_dict("records"):
         rows.setdefault(row["algorithm_variant"], []).append(row)
     return rows
 
@@ -107,7 +121,7 @@ def _column(
     statuses = {row["status"] for row in cells}
     if statuses & set(FAILED):
         return [*entries, Entry("failed")]
-    if measure not in worst or isnan(worst[measure]):
+    if isnan(worst[measure]):
         return [*entries, Entry("skipped" if statuses == {"skipped"} else "–")]
     last = _number(worst, measure, places)
     return [*entries, last._replace(marks=_PARTIAL * ("skipped" in statuses))]
@@ -153,12 +167,16 @@ def _opening(summary: pd.DataFrame, measure: str) -> Iterator[str]:
         yield f"Mean of the metric {measure.removeprefix('metric.')}, with 95% intervals."
     else:
         yield f"{_TITLES[measure]}, with 95% intervals."
-    if names_settings(summary) and settings_of(summary).nunique() == 1:
-        parameters = parameters_text(summary.iloc[0].to_dict(), "setting")
-        yield f"The setting has {parameters}." if 0 < len(parameters) < 200 else ""
-    yield "An instance that was not tried may be worse than the worst case."
+        if summary["weights_vary"].any():
+            yield _WHERE_WEIGHTS_VARY[measure == "min_probability"]
+    if measure.startswith("metric."):
+        last = "least mean"
+        yield "An instance that was not tried may have a lower mean than the least here."
+    else:
+        last = "worst case"
+        yield "An instance that was not tried may be worse than the worst case."
     if measure != "queries_max" and summary["instance_variant"].nunique() > 1:
-        yield "The worst case is corrected for selection, so it need not equal an entry."
+        yield f"The {last} is corrected for selection bias, so it need not equal an entry."
 
 
 def _legend(table: Table) -> Iterator[str]:

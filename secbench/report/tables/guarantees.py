@@ -17,7 +17,7 @@ def claim_on(row: Row, measure: str) -> tuple[str, float] | None:
     if kind == measure or (kind, measure) == ("probability", "min_probability"):
         return "=" if exact else "≥", value
     # Where weights vary, a claim for each place of the optimum does not bound a ratio of means.
-    if kind != "weight" and (kind != "probability" or row.get("weights_vary")):
+    if kind != "weight" and (kind != "probability" or row["weights_vary"]):
         return None
     exact = exact and kind == "weight"  # an equality for elements only bounds the weight
     if measure == "weight_fraction":

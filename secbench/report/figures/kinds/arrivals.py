@@ -5,9 +5,9 @@ import pandas as pd
 
 from secbench.analysis.results import Measurements
 from secbench.engine.tally import TIME_BINS
+from secbench.report.columns import is_standard
 from secbench.report.digits import absence
 from secbench.report.figures import marks
-from secbench.report.figures.captions import is_standard
 from secbench.report.figures.panels import MOST_SERIES, Drawn, Panels
 from secbench.report.figures.points import CELL_NAMES, worst_cells
 from secbench.report.figures.series import series_styles

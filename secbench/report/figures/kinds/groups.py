@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from secbench.report.figures import marks
 from secbench.report.figures.panels import MOST_SERIES, Drawn, Panels
 from secbench.report.figures.series import SeriesStyle, series_styles
+from secbench.report.figures.specs import COSTS
 from secbench.report.figures.style import FAINT, ONE_COLUMN
 from secbench.report.figures.terms import column_label
 from secbench.report.figures.wrapping import LINE, fitted, line_count, longest_word, width_of
@@ -93,10 +94,9 @@ class Groups:
 
     def _lay_sideways(self, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[tuple[str, list[str]]]]:
         panels = self.panels
-        if (
-            panels.spec.worst and rows["panel"].nunique() == 1
-        ):  # rank those that met all instances first
-            more_is_better = panels.spec.y in ("weight_fraction", "min_probability")
+        if panels.spec.worst and rows["panel"].nunique() == 1:
+            # Those that met all instances are ranked first.
+            more_is_better = panels.spec.y not in ("competitive_ratio", *COSTS)
             order = {"instances": False, "value": not more_is_better}
             rows = rows.sort_values(list(order), ascending=list(order.values()), kind="stable")
         widest = min(panels.width * 0.6, 2.6)

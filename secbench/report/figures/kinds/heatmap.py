@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
 from secbench.analysis.results import Measurements
-from secbench.report.digits import decimals
+from secbench.report.digits import decimals, is_unsettled
 from secbench.report.figures.columns import DIMENSIONS, is_numeric, parameters_of
 from secbench.report.figures.panels import Drawn, Panels
 from secbench.report.figures.points import points_of, table_behind
@@ -46,6 +46,7 @@ def with_rows(summary: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Figure
 def heatmap(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
     spec = panels.spec
     rows = points_of(results, cells, spec)
+    rows["unsettled"] = [is_unsettled(row, spec.y) for row in rows.to_dict("records")]
     if not spec.rows:  # all that x does not show
         rows = rows.assign(row=rows["panel"], panel="")
     ordered = [c for c in (spec.rows, spec.x) if c and is_numeric(rows[c])]
@@ -134,6 +135,8 @@ def _write_cells(
         elif not text:
             text = _number(row["value"], places) if numbers else ""
             colour = "white" if scale(row["value"]) < 0.55 else INK
+            if row["unsettled"]:
+                text, signs["~"] = f"~{text}", "a value that the trials do not pin down"
         if row["refuted"]:
             text, signs["†"] = f"{text}†", "a refuted guarantee"
         if text:
