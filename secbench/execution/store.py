@@ -33,6 +33,7 @@ _INSTANCES = """
 CREATE TABLE instances (key TEXT PRIMARY KEY, record BLOB NOT NULL, checksum INTEGER NOT NULL);
 PRAGMA user_version = 2;
 """
+_TABLES = {1: ["blocks"], 2: ["blocks", "instances"]}
 
 Span = tuple[int, int]
 
@@ -129,23 +130,22 @@ class Store:
         self._db.close()
 
     def _check(self) -> None:
-        application, version, tables = (
-            self._db.execute(query).fetchone()[0]
-            for query in (
-                "PRAGMA application_id",
-                "PRAGMA user_version",
-                "SELECT count(*) FROM sqlite_master",
-            )
+        application, version = (
+            self._db.execute(f"PRAGMA {name}").fetchone()[0]
+            for name in ("application_id", "user_version")
         )
+        tables = {name for (name,) in self._db.execute("SELECT tbl_name FROM sqlite_master")}
         if version > FORMAT:
             raise UnreadableStore(
                 f"{self._path} has format {version}, from a newer secbench; this one reads format"
                 f" {FORMAT}. Upgrade secbench, or choose another folder with --out."
             )
-        if (application, version, tables) == (0, 0, 0):
+        if (application, version, tables) == (0, 0, set()):
             self._db.executescript(f"BEGIN; {_BLOCKS} {_INSTANCES} COMMIT;")
-        elif application != _APPLICATION_ID or version < 1 or not tables:
+        elif application != _APPLICATION_ID or version < 1:
             raise self._damaged("it is not a secbench store")
+        elif lacking := set(_TABLES[version]) - tables:
+            raise self._damaged(f"it lacks the table {min(lacking)}")
         elif (verdict := self._db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise self._damaged(" ".join(verdict.split()))
         elif version == 1:

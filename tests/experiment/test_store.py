@@ -190,6 +190,7 @@ def finished(tmp_path_factory):
         (edit_store("UPDATE blocks SET stop = 50"), "checksum"),
         (edit_store("UPDATE blocks SET counts = x'00'"), "checksum"),
         (edit_store("DROP TABLE blocks"), "is damaged"),
+        (edit_store("DROP TABLE instances"), "is damaged"),
         (edit_store("PRAGMA user_version = 99"), "newer secbench"),
     ],
 )
