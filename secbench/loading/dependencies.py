@@ -7,13 +7,14 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from importlib import metadata
 from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
 from secbench.loading import module_state
+from secbench.loading.installed import is_shipped, plugin_entry_points
 from secbench.loading.sources import LOCAL, Source, source_at
 
 
@@ -42,9 +43,7 @@ class DependencyFinder:
     """Follows imports. It looks at each module once, so use one finder for one run."""
 
     def __init__(self) -> None:
-        self._plugin_packages = {
-            entry.module.partition(".")[0] for entry in metadata.entry_points(group="secbench")
-        }
+        self._plugin_packages = {_top(entry.module) for entry in plugin_entry_points()}
         self._locate = cache(locate)
         self._binary = cache(_binary_of)
         self._imports_of = cache(self._read_imports)
@@ -107,11 +106,8 @@ class DependencyFinder:
         source = self._locate(name)
         assert source is not None
         package = name if source.is_package else name.rpartition(".")[0]
-        try:
-            tree = ast.parse(source.text)
-        except (SyntaxError, ValueError):  # the import itself will report it
-            return []
-        return [module for node in ast.walk(tree) for module in self._named_in(node, package)]
+        nodes = _importing_nodes(source.text)
+        return [module for node in nodes for module in self._named_in(node, package)]
 
     def _named_in(self, node: ast.AST, package: str) -> Iterator[str]:
         match node:
@@ -129,23 +125,24 @@ class DependencyFinder:
                 yield module
 
 
+@lru_cache(maxsize=1024)
+def _importing_nodes(text: bytes) -> list[ast.AST]:
+    """Return the statements and calls that may import. Every run asks this of the same texts."""
+    try:
+        nodes = ast.walk(ast.parse(text))
+    except (SyntaxError, ValueError):  # the import itself will report it
+        return []
+    kinds = (ast.Import, ast.ImportFrom, ast.Call)
+    may_call = b"import_module" in text or b"__import__" in text
+    return [node for node in nodes if isinstance(node, kinds if may_call else kinds[:2])]
+
+
 def locate(name: str) -> Source | None:
     """Return a module's Python source, also where an extension was compiled from it."""
     if name in LOCAL.sources:
         return LOCAL.sources[name]
     stems = _stems(name)
     return next(filter(None, map(source_at, stems)), None)
-
-
-def is_shipped(module: str) -> bool:
-    """Say whether a module belongs to a plugin package that comes with secbench."""
-    return _top(module) in _shipped_packages()
-
-
-@cache
-def _shipped_packages() -> set[str]:
-    entries = metadata.entry_points(group="secbench")
-    return {_top(entry.module) for entry in entries if entry.dist and entry.dist.name == "secbench"}
 
 
 def _stems(name: str) -> list[Path]:

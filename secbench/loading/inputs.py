@@ -93,7 +93,8 @@ def _readers(frame: FrameType | None) -> tuple[dict[str, str], bool]:
         module = frame.f_globals.get("__name__", "")
         if module == __name__:  # taking a state reads too
             return {}, False
-        is_import |= not readers and frame.f_code.co_filename.startswith("<frozen importlib")
+        is_finder = frame.f_code.co_filename.startswith("<frozen importlib")
+        is_import |= not readers and (is_finder or module.startswith("secbench.loading."))
         if module in _watched and frame.f_back:  # the worker's own start is called __main__ too
             folder = Path(frame.f_code.co_filename).parent
             readers[module] = "\0" if str(folder) in _LIBRARIES else f"{folder}{os.sep}"

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from secbench.loading import inputs
 from secbench.loading.content import Content
-from secbench.loading.dependencies import DependencyFinder, is_shipped, locate, text_digest
+from secbench.loading.dependencies import DependencyFinder, locate, text_digest
+from secbench.loading.installed import is_shipped
 from secbench.loading.module_state import adopt
 from secbench.loading.pickling import pickled
 from secbench.loading.sources import LOCAL

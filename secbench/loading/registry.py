@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from importlib import metadata
 from os import PathLike
 from pathlib import Path
@@ -13,12 +13,14 @@ import pluggy
 
 from secbench.errors import InputError, brief, describe, suggest
 from secbench.loading import hooks
-from secbench.loading.dependencies import is_shipped
+from secbench.loading.installed import is_shipped, plugin_entry_points
 from secbench.loading.kinds import KINDS, Kind, Plugin, a_or_an, as_plugin, kind_of, module_of
 from secbench.loading.module_state import remember_source
 from secbench.loading.sources import LOCAL
 
 SHIPPED = "secbench:"  # before a name, it asks for the plugin that comes with secbench
+
+_shipped_plugin = lru_cache(maxsize=1024)(as_plugin)  # to keep its parameters' validators too
 
 
 @dataclass
@@ -75,7 +77,8 @@ class Registry:
         try:
             loaded = source()
             targets = [loaded] if kind_of(loaded) else list(_hook_results(loaded))
-            found = [as_plugin(target, origin) for target in targets]
+            described = _shipped_plugin if origin.startswith("secbench ") else as_plugin
+            found = [described(target, origin) for target in targets]
         except (Exception, SystemExit) as error:
             self.failures.append(f"the plugin {origin} failed to load: {describe(error)}")
             self._incomplete.append(origin)
@@ -96,10 +99,9 @@ def load_registry(extra: Iterable[object] = (), in_passing: bool = False) -> Reg
     Earlier plugin files are forgotten, unless this is `in_passing` and brings no files of its own.
     """
     registry = Registry()
-    entries = metadata.entry_points(group="secbench")
+    entries = plugin_entry_points()
     for entry in sorted(entries, key=lambda entry: (not is_shipped(entry.module), entry.value)):
-        package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else "a package"
-        registry.load(f"{package} ({entry.module})", partial(_from_entry_point, entry))
+        registry.load(f"{_package(entry.dist)} ({entry.module})", partial(_from_entry_point, entry))
     extra = list(extra)
     files = {Path(i).expanduser().resolve(): i for i in extra if isinstance(i, str | PathLike)}
     if files or not in_passing:
@@ -114,6 +116,11 @@ def load_registry(extra: Iterable[object] = (), in_passing: bool = False) -> Reg
             origin = f"Python ({getattr(item, 'name', None) or getattr(item, '__name__', item)})"
             registry.load(origin, partial(lambda given: given, item))
     return registry
+
+
+@lru_cache(maxsize=256)
+def _package(dist: metadata.Distribution | None) -> str:
+    return f"{dist.name} {dist.version}" if dist else "a package"
 
 
 def _from_entry_point(entry: metadata.EntryPoint) -> object:

@@ -10,7 +10,7 @@ from random import Random
 from secbench.errors import brief
 from secbench.failure import Failed, Failure
 from secbench.loading.content import Content
-from secbench.loading.dependencies import is_shipped
+from secbench.loading.installed import is_shipped
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid, greedy
 

@@ -3,6 +3,7 @@
 import json
 import platform
 from datetime import UTC, datetime
+from functools import cache
 from importlib import metadata
 from typing import Any
 
@@ -12,6 +13,7 @@ from secbench.planning.grid import Plan
 
 FORMAT = 2
 _LIBRARIES = ("secbench", "numpy", "scipy", "pandas", "seaborn", "matplotlib", "joblib", "pluggy")
+_version = cache(metadata.version)
 
 
 def manifest_of(plan: Plan, command: str) -> dict[str, Any]:
@@ -38,7 +40,7 @@ def manifest_of(plan: Plan, command: str) -> dict[str, Any]:
         "engine": compiled.active_engine(),
         "engine_fingerprint": engine_digest(),
         "versions": {"python": platform.python_version()}
-        | {name: metadata.version(name) for name in _LIBRARIES},
+        | {name: _version(name) for name in _LIBRARIES},
         "plugins": [
             {
                 "kind": plugin.kind,

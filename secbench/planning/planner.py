@@ -11,7 +11,8 @@ from secbench.engine.measuring import ChosenMetric
 from secbench.engine.streams import digest, stream_of
 from secbench.engine.trials import Match
 from secbench.failure import Failed, Failure
-from secbench.loading.dependencies import DependencyFinder, is_shipped
+from secbench.loading.dependencies import DependencyFinder
+from secbench.loading.installed import is_shipped
 from secbench.loading.kinds import Plugin, module_of
 from secbench.loading.packing import files_digest
 from secbench.loading.registry import Registry
