@@ -19,7 +19,7 @@ def run(
     ] = None,
     trials: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Trials a cell. A table that sets fewer keeps its own."),
+        typer.Option(metavar="N", help="Trials per cell. A table that sets fewer keeps its own."),
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the file's seed.")] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Compute stored trials again.")] = False,
