@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +10,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """Spare the drawing, for tests that look only at what `secbench.run` returns."""
+    monkeypatch.setattr("secbench.running.write_report", lambda results, folder: None)

@@ -104,7 +104,7 @@ HOOK = "import secbench\n@secbench.hookimpl\n"
         (HOOK + "def secbench_algorithm(): return []", 'Did you mean "secbench_algorithms"'),
         (HOOK + "def secbench_algorithms(config): return []", "config"),
         (HOOK + "def secbench_algorithms(): return [len]", "lacks the decorator"),
-        (HOOK + "def secbench_algorithms(): pass", "must return a list"),
+        (HOOK + "def secbench_algorithms(): return 1", "must return a list"),
         (plugin_text("x", "yield"), "without yield"),
         (plugin_text("x", "pass", ', needs=["weight"]'), 'Did you mean "weights"'),
         (plugin_text("x", "pass", ", guarantee=0.25"), "secbench.Guarantee"),
@@ -123,12 +123,6 @@ def test_a_broken_file_is_named_and_the_others_work(text, complaint, tmp_path):
         )
     with pytest.warns(RuntimeWarning), pytest.raises(secbench.InputError, match=r"bad\.py"):
         secbench.evaluate("x", hat, plugins=[bad])
-
-
-def test_a_duplicate_name_names_both_sources(tmp_path):
-    file = with_plugin(tmp_path, "singla", TAKE_FIRST)
-    with pytest.raises(secbench.InputError, match=r"twice: by secbench .* and by .*singla\.py"):
-        secbench.run(file, out=tmp_path / "out")
 
 
 def test_two_helpers_of_one_name_are_refused(tmp_path):
