@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from secbench import progress
 from secbench.errors import InputError, at, suggest
 from secbench.limits import MAX_ELEMENT_ROWS
+from secbench.loading.dependencies import DependencyFinder
 from secbench.loading.kinds import Plugin
 from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.claims import advice_needed
@@ -54,15 +55,18 @@ def plan_experiment(
     guarantees: bool = True,
     guard: Guard | None = None,
     records: Records | None = None,
+    finder: DependencyFinder | None = None,
 ) -> Plan:
     """Check every table and build every instance.
 
     Without `ship`, cells play in this process. Without `guarantees`, none is asked for. `guard`
-    runs third parties' code, and `records` knows the instances that need not be built.
+    runs third parties' code, and `records` knows the instances that need not be built. Plans
+    that share a `finder` read each module only once between them.
     """
     with at(experiment.path):
         choices = _choices(experiment, registry)
-        planner = Planner(experiment, registry, ship, guarantees, guard or Guard(), records)
+        finder = (finder or DependencyFinder()) if ship else None
+        planner = Planner(experiment, registry, finder, guarantees, guard or Guard(), records)
         planner.use(choices.algorithms, choices.settings, choices.metrics)
         cells: dict[str, Cell] = {}
         notes: set[str] = set()

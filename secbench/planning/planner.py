@@ -63,14 +63,14 @@ class Planner:
         self,
         experiment: Experiment,
         registry: Registry,
-        ship: bool,
+        finder: DependencyFinder | None,
         guarantees: bool,
         guard: Guard,
         records: Records | None,
     ) -> None:
         self._experiment, self._registry, self._guarantees = experiment, registry, guarantees
         self._guard, self._here, self._records = guard, Guard(), records
-        self._identities = Identities(DependencyFinder() if ship else None)
+        self._identities = Identities(finder)
         self._files = cache(lambda call: files_digest(named_files(call, experiment.folder)))
         self.fingerprints: dict[Plugin, str] = {}
         self.new_records: dict[str, bytes] = {}
