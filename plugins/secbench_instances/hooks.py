@@ -1,9 +1,10 @@
-"""Registers the shipped generators and weight laws."""
+"""Registers the shipped generators, weight laws and suites."""
 
 import secbench
 from secbench_instances import catalogue, graphs, named_matroids, random_matroids, weight_laws
 from secbench_instances.graph_file import graph_file
 from secbench_instances.matrix_file import matrix_file
+from secbench_instances.suites.hard_1 import hard_1
 from secbench_instances.table_file import table_file
 
 
@@ -37,3 +38,8 @@ def secbench_weight_laws() -> list[secbench.WeightLaw]:
         weight_laws.geometric,
         weight_laws.equal,
     ]
+
+
+@secbench.hookimpl
+def secbench_suites() -> list[secbench.Suite]:
+    return [hard_1]
