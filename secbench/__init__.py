@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from secbench.workbench.new.api import scaffold
     from secbench.workbench.search.api import search
     from secbench.workbench.trace.api import trace
+    from secbench.workbench.tune.api import tune
 
 __version__ = "0.1.0"
 
@@ -79,6 +80,7 @@ __all__ = [
     "search",
     "setting",
     "trace",
+    "tune",
     "weight_law",
 ]
 
@@ -119,6 +121,7 @@ _HOMES = {
     "search": "workbench.search.api",
     "setting": "model.setting",
     "trace": "workbench.trace.api",
+    "tune": "workbench.tune.api",
     "weight_law": "model.plugins",
 }
 

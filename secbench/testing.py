@@ -9,7 +9,12 @@ __all__ = ["assert_passes"]
 
 
 def assert_passes(target: object, **options: Any) -> CheckResult:
-    """Run `secbench.check(target, **options)`, and raise AssertionError with any findings."""
+    """Run `secbench.check(target, **options)`, and raise AssertionError with any findings.
+
+    >>> from secbench.testing import assert_passes
+    >>> assert_passes("uniform").passed
+    True
+    """
     __tracebackhide__ = True  # pytest then points at the caller's line
     result = check(target, **options)
     if not result.passed:

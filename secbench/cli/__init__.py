@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import secbench
-from secbench.cli import best, check, console, listing, new, report, run, search, show, trace
+from secbench.cli import best, check, console, listing, new, report, run, search, show, trace, tune
 from secbench.compiled import active_engine
 from secbench.errors import InputError
 
@@ -26,6 +26,7 @@ app.command("new")(new.new)
 app.command("check")(check.check)
 app.command("search")(search.search)
 app.command("best")(best.best)
+app.command("tune")(tune.tune)
 app.command("trace")(trace.trace)
 
 

@@ -11,7 +11,8 @@ from secbench.cli.console import printable, working
 
 def check(
     name: Annotated[
-        str, typer.Argument(metavar="NAME", help="An algorithm, a matroid or a generator.")
+        str,
+        typer.Argument(metavar="NAME", help="An algorithm, matroid, generator, setting or metric."),
     ],
     plugin: options.PluginFiles = None,
     parameters: options.Parameters = None,
@@ -20,8 +21,14 @@ def check(
         int | None, typer.Option(metavar="N", help="Add every matroid on up to N elements.")
     ] = None,
     instances: options.Instances = None,
+    setting: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="A setting, with --set setting.KEY=VALUE. May be repeated."
+        ),
+    ] = None,
     trials: Annotated[
-        int | None, typer.Option(metavar="N", help="Trials an instance. Default: by its size.")
+        int | None, typer.Option(metavar="N", help="Trials per instance. Default: by its size.")
     ] = None,
     timeout: options.Timeout = 10.0,
     jobs: options.Jobs = None,
@@ -30,17 +37,19 @@ def check(
         typer.Option(metavar="DIR", help="Where findings go. Default: reports/check-<name>."),
     ] = None,
 ) -> None:
-    """Look for faults in an algorithm, a matroid or a generator.
+    """Look for faults in a plugin.
 
     Exits 0 when nothing is found, 1 on a finding, and 2 for bad input.
     """
+    own, settings = options.split_off_settings(setting or [], parameters)
     with working():
         from secbench.execution.folder import default_folder
         from secbench.workbench.check import api
 
         result = api.check(
             name,
-            parameters=options.parameters_from(parameters),
+            parameters=own,
+            setting=[*settings] if settings else None,
             plugins=plugin or (),
             seed=seed,
             catalogue=catalogue,

@@ -10,7 +10,10 @@ from secbench.cli.console import printable
 
 def new(
     kind: Annotated[
-        str, typer.Argument(metavar="KIND", help="algorithm, matroid, generator or experiment.")
+        str,
+        typer.Argument(
+            metavar="KIND", help="algorithm, matroid, generator, setting, metric or experiment."
+        ),
     ],
     name: Annotated[str, typer.Argument(metavar="NAME", help="Its name, such as my-rule.")],
     package: Annotated[

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
@@ -26,6 +27,23 @@ Timeout: TypeAlias = Annotated[
 Instances: TypeAlias = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Add the instances of this experiment file.")
 ]
+Setting: TypeAlias = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The setting. Its parameters are --set setting.KEY=VALUE."),
+]
+
+
+def split_off_settings(
+    names: Sequence[str], assignments: list[str] | None
+) -> tuple[dict[str, Any], list[dict[str, Any]] | None]:
+    """Return the plugin's own parameters, and a table for each setting, if any is named."""
+    values = parameters_from(assignments)
+    keys = {
+        k.removeprefix("setting."): values.pop(k) for k in list(values) if k.startswith("setting.")
+    }
+    if keys and not names and keys.keys() != {"order"}:
+        raise InputError(f"--set setting.{min(keys)} needs a setting. Add --setting NAME.")
+    return values, [{"name": name, **keys} for name in names or ["secretary"] * bool(keys)] or None
 
 
 def parameters_from(assignments: list[str] | None) -> dict[str, Any]:

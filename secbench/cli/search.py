@@ -22,6 +22,7 @@ def search(
         typer.Option(metavar="N", help="A budget in trials instead, for a repeatable search."),
     ] = None,
     instances: options.Instances = None,
+    setting: options.Setting = None,
     timeout: options.Timeout = 10.0,
     jobs: options.Jobs = None,
     out: Annotated[
@@ -33,13 +34,15 @@ def search(
 
     Exits 1 if that refutes its guarantee or it fails there, 2 for bad input, and otherwise 0.
     """
+    own, settings = options.split_off_settings([setting] if setting else [], parameters)
     with working():
         from secbench.execution.folder import default_folder
         from secbench.workbench.search import api
 
         result = api.search(
             name,
-            parameters=options.parameters_from(parameters),
+            parameters=own,
+            setting=settings[0] if settings else None,
             plugins=plugin or (),
             seed=seed,
             budget=budget,

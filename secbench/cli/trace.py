@@ -2,15 +2,12 @@
 
 import faulthandler
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from secbench.cli import options
 from secbench.cli.console import print_table, printable
-
-if TYPE_CHECKING:
-    from secbench.workbench.trace.api import Trace
 
 
 def trace(
@@ -35,15 +32,20 @@ def trace(
     Exits 0 when the trial ends well, 1 when it fails, and 2 for bad input.
     """
     from secbench.execution.folder import default_folder
+    from secbench.planning.experiment import read_experiment
     from secbench.report.figures.style import save_figure
     from secbench.workbench.saving import writing_to
     from secbench.workbench.trace.api import Replayer
+    from secbench.workbench.trace.result import outcome_of, table_of, title_of
 
     faulthandler.enable(all_threads=False)  # a crash of the interpreter then shows its place
-    replayer = Replayer(file, cell, trial, seed, options.parameters_from(parameters), plugin or ())
+    experiment, changes = read_experiment(file), options.parameters_from(parameters)
+    replayer = Replayer(experiment, cell, trial, seed, changes, plugin or ())
     traced = replayer.trace()
-    _print(traced)
-    folder = out or default_folder(f"trace-{replayer.experiment.name}")
+    print(printable(title_of(traced)), end="\n\n")
+    print_table(*table_of(traced.arrivals))
+    print(printable("\n".join(["", *outcome_of(traced)])))
+    folder = out or default_folder(f"trace-{experiment.name}")
     stem = folder / f"{traced.cell}-trial-{traced.trial}"
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -52,30 +54,3 @@ def trace(
     if pdb:
         replayer.debug()
     raise typer.Exit(int(traced.status != "ok"))
-
-
-def _print(traced: "Trace") -> None:
-    arrivals = traced.arrivals
-    print(printable(f"{traced.algorithm} on {traced.instance}, trial {traced.trial}\n"))
-    rows = [
-        [
-            str(row["arrival"]),
-            f"{row['time']:.4f}",
-            str(row["element"]),
-            row["name"],
-            f"{row['weight']:.6g}",
-            "yes" if row["optimal"] else "no",
-            row["decision"],
-        ]
-        for row in arrivals.to_dict("records")
-    ]
-    print_table(["arrival", "time", "element", "name", "weight", "optimal", "decision"], rows)
-    accepted, optimal = arrivals["decision"] == "accepted", arrivals["optimal"]
-    print(
-        f"\nAccepted {accepted.sum():,} of {len(arrivals):,} arrivals, with"
-        f" {(accepted & optimal).sum():,} of the optimum's {optimal.sum():,} elements and weight"
-        f" {arrivals['weight'][accepted].sum():.6g} against its"
-        f" {arrivals['weight'][optimal].sum():.6g}."
-    )
-    if traced.status != "ok":
-        print(printable(f"{traced.status}: {traced.message}"))

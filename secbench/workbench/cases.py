@@ -26,10 +26,11 @@ _TIMEOUT = Parameter("timeout", Annotated[float, Gt(0)])
 
 @dataclass(eq=False)
 class Case:
-    """A cell, the table of its instance, and the sum of its trials from number `first` on."""
+    """A cell, the tables that describe it, and the sum of its trials from number `first` on."""
 
     table: Table
     cell: Cell
+    setting: Table | None = None
     first: int = 0
     tally: Tally = field(init=False)
     failure: Failure | None = field(init=False)
@@ -44,7 +45,8 @@ class Case:
 
     @property
     def label(self) -> str:
-        return self.cell.facts.instance
+        setting = ", ".join(map(str, (self.setting or {}).values()))
+        return self.cell.facts.instance + (setting and f" (setting: {setting})")
 
     @property
     def instance(self) -> Instance:

@@ -1,6 +1,5 @@
 """The instances that a user adds: experiment files, tables, Instances and matroids."""
 
-import json
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
@@ -15,7 +14,9 @@ from secbench.planning.calls import Call, plain
 from secbench.planning.choices import InstanceChoice, instance_choices
 from secbench.planning.experiment import Table, read_experiment
 from secbench.planning.instances import build_instance
-from secbench.workbench.under_test import UnderTest, named_family
+from secbench.workbench.saving import is_plain
+from secbench.workbench.undecorated import named_family
+from secbench.workbench.under_test import UnderTest
 from secbench.workbench.variants import can_reshape, relisted
 
 _One: TypeAlias = str | PathLike[str] | Instance | Matroid | type[Matroid] | Mapping[str, Any]
@@ -82,16 +83,20 @@ class GivenInstances:
 def points_of(table: Table, tested: UnderTest, folder: Path) -> list[Table]:
     """Return a table for each point of a table's grid. Each means the same in any folder."""
     choices = [choice for choice in instance_choices(table, tested.registry, "") if not choice.draw]
-    if _is_plain(table):
-        return [_point(choice, folder) for choice in choices]
-    return [_built_point(choice, tested) for choice in choices]
+    return [
+        _point(choice, folder)
+        if is_plain(table) and not _needs_own_seed(choice)
+        else _built_point(choice, tested)
+        for choice in choices
+    ]
 
 
-def _is_plain(table: Table) -> bool:
-    try:
-        return bool(json.dumps(table))
-    except TypeError:
+def _needs_own_seed(choice: InstanceChoice) -> bool:
+    """Say whether this is a random instance of a suite, which our seed would change."""
+    if choice.seed is None or not isinstance(choice.source, Call):
         return False
+    is_generated = any(plugin.kind == "generator" for plugin in choice.source.plugins())
+    return is_generated or not isinstance(choice.weights, list)
 
 
 def _built_point(choice: InstanceChoice, tested: UnderTest) -> Table:

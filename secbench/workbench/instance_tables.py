@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from random import Random
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from annotated_types import Interval
 
@@ -13,6 +13,7 @@ from secbench.loading.registry import Registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
+from secbench.planning.choices import as_shipped
 from secbench.planning.experiment import Table
 from secbench.report.digits import counted
 from secbench.workbench import battery
@@ -24,29 +25,50 @@ from secbench.workbench.variants import can_reshape, other_listings
 _CATALOGUE = Parameter("catalogue", Annotated[int, Interval(ge=1, le=len(battery.CATALOGUE_SIZES))])
 
 
-def cases_for(
+class Tables(NamedTuple):
+    """The instances that a user added, and the workbench's own."""
+
+    added: list[Table]
+    usual: list[Table]
+
+    @property
+    def all(self) -> list[Table]:
+        return distinct(self.added + self.usual)
+
+
+def tables_for(
     tested: UnderTest, given: GivenInstances, catalogue: int | None = None, large: bool = False
-) -> tuple[list[Case], list[str]]:
-    """Return an algorithm's cells on all instances that it is for, and remarks on the rest."""
-    asked = given.tables(tested)
+) -> Tables:
+    """Return the instances on which to try an algorithm, a setting or a metric."""
+    registry, added = tested.registry, given.tables(tested)
     if catalogue is not None:
         with at("catalogue"):
-            asked += battery.catalogue(_CATALOGUE.validated(catalogue))
-            tested.build(asked[-1])  # says so if the optional package is missing
+            added += battery.catalogue(_CATALOGUE.validated(catalogue))
+            tested.build(added[-1])  # says so if the optional package is missing
     known = battery.BATTERY + (battery.LARGE if large else [])
-    usual = [table for table in known if is_installed(table, tested.registry)]
-    families = tested.plugin.target.families
+    usual = [as_shipped(table, registry) for table in known if is_installed(table, registry)]
     covered = {table.get("matroid") for table in usual}
-    for plugin in tested.registry.of_kind("matroid"):
-        if plugin.name in families and plugin.name not in covered and _has_defaults(plugin):
+    for plugin in registry.of_kind("matroid"):
+        if plugin.name in _families(tested) and plugin.name not in covered and has_defaults(plugin):
             usual.append({"label": plugin.name, "matroid": plugin.name})
-    cases = tested.cases(distinct([*asked, *usual]))
+    return Tables(added, usual)
+
+
+def cases_for(tested: UnderTest, tables: Tables) -> tuple[list[Case], list[str]]:
+    """Return the cases that can be played, and remarks on the rest."""
+    cases = tested.cases(tables.all)
     playable = [case for case in cases if not case.is_skipped]
     present = {case.instance.matroid.family for case in playable if case.cell.facts.built}
-    notes = [_no_instance(name, tested.registry) for name in families if name not in present]
+    lacking = [name for name in _families(tested) if name not in present]
+    notes = [_no_instance(name, tested.registry) for name in lacking]
     if not playable:
-        raise InputError(f"{tested.plugin.name}: {' '.join(notes)}")
-    return playable, notes + _skipped(cases[: len(distinct(asked))], "added instance")
+        is_setting = tested.setting or not notes
+        why = _skipped(cases[::-1], "instance") if is_setting else notes
+        raise InputError(f"{tested.plugin.name}: {' '.join(why)}")
+    if refused := len(tables.all) - len(cases):
+        notes.append(f"the setting refused {counted(refused, 'instance')}.")
+    added = set(map(id, tables.added))
+    return playable, notes + _skipped([c for c in cases if id(c.table) in added], "added instance")
 
 
 def given_cases(tested: UnderTest, given: GivenInstances) -> tuple[list[Case], list[str]]:
@@ -67,7 +89,7 @@ def _skipped(cases: list[Case], noun: str) -> list[str]:
 
 def relisted_cases(tested: UnderTest, cases: list[Case]) -> list[Case]:
     """Return further listings of some cases' instances, for an algorithm that would notice."""
-    if not tested.sees_listing:
+    if tested.plugin.kind != "algorithm" or not tested.sees_listing:
         return []
     rng = Random(tested.seed)
     tables: dict[str, Table] = {}
@@ -84,7 +106,7 @@ def own_tables(tested: UnderTest) -> list[Table]:
     plugin = tested.plugin
     if isinstance(plugin.target, Matroid):
         return [{"label": plugin.name, "matroid": Instance(plugin.target)}]
-    if not tested.parameters:
+    if plugin.is_shipped and not tested.parameters:
         known = (*battery.BATTERY, *battery.FOR_THEMSELVES)
         if tables := [table for table in known if table.get(plugin.kind) == plugin.name]:
             return tables
@@ -109,7 +131,11 @@ def fingerprint(table: Table) -> str:
     )
 
 
-def _has_defaults(plugin: Plugin) -> bool:
+def _families(tested: UnderTest) -> tuple[str, ...]:
+    return getattr(tested.plugin.target, "families", ())
+
+
+def has_defaults(plugin: Plugin) -> bool:
     return all(parameter.default is not REQUIRED for parameter in plugin.parameters.values())
 
 

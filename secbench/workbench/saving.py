@@ -1,5 +1,6 @@
 """Experiment files that show a finding again."""
 
+import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -12,7 +13,6 @@ import tomli_w
 
 from secbench.errors import InputError
 from secbench.execution.playing import quoted
-from secbench.model.instance import Instance
 from secbench.planning.experiment import Table
 from secbench.workbench.cases import Case
 from secbench.workbench.findings import Finding
@@ -49,23 +49,29 @@ class ExperimentWriter:
     def save(self, stem: str, cases: Sequence[Case], trials: int) -> tuple[str, Path | None]:
         """Return the text of the experiment that plays some cases, and its file.
 
-        There is neither for an instance from Python that no table describes.
+        There is neither if an instance or a parameter is an object that no file can hold.
         """
         tested = self._tested
-        if any(isinstance(case.table.get("matroid"), Instance) for case in cases):
+        tables = replace(tested, setting=cases[0].setting).plugin_tables
+        tables["instances"] = [case.table for case in cases]
+        if not is_plain(tables):
             return "", None
         top: Table = {"name": f"{tested.plugin.name}-{stem}", "seed": tested.seed, "trials": trials}
         if tested.files:
             top["plugins"] = [self._way_to(file) for file in tested.files]
-        algorithm = {
-            key: self._way_to(Path(value)) if self._is_path(key, value) else value
-            for key, value in tested.table.items()
-        }
+        tables[f"{tested.plugin.kind}s"] = [
+            {
+                key: self._way_to(Path(value)) if self._is_path(key, value) else value
+                for key, value in tested.table.items()
+            }
+        ]
+        if "metrics" in tables:
+            top["metrics"] = tables.pop("metrics")
         text = _MARK
         if names := self._from_python(cases):
             text += f"# Defined in Python, and so to be given as plugins: {', '.join(names)}\n"
-        text += f"{_keys(top)}\n[[algorithms]]\n{_keys(algorithm)}"
-        text += "".join(f"\n[[instances]]\n{_keys(case.table)}" for case in cases)
+        text += _keys(top)
+        text += "".join(f"\n[[{key}]]\n{_keys(table)}" for key in tables for table in tables[key])
         if self._folder is None:
             return text, None
         file = self._folder / f"{stem}.toml"
@@ -95,7 +101,8 @@ class ExperimentWriter:
         return replace(finding, experiment=text, file=file, command=command)
 
     def _from_python(self, cases: Sequence[Case]) -> list[str]:
-        used = {value for case in cases for value in case.table.values() if isinstance(value, str)}
+        tables = (table for case in cases for table in (case.table, case.setting or {}))
+        used = {value for table in tables for value in table.values() if isinstance(value, str)}
         return [
             plugin.name
             for plugin in self._tested.registry.plugins.values()
@@ -113,6 +120,14 @@ class ExperimentWriter:
             with suppress(ValueError):  # on another drive
                 return Path(os.path.relpath(file.resolve(), self._folder.resolve())).as_posix()
         return file.resolve().as_posix()
+
+
+def is_plain(table: Table) -> bool:
+    """Say whether a table holds only values that can be written to a file."""
+    try:
+        return bool(json.dumps(table))
+    except TypeError:
+        return False
 
 
 @contextmanager

@@ -1,78 +1,55 @@
 """What a case's trials say so far."""
 
 from collections.abc import Iterable
-from math import inf, log, sqrt
+from math import inf, isfinite, isnan, log, sqrt
 
 import numpy as np
 
+from secbench.analysis import measures, verdicts
 from secbench.analysis.frames import Played, results_of
 from secbench.analysis.intervals import Floats
 from secbench.analysis.least import share_error
-from secbench.analysis.measures import (
-    Estimate,
-    min_probability,
-    optimum_halves,
-    weight_fraction,
-    weight_total,
-)
+from secbench.analysis.measures import Estimate
+from secbench.analysis.metrics import metric_mean
 from secbench.analysis.results import Measurements
-from secbench.analysis.verdicts import refutation
 from secbench.workbench.cases import Case
 from secbench.workbench.under_test import UnderTest
 
-
-def shortfall(case: Case) -> float:
-    """Return by how many standard errors a case is on the wrong side of its guarantee.
-
-    This only says where more trials are worth spending, and no verdict rests on it.
-    """
-    claim, tally, optimum = case.cell.facts.guarantee, case.tally, case.instance.optimum
-    if claim is None or not optimum.size or not tally.trials:
-        return -inf
-
-    def errors_off(total: float, squares: float) -> float:
-        mean = total / tally.trials
-        variance = max(squares / tally.trials - mean**2, 0.0) + 1 / tally.trials
-        gap = abs(claim.value - mean) if claim.exact else claim.value - mean
-        return gap / sqrt(variance / tally.trials)
-
-    if claim.kind == "weight":
-        return errors_off(weight_total(case.instance, tally), tally.weight_squares)
-    counts = tally.accepted[optimum]
-    extreme = max(errors_off(count, count) for count in (int(counts.min()), int(counts.max())))
-    by_chance = 0.8 * sqrt(2 * log(optimum.size))  # about the largest of so many normal errors
-    return max(extreme - by_chance, errors_off(float(counts.mean()), tally.optimum_squares))
-
-
-def estimate(case: Case, measure: str) -> Estimate:
-    """Return a case's "weight_fraction" or "min_probability", with its 95% interval."""
-    measured = weight_fraction if measure == "weight_fraction" else min_probability
-    return measured(case.instance, case.tally)
-
-
-def claimed_estimate(case: Case) -> Estimate:
-    """Return the estimate of what a case's guarantee speaks of."""
-    claim = case.cell.facts.guarantee
-    assert claim is not None
-    return estimate(case, "weight_fraction" if claim.kind == "weight" else "min_probability")
-
-
-def refuting_evidence(case: Case, risk: float) -> str:
-    """Return why the trials refute a case's guarantee, or "". A true one runs this `risk`."""
-    claim = case.cell.facts.guarantee
-    return refutation(case.instance, case.tally, claim, risk) if claim else ""
+_MEASURE_OF_CLAIM = {"probability": "min_probability", "weight": "weight_fraction"}
 
 
 def measure_for(tested: UnderTest, cases: list[Case]) -> str:
-    """Return the measure of an algorithm's claims or, if it has none, of what it sees."""
-    claims = {claim.kind for case in cases if (claim := case.cell.facts.guarantee)}
-    by_weight = claims == {"weight"} or (tested.sees_weights and not claims)
-    return "weight_fraction" if by_weight else "min_probability"
+    """Return the column of an algorithm's claims or, without any, one that suits what it sees."""
+    claimed = {claimed_measure(case) for case in cases if case.cell.facts.guarantee}
+    if len(claimed) == 1:
+        return claimed.pop()
+    return "weight_fraction" if tested.sees_weights and not claimed else "min_probability"
+
+
+def claimed_measure(case: Case) -> str:
+    claim = case.cell.facts.guarantee
+    assert claim is not None
+    return _MEASURE_OF_CLAIM.get(claim.kind, claim.kind)
+
+
+def estimate(case: Case, measure: str) -> Estimate:
+    """Return a column of the summary, with its 95% interval."""
+    if measure in case.cell.facts.metrics:
+        return metric_mean(case.tally, measure, case.cell.facts.metrics[measure])
+    if measure == "weight_fraction":
+        return measures.weight_fraction(case.instance, case.tally)
+    if measure == "min_probability":
+        return measures.min_probability(case.instance, case.tally)
+    return Estimate()  # a metric that this case has no claim on
 
 
 def rough(case: Case, measure: str) -> tuple[float, float]:
-    """Return a measure, and about the most that its standard error can be."""
-    value, trials = estimate(case, measure).value, case.tally.trials
+    """Return a measure, or infinity where it has none, and a generous standard error."""
+    (value, low, high), trials = estimate(case, measure), case.tally.trials
+    if isnan(value):
+        return inf, 0.0
+    if measure in case.cell.facts.metrics:
+        return value, (high - low) / 4 if isfinite(high - low) else abs(value) / sqrt(trials)
     return value, sqrt((max(value * (1 - value), 0) + 4 / trials) / trials)
 
 
@@ -80,12 +57,56 @@ def parts(case: Case, measure: str) -> Floats:
     """Return the means of which a measure is the least, and below them their standard errors."""
     if measure == "weight_fraction":
         value, low, high = estimate(case, measure)
-        return np.array([[value], [(high - low) / 4]])
-    shares = optimum_halves(case.instance, case.tally).sum(axis=0) / case.tally.trials
-    return np.array([shares, share_error(shares, case.tally.trials)])
+        return np.array([[value], [min((high - low) / 4, rough(case, measure)[1])]])
+    counts, chances = _places(case)
+    return np.array([counts / chances, share_error(counts / chances, chances)])
+
+
+def shortfall(case: Case) -> float:
+    """Return by how many standard errors a case is on the wrong side of its guarantee.
+
+    This only says where more trials are worth spending, and no verdict rests on it.
+    """
+    claim, tally = case.cell.facts.guarantee, case.tally
+    if claim is None or not tally.trials or not measures.optimum_size(case.instance, tally):
+        return -inf
+
+    def errors_off(mean: float, error: float) -> float:
+        return (abs(claim.value - mean) if claim.exact else claim.value - mean) / error
+
+    if claim.kind != "probability":
+        value, low, high = estimate(case, claimed_measure(case))
+        return errors_off(value, (high - low) / 4) if high > low else -inf
+    shares, errors = parts(case, "min_probability")
+    extreme = max(errors_off(shares[i], errors[i]) for i in (shares.argmin(), shares.argmax()))
+    by_chance = 0.8 * sqrt(2 * log(len(shares)))  # about the largest of so many normal errors
+    mean = float(shares.mean())
+    variance = max(tally.optimum_squares / tally.trials - mean**2, 0.0) + 1 / tally.trials
+    return max(extreme - by_chance, errors_off(mean, sqrt(variance / tally.trials)))
+
+
+def refuting_evidence(case: Case, risk: float) -> str:
+    """Return why the trials refute a case's guarantee, or "". A true one runs this `risk`."""
+    claim, metrics = case.cell.facts.guarantee, case.cell.facts.metrics
+    return verdicts.refutation(case.instance, case.tally, claim, risk, metrics) if claim else ""
+
+
+def why_untestable(case: Case) -> str:
+    """Return why no valid test of a case's guarantee exists, or ""."""
+    facts = case.cell.facts
+    if not facts.guarantee or not measures.optimum_size(case.instance, case.tally):
+        return ""
+    return verdicts.why_untestable(case.tally, facts.guarantee, facts.metrics)
 
 
 def measurements_of(cases: Iterable[Case]) -> Measurements:
     """Return the tables that a run would make of these trials."""
     played = [Played(case.cell.facts, case.tally) for case in cases]
     return results_of(played, {"experiment": {"count_queries": False}})
+
+
+def _places(case: Case) -> tuple[Floats, Floats]:
+    """Return the acceptances at each place of the optimum, and the trials that had that place."""
+    halves = measures.optimum_halves, measures.place_trials
+    counts, chances = (of(case.instance, case.tally).sum(axis=0) * 1.0 for of in halves)
+    return counts, chances

@@ -1,26 +1,33 @@
 """The plugin under test, and the experiments that describe it."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeGuard, cast
+from typing import Any
+
+import numpy as np
 
 from secbench.errors import InputError, at, brief, suggest
+from secbench.loading.dependencies import DependencyFinder
 from secbench.loading.kinds import Kind, Plugin
 from secbench.loading.registry import Registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
-from secbench.model.plugins import Algorithm, NamedFunction, matroid
+from secbench.model.plugins import WeightLaw
 from secbench.planning.calls import plain
-from secbench.planning.choices import algorithm_choices, instance_choices
+from secbench.planning.cells import Cell
+from secbench.planning.choices import choices_of, instance_choices
 from secbench.planning.experiment import SEED, Experiment, Table
 from secbench.planning.grid import plan_experiment
+from secbench.planning.guard import Guard
 from secbench.planning.instances import build_instance
 from secbench.running import registry_for
 from secbench.workbench.cases import Case
+from secbench.workbench.undecorated import as_sources, decorated
+
+_ORDINARY_ALGORITHM = "secbench:greedy-improving"  # plays in a setting, or for a metric, under test
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,10 @@ class UnderTest:
     registry: Registry
     sources: list[object]
     seed: int
+    setting: Table | None = None  # of an algorithm, if it is not the usual one
     asks_guarantee: bool = True
+    guard: Guard | None = None
+    finder: DependencyFinder = field(default_factory=DependencyFinder)  # for all of its plans
 
     @property
     def files(self) -> list[Path]:
@@ -41,13 +51,25 @@ class UnderTest:
     @property
     def table(self) -> Table:
         """The plugin as an experiment's table."""
-        key = "name" if self.plugin.kind == "algorithm" else self.plugin.kind
+        key = self.plugin.kind if self.plugin.kind in ("matroid", "generator") else "name"
         return {key: self.plugin.name, **self.parameters}
+
+    @property
+    def plugin_tables(self) -> dict[str, Any]:
+        """All of an experiment's tables but the instances, by their keys."""
+        settings = {"settings": [self.setting]} if self.setting else {}
+        other = (
+            self.registry.get("algorithm", _ORDINARY_ALGORITHM).name
+            if self.plugin.kind != "algorithm"
+            else ""
+        )
+        return {"algorithms": [{"name": other}], **settings, f"{self.plugin.kind}s": [self.table]}
 
     @property
     def sees_listing(self) -> bool:
         """Whether an algorithm can tell two listings of one weighted matroid apart."""
-        return not {"structure", "matroid"}.isdisjoint(self.plugin.target.needs)
+        by_listing = (self.setting or {}).get("order") in ("listed", "reversed")
+        return by_listing or not {"structure", "matroid"}.isdisjoint(self.plugin.target.needs)
 
     @property
     def sees_weights(self) -> bool:
@@ -60,10 +82,32 @@ class UnderTest:
         return build_instance(choice, self.seed, Path(), self.registry)[0]
 
     def cases(self, tables: list[Table]) -> list[Case]:
-        """Return this algorithm on each instance, with no trials yet. The tables must differ."""
-        experiment = Experiment(seed=self.seed, algorithms=[self.table], instances=tables)
-        cells = plan_experiment(experiment, self.registry).cells if tables else []
-        return [Case(*pair) for pair in zip(tables, cells, strict=True)]
+        """Return a case for each instance, with no trials yet.
+
+        An instance that a chosen setting refuses has none, unless all are refused.
+        """
+        try:
+            cells = self._cells(tables) if tables else []
+            if len(cells) == len(tables):
+                return [Case(*pair, self.setting) for pair in zip(tables, cells, strict=True)]
+        except InputError:
+            if len(tables) == 1 or not self.plugin_tables.get("settings"):
+                raise
+        cases, refusals = [], []
+        for table in tables:  # some were refused, or two were the same
+            try:
+                cases += self.cases([table])
+            except InputError as error:
+                self.build(table)  # a fault of the instance itself is not the setting's refusal
+                refusals.append(error)
+        if not cases:
+            raise refusals[0]
+        return cases
+
+    def _cells(self, tables: list[Table]) -> list[Cell]:
+        experiment = Experiment(seed=self.seed, instances=tables, **self.plugin_tables)
+        options: dict[str, Any] = {"guarantees": self.asks_guarantee, "guard": self.guard}
+        return plan_experiment(experiment, self.registry, finder=self.finder, **options).cells
 
 
 def under_test(
@@ -75,10 +119,7 @@ def under_test(
     more_plugins: Iterable[object] = (),
 ) -> UnderTest:
     """Find a plugin of one of these kinds by its name, or register the object itself."""
-    sources = [
-        *(_decorated(p) if _is_matroid_class(p) else p for p in listed(plugins)),
-        *more_plugins,
-    ]
+    sources = [*as_sources(plugins), *more_plugins]
     if isinstance(target, Matroid | Instance) and "matroid" in kinds:
         given = target.matroid if isinstance(target, Instance) else target
         registry = registry_for(Experiment(), sources)
@@ -87,7 +128,7 @@ def under_test(
         registry = registry_for(Experiment(), sources)
         plugin = _named(target, kinds, registry)
     else:
-        target = _decorated(target)
+        target = decorated(target)
         sources.append(target)
         registry = registry_for(Experiment(), sources)
         found = [p for p in registry.plugins.values() if p.target is target and p.kind in kinds]
@@ -97,16 +138,10 @@ def under_test(
         plugin = found[0]
     with at("seed"):
         seed = SEED.validated(seed)
-    values = {key: plain(value) for key, value in (parameters or {}).items()}
+    values = {key: _storable(value) for key, value in (parameters or {}).items()}
     tested = UnderTest(plugin, values, registry, sources, seed)
     _check_parameters(tested)
     return tested
-
-
-def listed(plugins: Iterable[object]) -> list[object]:
-    """Return a list of plugin sources, also for one that was given alone."""
-    alone = isinstance(plugins, str | PathLike) or not isinstance(plugins, Iterable)
-    return [plugins] if alone else list(plugins)
 
 
 def refuse_unknown_parameters(given: Iterable[str], name: str, known: Iterable[str]) -> None:
@@ -130,51 +165,25 @@ def require_parameters(tested: UnderTest) -> None:
         )
 
 
+def _storable(value: Any) -> Any:
+    """Return a value as a file can hold it. A function or another object stays as it is."""
+    is_data = isinstance(value, Path | np.ndarray | np.generic | Set | WeightLaw)
+    return plain(value) if is_data else value
+
+
 def _check_parameters(tested: UnderTest) -> None:
     plugin = tested.plugin
     refuse_unknown_parameters(tested.parameters, plugin.name, plugin.parameters)
-    if plugin.kind == "algorithm":
+    if plugin.kind not in ("matroid", "generator"):
         require_parameters(tested)
         with at(plugin.name):
-            if len(algorithm_choices(tested.table, tested.registry)) > 1:
+            if len(choices_of(plugin.kind, tested.table, tested.registry)) > 1:
                 raise InputError("give one value for each parameter, not a list of them.")
-
-
-def named_family(cls: type[Matroid]) -> type[Matroid]:
-    """Return a class as a family. One without the decorator is left as it is, and subclassed."""
-    return cls if vars(cls).get("family") else _named_subclass(cast(Hashable, cls))
-
-
-@cache  # so that a class that is given twice is one plugin
-def _named_subclass(cls: Any) -> type[Matroid]:
-    members = {name: vars(cls)[name] for name in ("__doc__", "reshaped") if name in vars(cls)}
-    try:
-        return matroid(cls.__name__)(
-            type(cls.__name__, (cls,), members | {"__module__": "__main__"})
-        )
-    except TypeError as error:
-        raise InputError(f"{error}.") from None
-
-
-def _is_matroid_class(target: object) -> TypeGuard[type[Matroid]]:
-    return isinstance(target, type) and issubclass(target, Matroid)
-
-
-def _decorated(target: object) -> object:
-    """Take a Matroid subclass for a family, and any other bare callable for an algorithm."""
-    if _is_matroid_class(target):
-        return named_family(target)
-    if isinstance(target, NamedFunction) or not callable(target):
-        return target
-    try:
-        return Algorithm(getattr(target, "__name__", "algorithm"), target)
-    except TypeError as error:
-        raise InputError(f"{error}.") from None
 
 
 def _named(name: str, kinds: tuple[Kind, ...], registry: Registry) -> Plugin:
     candidates = [plugin for plugin in registry.plugins.values() if plugin.kind in kinds]
-    found = [p for p in candidates if name in (p.name, f"{p.kind}:{p.name}")]
+    found = [p for kind in kinds if (p := registry.find(kind, name.removeprefix(f"{kind}:")))]
     if len(found) == 1:
         return found[0]
     if found:
@@ -188,8 +197,7 @@ def _named(name: str, kinds: tuple[Kind, ...], registry: Registry) -> Plugin:
         advice = f"Give the plugin's name, and its file with --plugin {file}."
     elif not registry.failures and _is_unloaded_file(Path(file), registry):
         advice = f"If it is in {file}, add --plugin {file}."
-    causes = "".join(f"\nIt may be missing because {failure}" for failure in registry.failures)
-    raise InputError(f'unknown name "{name}". {advice}{causes}')
+    raise InputError(f'unknown name "{name}". {advice}{registry.why_missing}')
 
 
 def _is_unloaded_file(path: Path, registry: Registry) -> bool:

@@ -10,15 +10,16 @@ import secbench
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.loading.registry import load_registry
 from secbench.testing import assert_passes
-from secbench.workbench.check import algorithm_check
+from secbench.workbench.check import playing_check
 from support.commands import cli, write
 
 SHIPPED = [
     plugin.name
     for plugin in load_registry().of_kind("algorithm")
     if plugin.origin.startswith(f"secbench {metadata.version('secbench')} ")
-    and set(plugin.target.needs) <= {"weights", "rank", "structure", "matroid"}
 ]
+# One for each kind of information. The others are checked with the slow tests.
+ALWAYS_CHECKED = ("dynamic-thinning", "threshold-price", "graphic-orientation", "googol")
 
 
 def only_finding(result):
@@ -35,7 +36,9 @@ def rerun(command, cwd):
     return cli(*shlex.split(command)[1:], cwd=cwd)
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize(
+    "name", [n if n in ALWAYS_CHECKED else pytest.param(n, marks=pytest.mark.slow) for n in SHIPPED]
+)
 def test_shipped_algorithms_pass(name):
     result = assert_passes(name, trials=30, jobs=1)
     assert result.trials == 30 * result.instances > 0
@@ -45,8 +48,8 @@ def test_shipped_algorithms_pass(name):
     ("name", "parameters"),
     [
         ("singla-without-interleaving", {}),
-        ("thinning", {"deletes": False}),
-        ("thinning", {"tosses": False}),
+        pytest.param("thinning", {"deletes": False}, marks=pytest.mark.slow),
+        pytest.param("thinning", {"tosses": False}, marks=pytest.mark.slow),
         ("boastful-by-weight", {}),
     ],
 )
@@ -65,9 +68,9 @@ def test_false_guarantees_are_refuted_with_evidence_that_reruns(
 
 def test_the_sound_twin_passes_and_all_its_tests_share_one_risk(faulty, monkeypatch):
     risks = []
-    evidence = algorithm_check.refuting_evidence
+    evidence = playing_check.refuting_evidence
     monkeypatch.setattr(
-        algorithm_check, "refuting_evidence", lambda *a: risks.append(a) or evidence(*a)
+        playing_check, "refuting_evidence", lambda *a: risks.append(a) or evidence(*a)
     )
     result = assert_passes("thinning", plugins=[faulty / "wrong_rules.py"])
     tested = [(case, risk) for case, risk in risks if case.instance.optimum.size]
@@ -197,8 +200,8 @@ def test_a_function_from_python_fails_its_test_with_an_experiment():
 def test_a_slow_algorithm_gets_fewer_trials():
     quick, slow = object(), object()
     goals = {quick: 4000, slow: 4000}
-    assert not algorithm_check._cut_for_slowness(goals, {quick: 1e-5, slow: 1e-4})
-    assert algorithm_check._cut_for_slowness(goals, {quick: 1e-5, slow: 1e-2})
+    assert not playing_check._cut_for_slowness(goals, {quick: 1e-5, slow: 1e-4})
+    assert playing_check._cut_for_slowness(goals, {quick: 1e-5, slow: 1e-2})
     assert goals == {quick: 4000, slow: 250}
 
 
@@ -217,7 +220,7 @@ def test_a_slow_algorithm_gets_fewer_trials():
         ("singla", {"trials": 0}, "trials: 0 will not do"),
         ("singla", {"timeout": 0}, "timeout: 0 will not do"),
         ("singla", {"plugins": ["absent.py"]}, "no plugin file absent.py"),
-        ("uniform", {"catalogue": 3}, "for algorithms only"),
+        ("uniform", {"catalogue": 3}, "is not for a matroid"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:the plugin Python")

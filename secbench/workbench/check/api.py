@@ -1,6 +1,6 @@
 """`secbench.check`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from os import PathLike
@@ -9,15 +9,29 @@ from typing import Any
 
 from secbench import progress
 from secbench.errors import InputError, at
+from secbench.execution.guard import WorkerGuard
+from secbench.failure import Failed
+from secbench.loading.kinds import Kind
 from secbench.planning.experiment import TRIALS
+from secbench.planning.grid import DEFAULT_SETTING
+from secbench.planning.guard import Result
 from secbench.workbench import instance_tables
-from secbench.workbench.cases import TIMEOUT, Runner
-from secbench.workbench.check.algorithm_check import check_algorithm
+from secbench.workbench.cases import TIMEOUT, Case, Runner
 from secbench.workbench.check.matroid_check import check_instances
+from secbench.workbench.check.playing_check import check_by_playing
 from secbench.workbench.check.result import CheckResult
 from secbench.workbench.given_instances import GivenInstances, Instances
 from secbench.workbench.saving import ExperimentWriter
-from secbench.workbench.under_test import under_test
+from secbench.workbench.setting_tables import (
+    SettingLike,
+    in_given_settings,
+    setting_plugins,
+    settings_for,
+)
+from secbench.workbench.under_test import UnderTest, under_test
+
+_KINDS: tuple[Kind, ...] = ("algorithm", "matroid", "generator", "setting", "metric")
+_TRIALS_FOR_OTHERS = 200
 
 
 @progress.displayed()
@@ -29,30 +43,81 @@ def check(
     seed: int = 0,
     catalogue: int | None = None,
     instances: Instances = None,
+    setting: SettingLike | list[SettingLike] | None = None,
     trials: int | None = None,
     timeout: float = TIMEOUT,
     jobs: int | None = None,
     out: str | PathLike[str] | None = None,
 ) -> CheckResult:
-    """Look for faults in an algorithm, a matroid or a generator, as `secbench check` does.
+    """Look for faults in a plugin, as `secbench check` does.
 
-    `target` is a plugin's name, the decorated function or class, or a Matroid. For an algorithm,
-    `catalogue` adds every matroid on up to so many elements, `instances` adds those of an
-    experiment file, and `out` is a folder for an experiment that shows each finding.
+    `target` is the name of an algorithm, a matroid, a generator, a setting or a metric, or the
+    function or class itself, or a Matroid. Except for a matroid or a generator, `instances` adds
+    instances as for `search`, `catalogue` adds every matroid on up to so many elements, and `out`
+    is a folder for an experiment that shows each finding. An algorithm is played in `setting` (a
+    name, a dict like a [[settings]] table, or a list of these), or else in those that it needs.
+
+    >>> import secbench
+    >>> def take_all(game):
+    ...     for e in game:
+    ...         game.accept(e)
+    >>> [finding.kind for finding in secbench.check(take_all, trials=2, jobs=1).findings]
+    ['violation']
     """
     given = GivenInstances(instances)
-    kinds = ("algorithm", "matroid", "generator")
-    tested = under_test(target, kinds, parameters, plugins, seed, given.plugins)  # type: ignore[arg-type]
+    more = [*given.plugins, *setting_plugins(setting)]
+    tested = under_test(target, _KINDS, parameters, plugins, seed, more)
+    kind = tested.plugin.kind
     with closing(Runner(jobs, timeout)) as runner:
-        if tested.plugin.kind != "algorithm":
+        if kind in ("matroid", "generator"):
             options = {"catalogue": catalogue, "instances": instances, "trials": trials}
-            if unused := [name for name, value in options.items() if value is not None]:
-                raise InputError(f"--{unused[0]} is for algorithms only. Leave it out.")
+            if unused := [
+                k for k, value in (options | {"setting": setting}).items() if value is not None
+            ]:
+                raise InputError(f"--{unused[0]} is not for a {kind}. Leave it out.")
             return check_instances(tested, instance_tables.own_tables(tested), runner.timeout)
+        if kind == "setting" and setting is not None:
+            raise InputError("--setting is not for a setting. Give its parameters with --set.")
         with at("trials"):
             trials = None if trials is None else TRIALS.validated(trials)
+        if kind != "algorithm":  # the algorithm that plays for it is not under test
+            tested, trials = replace(tested, asks_guarantee=False), trials or _TRIALS_FOR_OTHERS
         writer = ExperimentWriter(tested, None if out is None else Path(out), "finding-*.toml")
-        cases, notes = instance_tables.cases_for(tested, given, catalogue)
-        cases += instance_tables.relisted_cases(tested, cases)
-        result = check_algorithm(tested.plugin.name, cases, runner, trials, writer)
-    return replace(result, notes=(*notes, *result.notes))
+        with closing(_StoppingGuard(runner.timeout)) as guard:
+            cases, notes = _cases(replace(tested, guard=guard), given, catalogue, setting)
+        result = check_by_playing(tested.plugin, cases, runner, trials, writer)
+    return replace(result, notes=(*dict.fromkeys(notes), *result.notes))
+
+
+def _cases(
+    tested: UnderTest, given: GivenInstances, catalogue: int | None, setting: object
+) -> tuple[list[Case], list[str]]:
+    tables = instance_tables.tables_for(tested, given, catalogue)
+    if tested.plugin.kind == "algorithm":
+        settings = settings_for(tested, setting, tables.all)
+    else:
+        settings = in_given_settings(tested, setting) or [tested]
+    cases, notes = [], []
+    for each in settings:
+        some, remarks = instance_tables.cases_for(each, tables)
+        cases += some + instance_tables.relisted_cases(each, some)
+        notes += remarks
+    if setting is None and any(each.setting for each in settings):
+        names = (", ".join((each.setting or {"": DEFAULT_SETTING}).values()) for each in settings)
+        notes.append(f"it played in the settings {'; '.join(names)}. --setting chooses others.")
+    return cases, notes
+
+
+class _StoppingGuard(WorkerGuard):
+    """Code that hung or crashed for one instance is not waited for again on every other."""
+
+    _fatal: Failed | None = None
+
+    def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        if self._fatal:
+            raise self._fatal
+        try:
+            return super().call(function, *arguments)
+        except Failed as failed:
+            self._fatal = failed if failed.failure.ended_its_worker else None
+            raise

@@ -1,4 +1,4 @@
-"""Does a trial depend on its seed alone? Decisions are compared, so a pure cache passes."""
+"""Does a trial depend on its seed alone? Only its outcome is compared, so a pure cache passes."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cache
+from numbers import Real
 from statistics import median
 from time import perf_counter, process_time
 from typing import TYPE_CHECKING, NamedTuple
 
-from secbench.engine.trials import Match, replay
+from secbench.engine.streams import TrialRandomness, digest
+from secbench.engine.trials import Match, Replay, replay
 from secbench.execution.supervisor import in_fresh_worker
 from secbench.failure import Failed
 from secbench.loading.packing import unpack
@@ -23,6 +25,11 @@ if TYPE_CHECKING:  # the fresh processes would wait for joblib
 _ARRIVALS_A_CASE = 200
 _MOST_TRIALS = 24
 _LONGEST_SET_UP = 0.0005  # seconds
+_MENDS = {
+    "algorithm": "Take all coins from game.rng.",
+    "setting": "Take all randomness from rng.",
+    "metric": "Let its value follow from the trial alone.",
+}
 
 Step = tuple["Case", int]  # a case, and the number of a trial
 
@@ -36,7 +43,7 @@ class Fault(NamedTuple):
 
 
 class _Replayed(NamedTuple):
-    accepted: list[int] | None  # None if the trial failed
+    outcome: str | None  # a hash of the deal, the decisions and the metrics; None after a failure
     calls: list[RandomCall]
     seconds: float
 
@@ -53,19 +60,21 @@ class _Stopped(Exception):
     pass
 
 
-def check_repeatability(cases: list[Case], timeout: float) -> Repeatability:
+def check_repeatability(
+    cases: list[Case], timeout: float, kind: str = "algorithm"
+) -> Repeatability:
     """Play some trials twice in one process, and backwards in another. Smallest cases first."""
     steps = [(case, trial) for case in cases for trial in range(_trials_for(case))]
     try:
         with ThreadPoolExecutor(1) as threads:
-            backwards = threads.submit(_played, steps[::-1], timeout, 1)
-            twice = _played(steps * 2, timeout, 0)
+            backwards = threads.submit(_played, steps[::-1], timeout, kind, 1)
+            twice = _played(steps * 2, timeout, kind, 0)
             first, others = twice[: len(steps)], (twice[len(steps) :], backwards.result()[::-1])
-        repeated = Repeatability(_certain_faults(steps, first))
+        repeated = Repeatability(_certain_faults(steps, first, kind))
         if not repeated.faults and (differs := _first_difference(first, *others)) is not None:
             # With the same history, a fresh process repeats whatever comes from state alone.
-            by_chance = _first_difference(first, _played(steps, timeout, 2))
-            repeated.faults.append(_blamed(steps, first, differs, by_chance))
+            by_chance = _first_difference(first, _played(steps, timeout, kind, 2))
+            repeated.faults.append(_blamed(steps, first, differs, by_chance, kind))
     except _Stopped as stopped:
         return Repeatability([stopped.args[0]])
     timings: dict[Case, list[float]] = {case: [] for case in cases}
@@ -80,14 +89,16 @@ def _trials_for(case: Case) -> int:
     return max(2, min(_MOST_TRIALS, _ARRIVALS_A_CASE // max(case.n, 1)))
 
 
-def _played(steps: list[Step], timeout: float, clock_shift: int) -> list[_Replayed]:
+def _played(steps: list[Step], timeout: float, kind: str, clock_shift: int) -> list[_Replayed]:
     orders = []
     for case, trial in steps:
         assert case.cell.match is not None
         orders.append(([p.payload for p in case.cell.packed], case.cell.match.stream, trial))
     seen: list[_Replayed] = []
     try:
-        for item in in_fresh_worker(_replays, orders, clock_shift, timeout=timeout):
+        for item in in_fresh_worker(
+            _replays, orders, clock_shift, kind == "setting", timeout=timeout
+        ):
             seen += [item] if item else []
     except Failed as failed:
         case, trial = steps[min(len(seen), len(steps) - 1)]
@@ -97,59 +108,82 @@ def _played(steps: list[Step], timeout: float, clock_shift: int) -> list[_Replay
 
 
 def _replays(
-    orders: list[tuple[list[bytes], int, int]], clock_shift: int
+    orders: list[tuple[list[bytes], int, int]], clock_shift: int, reads_advice: bool
 ) -> Iterator[_Replayed | None]:
     record_calls(clock_shift)
     unpacked = cache(unpack)
     matches = [Match.from_parts([*map(unpacked, parts)], stream) for parts, stream, _ in orders]
+    matches = list(map(_with_all_advice, matches)) if reads_advice else matches
     yield None  # loading is over, so the timeout applies
     for match, (*_, trial) in zip(matches, orders, strict=True):
         processor, wall = process_time(), perf_counter()
         with watching() as calls:
             played = replay(match, trial)
-        accepted = None if played.failure else played.accepted
+        outcome = None if played.failure else _outcome(played)
         # Processor time hardly depends on the load, but misses an algorithm that waits.
         seconds = max(process_time() - processor, (perf_counter() - wall) / 8)
-        yield _Replayed(accepted, list(calls.values()), seconds)
+        yield _Replayed(outcome, list(calls.values()), seconds)
+
+
+def _with_all_advice(match: Match) -> Match:
+    """Return the match with an algorithm that is dealt all advice, so that a replay shows it."""
+    dealing = match.dealing
+    if dealing.setting is None:  # its one deal is the same in every trial
+        return match
+    rng = TrialRandomness(match.stream, dealing.name).of(0)
+    advice = dealing.setting.function(rng, match.instance, **dealing.arguments).advice
+    offered = tuple(name for name, values in advice.items() if values is not None)
+    return replace(match, algorithm=replace(match.algorithm, needs=offered))
+
+
+def _outcome(played: Replay) -> str:
+    advice = [x for values in played.advice.values() for x in values if isinstance(x, Real)]
+    return digest(
+        played.accepted,
+        played.elements,
+        played.weights.tolist(),
+        list(map(float, advice)),
+        played.metrics,
+    )
 
 
 def _first_difference(first: list[_Replayed], *others: list[_Replayed]) -> int | None:
     for step, (seen, *again) in enumerate(zip(first, *others, strict=True)):
-        if any(other.accepted != seen.accepted for other in again):
+        if any(other.outcome != seen.outcome for other in again):
             return step
     return None
 
 
-def _certain_faults(steps: list[Step], played: list[_Replayed]) -> list[Fault]:
+def _certain_faults(steps: list[Step], played: list[_Replayed], kind: str) -> list[Fault]:
     faults: dict[str, Fault] = {}
     for (case, trial), seen in zip(steps, played, strict=True):
         for call in seen.calls:
             if call.is_certain and call.place not in faults:
-                message = f"trial {trial}: the algorithm {call}. Take all coins from game.rng."
+                message = f"trial {trial}: the {kind} {call}. {_MENDS[kind]}"
                 finding = Finding("randomness", message, case.label)
                 faults[call.place] = Fault(finding, case, trial)
     return list(faults.values())
 
 
 def _blamed(
-    steps: list[Step], played: list[_Replayed], differs: int, by_chance: int | None
+    steps: list[Step], played: list[_Replayed], differs: int, by_chance: int | None, kind: str
 ) -> Fault:
     case, trial = steps[differs if by_chance is None else by_chance]
     if by_chance is None:
-        kind = "state"
+        fault = "state"
         message = (
-            f"the decisions in trial {trial} depend on which trials ran before it. Look for a"
-            " module's variable, a mutable default or parameter, or a generator other than"
-            " game.rng that outlives a trial."
+            f"the outcome of trial {trial} depends on which trials ran before it. Look for a"
+            " module's variable, a mutable default or parameter, or a generator of its own"
+            " that outlives a trial."
         )
     else:
-        kind = "randomness"
+        fault = "randomness"
         clues = dict.fromkeys(str(call) for seen in played for call in seen.calls)
         clue = "Look for an unseeded generator, the clock, or the order of a set of strings"
         if clues:
-            clue = f"The algorithm {' and '.join(list(clues)[:3])}"
+            clue = f"The {kind} {' and '.join(list(clues)[:3])}"
         message = (
             f"trial {trial} ends differently when it is played again with the same seed. {clue}."
-            " Take all coins from game.rng."
+            f" {_MENDS[kind]}"
         )
-    return Fault(Finding(kind, message, case.label), case, trial)
+    return Fault(Finding(fault, message, case.label), case, trial)

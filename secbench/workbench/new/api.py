@@ -12,11 +12,24 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from secbench.errors import InputError, suggest
 from secbench.loading.registry import load_registry
 
-KINDS = ("algorithm", "matroid", "generator", "experiment")
+KINDS = ("algorithm", "matroid", "generator", "setting", "metric", "experiment")
 
 _LONGEST_NAME = 40
 # The templates need these for themselves, as do pytest and pip.
-_TAKEN = ("np", "range", "len", "list", "int", "float", "bool", "conftest", "pyproject", "tests")
+_TAKEN = (
+    "np",
+    "range",
+    "len",
+    "list",
+    "int",
+    "float",
+    "bool",
+    "set",
+    "max",
+    "conftest",
+    "pyproject",
+    "tests",
+)
 
 
 def scaffold(
@@ -24,8 +37,14 @@ def scaffold(
 ) -> list[Path]:
     """Write a working plugin and an experiment that uses it, as `secbench new` does.
 
-    `kind` is "algorithm", "matroid", "generator", or "experiment" for a grid alone. `package`
-    makes an installable package with a test. Returns the files. If one exists, none is written.
+    `kind` is "algorithm", "matroid", "generator", "setting", "metric", or "experiment" for a grid
+    alone. `package` makes an installable package with a test. Returns the files. If one exists,
+    none is written.
+
+    >>> import secbench, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [file.name for file in secbench.scaffold("metric", "my-measure", out=folder)]
+    ['my_measure.py', 'my-measure.toml']
     """
     _check(kind, name, package)
     module = module_name(name)

@@ -20,6 +20,7 @@ from secbench.workbench.saving import ExperimentWriter
 from secbench.workbench.search.budget import USUAL_SECONDS, checked_budget
 from secbench.workbench.search.race import Race
 from secbench.workbench.search.result import SearchResult
+from secbench.workbench.setting_tables import SettingLike, one_setting, setting_plugins
 from secbench.workbench.under_test import under_test
 
 
@@ -33,6 +34,7 @@ def search(
     budget: float | None = None,
     trials: int | None = None,
     instances: Instances = None,
+    setting: SettingLike | None = None,
     timeout: float = TIMEOUT,
     jobs: int | None = None,
     out: str | PathLike[str] | None = None,
@@ -41,8 +43,8 @@ def search(
 
     It takes about `budget` seconds (40), or else about `trials` trials, which makes the result
     follow from the seed alone. `instances` adds starting points: an experiment file, an Instance,
-    a dict like an [[instances]] table, or a list of these. With `out`, the worst instance is saved
-    there as worst.toml.
+    a dict like an [[instances]] table, or a list of these. `setting` is a name, or a dict
+    like a [[settings]] table. With `out`, the worst instance is saved there as worst.toml.
 
     >>> import secbench
     >>> found = secbench.search("first-fit", trials=40_000, jobs=1)
@@ -51,18 +53,21 @@ def search(
     """
     allowed = checked_budget(budget, trials, USUAL_SECONDS)
     given = GivenInstances(instances)
-    tested = under_test(algorithm, ("algorithm",), parameters, plugins, seed, given.plugins)
+    more = [*given.plugins, *setting_plugins(setting)]
+    tested = under_test(algorithm, ("algorithm",), parameters, plugins, seed, more)
+    tables = instance_tables.tables_for(tested, given, large=True)
+    tested, remarks = one_setting(tested, setting, tables.all)
     writer = ExperimentWriter(tested, None if out is None else Path(out), "worst.toml")
-    starts, notes = instance_tables.cases_for(tested, given, large=True)
+    starts, notes = instance_tables.cases_for(tested, tables)
     with closing(Runner(jobs, timeout)) as runner:
         race = Race(tested, runner, allowed, starts, scores.measure_for(tested, starts))
         winner = race.run()
         if not winner.failure:
             count = allowed.fresh_trials(winner, runner.workers)
-            winner = Case(winner.table, winner.cell)
+            winner = Case(winner.table, winner.cell, winner.setting)
             shown = f"Measuring the worst instance on {counted(count, 'fresh trial')}"
             runner.play([(winner, count)], shown)
-        return _result(winner, race, writer, runner.timeout, notes)
+        return _result(winner, race, writer, runner.timeout, remarks + notes)
 
 
 def _result(
@@ -74,7 +79,9 @@ def _result(
         faults.append(Fault(finding_of(failure, winner.label), winner, failure.trial))
     else:
         estimate = scores.estimate(winner, race.measure)
-        if facts.guarantee:
+        if why := scores.why_untestable(winner):
+            notes.append(f"the guarantee was not tested: {why}.")
+        elif facts.guarantee:
             # This is the search's only test, and the very one that a run of its file makes.
             why = scores.refuting_evidence(winner, FALSE_ALARM)
             verdict = "refuted" if why else "consistent"

@@ -16,6 +16,7 @@ USUAL_SECONDS = 40.0
 _USUAL_TRIALS = 3_000_000
 _MOST_A_TURN = 1_000_000
 _MOST_FRESH, _FEWEST_FRESH = 2_000_000, 20
+_PROBE_TRIALS, _PROBE_SECONDS = 500, 0.1
 _SMALL_INSTANCE = 20  # elements; a trial on more counts as several
 
 _BUDGET = Parameter("budget", Annotated[float, Gt(0)])
@@ -100,6 +101,13 @@ def checked_budget(seconds: float | None, trials: int | None, usual_seconds: flo
         seconds = _BUDGET.validated(usual_seconds if seconds is None else seconds)
     with at("trials"):
         return Budget(seconds, None if trials is None else TRIALS.validated(trials))
+
+
+def seconds_for(trials: int, cases: list[Case], runner: Runner) -> float:
+    """Play some new cases briefly, and return how long a budget of `trials` would take on them."""
+    runner.play_briefly(((case, _PROBE_TRIALS) for case in cases), _PROBE_SECONDS)
+    paces = [_seconds_a_trial(case) / _cost(case) for case in cases if case.tally.trials]
+    return trials * sum(paces) / max(len(paces), 1) / runner.workers
 
 
 def round_trials(count: float) -> int:

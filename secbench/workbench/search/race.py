@@ -142,7 +142,10 @@ class Race:
                 tables.append(table)
             if len(tables) == _CHILDREN:
                 break
-        return self._admitted(self._tested.cases(tables))
+        try:
+            return self._admitted(self._tested.cases(tables))
+        except InputError:  # the setting takes none of them
+            return []
 
     def _child(self, parent: Case) -> Table | None:
         table, instance = parent.table, parent.instance

@@ -14,7 +14,7 @@ from secbench.workbench.findings import Finding
 class SearchResult:
     """The worst instance found, and the algorithm's `measure` there on `trials` fresh trials.
 
-    `measure` is a column of the summary: "min_probability" or "weight_fraction". `low` and `high`
+    `measure` is a column of the summary, such as "min_probability". `low` and `high`
     bound its `value` at 95%. If the algorithm failed, these are NaN. `candidates` counts the
     instances that got enough trials to be compared. `experiment` is the text of an experiment that
     gives the same three numbers, `file` is where it was saved, and `command` runs it.

@@ -1,78 +1,69 @@
 """`secbench.trace`."""
 
-import pdb
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import wraps
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from types import TracebackType
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-import numpy as np
-import pandas as pd
 from annotated_types import Interval
 
-from secbench.analysis.cells import variant_names
-from secbench.engine.trials import Match, Replay, replay
+from secbench.analysis.cells import variants_of
+from secbench.engine.trials import Match
 from secbench.errors import InputError, at, suggest
-from secbench.model.instance import weights_of
 from secbench.model.parameters import Parameter, parameters_of
-from secbench.model.plugins import source_file
 from secbench.planning.cells import Cell
-from secbench.planning.experiment import read_experiment
-from secbench.planning.grid import plan_experiment
-from secbench.running import overridden, registry_for
+from secbench.planning.experiment import Experiment, Table, experiment_from, read_experiment
+from secbench.planning.grid import DEFAULT_SETTING, plan_experiment
+from secbench.running import InstanceLike, instance_table, overridden, registry_for
+from secbench.workbench.trace import debugging
+from secbench.workbench.trace.result import Trace, arrivals_of
+from secbench.workbench.undecorated import as_sources
 from secbench.workbench.under_test import refuse_unknown_parameters
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _TRIAL = Parameter("trial", Annotated[int, Interval(ge=0, lt=2**32)])
 _MOST_CELLS_LISTED = 20
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Trace:
-    """One trial. `arrivals` has a row for each, and `status` and `message` are as in a summary."""
-
-    cell: str
-    trial: int
-    algorithm: str
-    instance: str
-    arrivals: pd.DataFrame
-    status: str
-    message: str
-
-    def figure(self) -> "Figure":
-        """Draw the arrivals along time, by weight and decision."""
-        from secbench.workbench.trace.timeline import timeline
-
-        return timeline(self.arrivals, f"{self.algorithm} on {self.instance}, trial {self.trial}")
-
-    def __repr__(self) -> str:
-        return f"{self.arrivals!r}\n{self.status}: {self.message}".removesuffix(": ")
-
-
-class Interrupted(Exception):
-    """Ctrl-C inside the algorithm, which shows where one that hangs has got to."""
-
-
 def trace(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | Callable[..., Any] | Mapping[str, Any],
+    instance: InstanceLike | None = None,
     *,
     cell: str | None = None,
     trial: int = 0,
     seed: int | None = None,
     parameters: Mapping[str, Any] | None = None,
     plugins: Iterable[object] = (),
+    setting: object = None,
 ) -> Trace:
-    """Replay one trial of an experiment in this process, as `secbench trace` does.
+    """Replay one trial in this process, as `secbench trace` does.
 
-    `cell` may be left out if there is only one. `parameters` replace the algorithm's, while the
-    arrivals and the coins stay the same.
+    Give an experiment file, and a `cell` if it has several. Or give an algorithm, an `instance`
+    and perhaps a `setting`, each as `evaluate` takes it, to replay a trial that `evaluate` plays.
+    `parameters` replace the algorithm's, while the arrivals and the coins stay the same.
+
+    >>> import secbench
+    >>> traced = secbench.trace("first-fit", {"matroid": "uniform", "n": 3, "rank": 1})
+    >>> traced.arrivals["decision"].tolist()
+    ['accepted', 'rejected', 'rejected']
     """
-    return Replayer(Path(path), cell, trial, seed, parameters or {}, plugins).trace()
+    changes = dict(parameters or {})
+    if instance is not None:
+        experiment = experiment_from(
+            {
+                "algorithms": [_table(path) | changes],
+                "instances": [instance_table(instance)],
+                "settings": [] if setting is None else [_table(setting)],
+            }
+        )
+        changes = {}
+    elif not isinstance(path, str | PathLike):
+        raise InputError("an algorithm needs an instance: trace(algorithm, instance).")
+    elif setting is not None:
+        raise InputError("an experiment file has its own settings. Choose among them with cell.")
+    else:
+        experiment = read_experiment(Path(path))
+    return Replayer(experiment, cell, trial, seed, changes, plugins).trace()
 
 
 class Replayer:
@@ -80,7 +71,7 @@ class Replayer:
 
     def __init__(
         self,
-        path: Path,
+        experiment: Experiment,
         cell: str | None,
         trial: int,
         seed: int | None,
@@ -89,10 +80,10 @@ class Replayer:
     ) -> None:
         with at("trial"):
             self._trial: int = _TRIAL.validated(trial)
-        self.experiment = overridden(read_experiment(path), None, seed)
-        registry = registry_for(self.experiment, plugins)
-        cells = plan_experiment(self.experiment, registry, ship=False).cells
-        with at(path):
+        experiment = overridden(experiment, None, seed)
+        registry = registry_for(experiment, as_sources(plugins))
+        cells = plan_experiment(experiment, registry, ship=False).cells
+        with at(experiment.path):
             found = _chosen(cells, cell)
             if found.match is None:
                 assert found.unplayable is not None
@@ -102,51 +93,27 @@ class Replayer:
         self._error: BaseException | None = None
 
     def trace(self) -> Trace:
-        played = self._played(_interruptible)
+        played = debugging.interruptible_replay(self._match, self._trial)
         self._error = played.error
         failure, facts = played.failure, self._facts
-        status, message = ("ok", "")
-        if failure:
-            status, message = failure.status, replace(failure, trial=None).message
-        arrivals = _arrivals(self._match, played)
         return Trace(
-            facts.id, self._trial, facts.algorithm, facts.instance, arrivals, status, message
+            facts.id,
+            self._trial,
+            facts.algorithm,
+            facts.instance,
+            arrivals_of(self._match.instance, played),
+            failure.status if failure else "ok",
+            replace(failure, trial=None).message if failure else "",
+            "" if facts.setting == DEFAULT_SETTING else facts.setting,
+            played.metrics,
         )
 
     def debug(self) -> None:
-        """Open the debugger where the trial failed or, if it did not, at its first line."""
-        if self._error is None:
-            self._played(lambda function: lambda *a, **k: pdb.runcall(function, *a, **k))
-        else:
-            home = source_file(self._match.algorithm)
-            pdb.post_mortem(_without_engine(self._error.__traceback__, home))
-
-    def _played(self, wrap: Callable[[Callable[..., None]], Callable[..., None]]) -> Replay:
-        rule = self._match.algorithm
-        wrapped = replace(rule, function=_Wrapped(rule.function, wrap(rule.function)))
-        return replay(replace(self._match, algorithm=wrapped), self._trial)
+        debugging.debug(self._match, self._trial, self._error)
 
 
-class _Wrapped:
-    """A wrapper that keeps the function's `__code__`, by which errors find their place."""
-
-    def __init__(self, function: Callable[..., None], wrapper: Callable[..., None]) -> None:
-        self.__code__ = getattr(function, "__code__", None)
-        self._wrapper = wrapper
-
-    def __call__(self, *arguments: Any, **keywords: Any) -> None:
-        self._wrapper(*arguments, **keywords)
-
-
-def _interruptible(function: Callable[..., None]) -> Callable[..., None]:
-    @wraps(function)
-    def call(*arguments: Any, **keywords: Any) -> None:
-        try:
-            function(*arguments, **keywords)
-        except KeyboardInterrupt as stop:
-            raise Interrupted("stopped by Ctrl-C").with_traceback(stop.__traceback__) from None
-
-    return call
+def _table(plugin: object) -> Table:
+    return dict(plugin) if isinstance(plugin, Mapping) else {"name": plugin}
 
 
 def _chosen(cells: list[Cell], wanted: str | None) -> Cell:
@@ -155,14 +122,11 @@ def _chosen(cells: list[Cell], wanted: str | None) -> Cell:
         return cells[0]
     if wanted is not None and wanted.strip() in by_id:
         return by_id[wanted.strip()]
-    facts = [cell.facts for cell in cells]
-    algorithms = variant_names(
-        [(f.algorithm, f.algorithm_identity, f.algorithm_parameters) for f in facts]
-    )
-    instances = variant_names(
-        [(f.instance, f.instance_identity, f.instance_parameters | {"draw": f.draw}) for f in facts]
-    )
-    lines = [f"  {i}  {a} on {b}" for i, a, b in zip(by_id, algorithms, instances, strict=True)]
+    variants = variants_of([cell.facts for cell in cells])
+    algorithms, instances, settings = variants.values()
+    places = [f" in {name}" * (len(set(settings)) > 1) for name in settings]
+    rows = zip(by_id, algorithms, instances, places, strict=True)
+    lines = [f"  {cell}  {rule} on {instance}{place}" for cell, rule, instance, place in rows]
     if len(lines) > _MOST_CELLS_LISTED:
         lines[_MOST_CELLS_LISTED:] = ["  … and more, in the report's summary.csv"]
     problem = "there are several cells." if wanted is None else f'there is no cell "{wanted}".'
@@ -179,41 +143,3 @@ def _with_parameters(match: Match, changes: Mapping[str, Any]) -> Match:
         with at(name):
             values[name] = known[name].validated(value)
     return replace(match, parameters=values)
-
-
-def _arrivals(match: Match, played: Replay) -> pd.DataFrame:
-    instance, elements = match.instance, np.array(played.elements, dtype=np.int64)
-    decisions = np.full(instance.n, "rejected", dtype=object)
-    decisions[played.seen :] = "unseen"
-    decisions[played.accepted] = "accepted"
-    if played.failure and played.seen and played.seen - 1 not in played.accepted:
-        decisions[played.seen - 1] = "failed"
-    return pd.DataFrame(
-        {
-            "arrival": np.arange(instance.n),
-            "time": np.array(played.times, dtype=np.float64),
-            "element": elements,
-            "name": pd.array([str(instance.names[e]) for e in played.elements], dtype="str"),
-            "weight": weights_of(instance)[elements],
-            "place": np.argsort(instance.order)[elements] + 1,
-            "optimal": np.isin(elements, instance.optimum),
-            "decision": pd.array(decisions, dtype="str"),
-        }
-    )
-
-
-def _without_engine(top: TracebackType | None, home: str | None) -> TracebackType | None:
-    """Cut a traceback off where the algorithm called into secbench, so that pdb starts there."""
-    frames = []
-    step = top
-    while step:
-        frames.append(step)
-        step = step.tb_next
-    files = [frame.tb_frame.f_code.co_filename for frame in frames]
-    engine = ("secbench/", str(Path(__file__).parent.parent / "_")[:-1])
-    if home in files:
-        for i in range(files.index(home), len(frames) - 1):
-            if all(file.startswith(engine) for file in files[i + 1 :]):
-                frames[i].tb_next = None
-                break
-    return top

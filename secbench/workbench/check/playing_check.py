@@ -1,4 +1,4 @@
-"""Checking an algorithm: rules and crashes first, then repeatability, then its guarantee."""
+"""Checking a plugin by playing: rules and crashes first, then repeatability, then guarantees."""
 
 import re
 from dataclasses import replace
@@ -6,13 +6,20 @@ from math import inf
 
 from secbench import progress
 from secbench.analysis.verdicts import FALSE_ALARM
+from secbench.loading.kinds import Plugin
 from secbench.report.digits import counted, interval_text
 from secbench.workbench.cases import Case, Runner
 from secbench.workbench.check.repeatability import Fault, check_repeatability
 from secbench.workbench.check.result import CheckResult
 from secbench.workbench.findings import Finding, finding_of
 from secbench.workbench.saving import ExperimentWriter
-from secbench.workbench.scores import claimed_estimate, refuting_evidence, shortfall
+from secbench.workbench.scores import (
+    claimed_measure,
+    estimate,
+    refuting_evidence,
+    shortfall,
+    why_untestable,
+)
 
 _FEWEST_TRIALS = 4
 _WORK_A_CASE = 300_000  # in the units of _first_stage
@@ -25,26 +32,31 @@ _MOST_FINDINGS = 10
 _MOST_SHOWN = 5
 
 
-def check_algorithm(
-    name: str, cases: list[Case], runner: Runner, trials: int | None, writer: ExperimentWriter
+def check_by_playing(
+    plugin: Plugin, cases: list[Case], runner: Runner, trials: int | None, writer: ExperimentWriter
 ) -> CheckResult:
     """Play the cases. With `trials`, each gets exactly so many."""
     cases = sorted(cases, key=lambda case: case.n)
     notes: list[str] = []
-    progress.say(f"Playing {name} on {counted(len(cases), 'instance')}.")
+    progress.say(f"Playing {plugin.name} on {counted(len(cases), 'instance')}.")
     runner.play((case, min(_FEWEST_TRIALS, trials or _FEWEST_TRIALS)) for case in cases)
     faults: list[Fault] = []
     if not runner.is_halted and (sound := [case for case in cases if not case.failure]):
         progress.say("Playing trials again in fresh processes.")
-        repeated = check_repeatability(sound[:: -(-len(sound) // _MOST_REPEATED)], runner.timeout)
+        repeated = check_repeatability(
+            sound[:: -(-len(sound) // _MOST_REPEATED)], runner.timeout, plugin.kind
+        )
         faults += repeated.faults
-        goals = {case: trials or _first_stage(case) for case in sound}
+        settings = len({str(case.setting) for case in sound})
+        goals = {case: trials or _first_stage(case, settings) for case in sound}
         if trials is None and _cut_for_slowness(goals, repeated.seconds_a_trial):
             notes.append(
                 "the algorithm is slow, so it got fewer trials. --trials sets their number."
             )
         faults += _refuted(goals, runner, () if trials else _LATER_STAGES)
-        if not any(case.cell.facts.guarantee for case in cases):
+        reasons = dict.fromkeys(why_untestable(case) for case in sound if not case.failure)
+        notes += [f"the guarantee was not tested where {why}." for why in reasons if why]
+        if plugin.kind == "algorithm" and not any(case.cell.facts.guarantee for case in cases):
             notes.append("the algorithm claims nothing here, so no guarantee was tested.")
     if runner.is_halted:
         notes.append("the check stopped at the first hang or crash of the interpreter.")
@@ -60,7 +72,7 @@ def check_algorithm(
         findings.append(writer.attached(finding, stem, case, count, trial))
     tried = sum(bool(case.tally.trials or case.failure) for case in cases)
     played = sum(case.tally.trials for case in cases)
-    return CheckResult(name, tuple(findings), tried, played, tuple(notes), _closest(cases))
+    return CheckResult(plugin.name, tuple(findings), tried, played, tuple(notes), _closest(cases))
 
 
 def _closest(cases: list[Case]) -> tuple[list[str], ...]:
@@ -70,18 +82,18 @@ def _closest(cases: list[Case]) -> tuple[list[str], ...]:
         [
             case.label,
             str(case.cell.facts.guarantee),
-            interval_text(*claimed_estimate(case)),
+            interval_text(*estimate(case, claimed_measure(case))),
             f"{case.tally.trials:,}",
         ]
         for case in sorted(claimed, key=shortfall, reverse=True)[:_MOST_SHOWN]
     )
 
 
-def _first_stage(case: Case) -> int:
+def _first_stage(case: Case, settings: int) -> int:
     """Return a number of trials that follows from size alone, and so not from the machine."""
     n, rank = case.n, case.instance.rank
     work = 30 + n * (rank + 3) + 10 * min(n, 20)  # a trial of the costliest algorithms
-    return max(50, min(_WORK_A_CASE // work, 4000)) if n else _FEWEST_TRIALS
+    return max(50, min(_WORK_A_CASE // work, 4000) // settings) if n else _FEWEST_TRIALS
 
 
 def _cut_for_slowness(goals: dict[Case, int], seconds_a_trial: dict[Case, float]) -> bool:
@@ -104,7 +116,7 @@ def _refuted(
     A case is tested only at trial counts that were fixed beforehand, and the risk is split over
     all of those, so it does not matter how the cases for a later stage are chosen.
     """
-    claimed = [e for e in goals if e.cell.facts.guarantee and e.instance.optimum.size]
+    claimed = [e for e in goals if e.cell.facts.guarantee and e.instance.rank]
     risk = FALSE_ALARM / max(len(claimed), 1) / (1 + len(later_stages))
     stage = goals
     for count, multiple in (*later_stages, (0, 0)):

@@ -1,0 +1,103 @@
+"""Choosing the settings in which an algorithm is tested."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from secbench.errors import InputError, at, brief
+from secbench.model.claims import advice_needed
+from secbench.model.setting import Setting
+from secbench.planning.calls import plain
+from secbench.planning.choices import choices_of
+from secbench.planning.experiment import Table
+from secbench.workbench.instance_tables import has_defaults
+from secbench.workbench.under_test import UnderTest
+
+SettingLike: TypeAlias = str | Setting | Mapping[str, Any]
+
+_HARD_ORDER = "lightest-first"
+
+
+def setting_plugins(setting: object) -> list[object]:
+    """Return the settings from Python among those given, which must be loaded as plugins."""
+    names = (table.get("name") for table in _tables(setting))
+    return [name for name in names if isinstance(name, Setting)]
+
+
+def in_given_settings(tested: UnderTest, setting: object) -> list[UnderTest]:
+    """Return a plugin in each setting that a user names. A list of values gives several."""
+    found = []
+    for table in _tables(setting):
+        if isinstance(table.get("name"), Setting):
+            table["name"] = table["name"].name
+        with at("setting"):
+            for choice in choices_of("setting", table, tested.registry):
+                own = {
+                    key: plain(choice.call.arguments[key])
+                    for key in table
+                    if key in choice.call.arguments
+                }
+                found.append(replace(tested, setting={"name": choice.call.plugin.name, **own}))
+    return found
+
+
+def settings_for(tested: UnderTest, setting: object, tables: list[Table]) -> list[UnderTest]:
+    """Return an algorithm in the settings that a user names, or else in those that it needs.
+
+    Those are the ones that offer its advice. One that needs none plays `secretary` or, if it
+    claims something only elsewhere, plays there too. A claim for any order is also tried with the
+    lightest element first. `tables` are instances on which to ask for claims.
+    """
+    if setting is not None:
+        return in_given_settings(tested, setting)
+    advice = advice_needed(tested.plugin.target)
+    offering = [
+        replace(tested, setting={"name": plugin.name})
+        for plugin in tested.registry.of_kind("setting")
+        if set(advice) <= set(plugin.target.advice) and has_defaults(plugin)
+    ]
+    if advice and not offering:
+        raise InputError(
+            f"{tested.plugin.name} needs the advice {' and '.join(advice)}, which no setting offers"
+            " at its default parameters. Name one with --setting, and its file with --plugin."
+        )
+    if not tested.asks_guarantee or tested.plugin.target.guarantee is None:
+        return offering if advice else [tested]
+    if not advice and _claims(tested, tables):
+        return [tested]
+    claimed = [each for each in offering if _claims(each, tables)]
+    ordered = [replace(e, setting={**(e.setting or {}), "order": _HARD_ORDER}) for e in claimed]
+    rest = [each for each in offering if each not in claimed] if advice else [tested]
+    return [*claimed, *(each for each in ordered if _claims(each, tables)), *rest]
+
+
+def one_setting(
+    tested: UnderTest, setting: object, tables: list[Table]
+) -> tuple[UnderTest, list[str]]:
+    """Return an algorithm in one setting, and a remark if that was chosen for the user."""
+    first, *others = settings_for(tested, setting, tables)
+    if setting is not None and others:
+        raise InputError("give one setting, with one value for each of its parameters.")
+    if setting is not None or first.setting is None:
+        return first, []
+    return first, [f"the setting is {first.setting['name']}. --setting chooses another."]
+
+
+def _claims(tested: UnderTest, tables: list[Table]) -> bool:
+    try:
+        return any(case.cell.facts.guarantee for case in tested.cases(tables))
+    except InputError:  # the setting takes none of these instances
+        return False
+
+
+def _tables(setting: object) -> list[Table]:
+    items = setting if isinstance(setting, list | tuple) else [] if setting is None else [setting]
+    if setting is not None and not items:
+        raise InputError("setting: the list is empty. Name a setting, or leave it out.")
+    for item in items:
+        if not isinstance(item, str | Setting | Mapping):
+            raise InputError(
+                f"setting: {brief(item)} is no setting. Give a name, a function with"
+                ' @secbench.setting, or a dict such as {"name": "iid", "law": "exponential"}.'
+            )
+    return [dict(item) if isinstance(item, Mapping) else {"name": item} for item in items]

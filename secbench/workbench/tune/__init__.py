@@ -1,0 +1,1 @@
+"""`secbench tune`: finding the parameters whose worst case is best."""
