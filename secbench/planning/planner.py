@@ -129,7 +129,7 @@ class Planner:
         if not (self._records and isinstance(call := recipe.source, Call)):
             return ""
         part = self._identities.part("instance", recipe, lambda: self._files(call))
-        return part.key and cell_key([part], 0)
+        return part.key and cell_key([part], self._experiment.seed)
 
     def _ruling_name(self, rule: _Chosen, setting: _Chosen) -> str:
         return f"{rule.part.key} {setting.part.key} {self._metrics.key}"
@@ -142,7 +142,7 @@ class Planner:
             cause = f"the instance could not be built: {failed.failure.cause}"
             return Record(), [Ruling(replace(failed.failure, cause=cause))] * len(self._pairs)
         part = self._identities.part("instance", self._for_workers(instance))
-        stream = stream_of(instance, recipe.salt[0], choice.draw)
+        stream = stream_of(instance, self._experiment.seed, choice.draw)
         deals = {s: self._deal(s, instance, stream, part.failure) for s in self._settings}
         rulings = []
         for rule, setting in self._pairs:
