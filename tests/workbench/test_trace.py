@@ -21,7 +21,6 @@ GRID = """
     matroid = "graphic"
     edges = [[0, 1], [1, 2], [0, 2], [2, 3], [0, 3]]
     weights = [5, 9, 7, 1, 2]
-    draws = 2
     """
 
 
@@ -49,7 +48,7 @@ def grid(tmp_path_factory):
 
 def test_the_traces_of_all_trials_add_up_to_the_runs_counts(grid):
     file, results = grid
-    cell = results.summary.query("status == 'ok' and draw == 1")["cell"].item()
+    cell = results.summary.query("status == 'ok'")["cell"].item()
     accepted = Counter()
     for trial in range(40):
         rows = secbench.trace(file, cell=cell, trial=trial).arrivals
