@@ -3,21 +3,19 @@
 import random
 from math import exp
 
-from secbench_algorithms.dynamic_thinning import BEST_P
+P = 0.4659412724  # the best length of the sample
 
 
 def greedy(edges: list[tuple[int, int]], vertices: int, chosen: set[int]) -> set[int]:
     leader = list(range(vertices))
-
-    def find(vertex: int) -> int:
-        while leader[vertex] != vertex:
-            leader[vertex] = leader[leader[vertex]]
-            vertex = leader[vertex]
-        return vertex
-
     basis = set()
     for e in sorted(chosen):
-        u, v = find(edges[e][0]), find(edges[e][1])
+        u, v = edges[e]
+        # Both finds are written out, since calls would take nearly half of the script's time.
+        while (up := leader[u]) != u:
+            leader[u] = u = leader[up]
+        while (up := leader[v]) != v:
+            leader[v] = v = leader[up]
         if u != v:
             leader[u] = v
             basis.add(e)
@@ -25,7 +23,7 @@ def greedy(edges: list[tuple[int, int]], vertices: int, chosen: set[int]) -> set
 
 
 def trial(
-    edges: list[tuple[int, int]], vertices: int, rng: random.Random, p: float = BEST_P
+    edges: list[tuple[int, int]], vertices: int, rng: random.Random, p: float = P
 ) -> set[int]:
     """Return the accepted edges. `edges` runs from heaviest to lightest."""
     arrivals = sorted((rng.random(), e) for e in range(len(edges)))

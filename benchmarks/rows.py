@@ -1,0 +1,181 @@
+"""The rows of the table in docs/performance.md: what each compares, and its bound."""
+
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from math import inf
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from stopwatch import Stopwatch
+
+import secbench
+from release import COMMIT
+
+ROUNDS = 3
+THINNING = "dynamic-thinning"
+GRAPHIC_RULES = [
+    "graphic-orientation",
+    "graphic-generations",
+    "graphic-mixture",
+    "graphic-seen-taken",
+    "graphic-girth",
+    "vertex-secretaries",
+]
+
+Table = dict[str, Any]
+Measured = tuple[float, str]  # a ratio, and the figures behind it
+Watch = Callable[[], Stopwatch]  # started when a row first needs it
+
+
+class Row(NamedTuple):
+    name: str
+    measure: Callable[[], Measured]
+    least: float = 0
+    most: float = inf
+
+
+def graph(n: int) -> Table:
+    return {"generator": "random-graph", "vertices": n // 5, "edges": n}
+
+
+K20 = {"generator": "complete-graph", "vertices": 20}
+G200 = graph(1000)
+U10 = {"matroid": "uniform", "n": 10, "rank": 3}
+BINARY = {"generator": "random-linear", "n": 1000, "dimension": 200, "field": 2}
+RATIONAL = {"generator": "random-linear", "n": 200, "dimension": 32, "field": "rationals"}
+FAMILIES: dict[str, Callable[[int], Table]] = {
+    "uniform": lambda n: {"matroid": "uniform", "n": n, "rank": n // 5},
+    "partition": lambda n: {
+        "matroid": "partition",
+        "blocks": [e // 50 for e in range(n)],
+        "capacity": 10,
+    },
+    "random graph": graph,
+    "dual of a random graph": lambda n: {"matroid": "dual", "of": graph(n)},
+    "`random-laminar`": lambda n: {"generator": "random-laminar", "n": n},
+    "truncated random graph": lambda n: {"matroid": "truncation", "of": graph(n), "rank": n // 10},
+    "`random-transversal`": lambda n: {"generator": "random-transversal", "n": n},
+}
+# A family, its larger size, and the bound on the growth of its time.
+GROWTH = [
+    ("dual of a random graph", 10_000, 50),
+    ("`random-laminar`", 10_000, 20),
+    ("truncated random graph", 10_000, 35),
+    ("`random-transversal`", 10_000, 40),
+    ("uniform", 100_000, 15),
+    ("partition", 100_000, 15),
+    ("random graph", 100_000, 35),
+]
+
+
+def rows(ours: Watch, release: Watch) -> Iterator[Row]:
+    def trial(algorithm: str, table: Table, watch: Watch = ours, **options: Any) -> Callable:
+        return lambda: watch().round(algorithm, table, **options)
+
+    def growth(algorithm: str, family: str, n: int) -> Callable[[], Measured]:
+        return versus(*(trial(algorithm, FAMILIES[family](size)) for size in (n, n // 10)))
+
+    for name, table, least in (("K20", K20, 40), ("G200", G200, 140)):
+        thinning = trial(THINNING, table)
+        yield Row(f"Script / `{THINNING}`, {name}", versus(trial("script", table), thinning), least)
+        for other in ("singla", "sample-reserve", "survivor"):
+            yield Row(f"`{other}` / `{THINNING}`, {name}", versus(trial(other, table), thinning))
+    iid = versus(trial(THINNING, K20, settings="iid"), trial(THINNING, K20))
+    yield Row("Setting `iid` / `secretary`, K20", iid, most=3)
+
+    for family, n, most in GROWTH:
+        name = f"Time, {n:,} / {n // 10:,} elements: {family}"
+        yield Row(name, growth(THINNING, family, n), most=most)
+    rules = dict.fromkeys(GRAPHIC_RULES, "random graph")
+    for rule, family in (rules | {"transversal-matching": "`random-transversal`"}).items():
+        yield Row(f"Time, 10,000 / 1,000 elements: `{rule}`", growth(rule, family, 10_000), most=40)
+    for family, n, _ in GROWTH:
+        plays = [(FAMILIES[family](size), 2) for size in (n, n // 10)]
+        name = f"Memory, {n:,} / {n // 10:,} elements: {family}"
+        yield Row(name, partial(memory, *plays), most=12)
+    yield Row("Memory, 10,000 / 1,000 trials: K20", partial(memory, (K20, 10_000), (K20, 1000)))
+
+    for name, algorithm, table, least in (
+        ("GF(2), 1,000 vectors of dimension 200", THINNING, BINARY, 10),
+        ("rationals, 200 vectors of dimension 32", THINNING, RATIONAL, 5),
+        ("`survivor`, G200", "survivor", G200, 2.5),
+    ):
+        gain = versus(trial(algorithm, table, release), trial(algorithm, table))
+        yield Row(f"Gain on {COMMIT}: {name}", gain, least)
+    for name, table in (("K20", K20), ("10 elements", U10)):
+        cost = versus(trial("plain", table), trial("plain", table, release))
+        yield Row(f"Today / {COMMIT}: a plain Python algorithm, {name}", cost, most=1.1)
+
+    yield Row("Oracle queries / n, K20", queries, most=6)
+    yield Row("Commands: one worker / two workers, one cell", workers, least=1.7)
+    yield Row("Commands: 2,000 cells of 200 trials / one cell of as many", cells)
+    yield Row("Commands: `secbench --help` / importing pandas and seaborn", start_up, most=0.5)
+
+
+def versus(*sides: Callable[[], list[float]]) -> Callable[[], Measured]:
+    """The two sides take turns, and each keeps its best round, since noise only adds time."""
+
+    def measure() -> Measured:
+        turns = [[side() for side in sides] for _ in range(ROUNDS)]
+        best = [map(min, zip(*rounds, strict=True)) for rounds in zip(*turns, strict=True)]
+        return times(*((spent - fixed) / trials for trials, spent, fixed in best))
+
+    return measure
+
+
+def times(first: float, second: float) -> Measured:
+    def shown(seconds: float) -> str:
+        unit, scale = ("s", 1) if seconds >= 1 else ("ms", 1e3) if seconds >= 1e-3 else ("µs", 1e6)
+        return f"{float(f'{seconds * scale:.3g}'):g} {unit}"
+
+    return first / second, f"{shown(first)} against {shown(second)}"
+
+
+def memory(*plays: tuple[Table, int]) -> Measured:
+    """Compare the most memory allocated while an instance is built and played."""
+    secbench.evaluate(THINNING, K20, trials=1)  # pays for imports
+    peaks = []
+    for table, trials in plays:
+        tracemalloc.start()
+        secbench.evaluate(THINNING, table, trials=trials)
+        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+        tracemalloc.stop()
+    return peaks[0] / peaks[1], f"{peaks[0]:.1f} MB against {peaks[1]:.1f} MB"
+
+
+def queries() -> Measured:
+    row = secbench.evaluate(THINNING, K20, trials=1000, count_queries=True).summary.iloc[0]
+    return row["queries_mean"] / row["n"], f"the paper allows n + 1 = {row['n'] + 1}"
+
+
+def command(*arguments: object) -> float:
+    began = time.perf_counter()
+    subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def run_command(table: Table, trials: int, jobs: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "grid.toml")
+        keys = "\n".join(f"{key} = {value!r}" for key, value in table.items())
+        file.write_text(f'[[algorithms]]\nname = "{THINNING}"\n[[instances]]\n{keys}\n')
+        options = ("--out", Path(folder, "report"), "--trials", trials, "--jobs", jobs)
+        return command("-m", "secbench", "run", file, *options)
+
+
+def workers() -> Measured:
+    return times(*(run_command(K20, 1_500_000, jobs) for jobs in (1, 2)))
+
+
+def cells() -> Measured:
+    return times(run_command(U10 | {"draws": 2000}, 200, 2), run_command(U10, 2000 * 200, 2))
+
+
+def start_up() -> Measured:
+    commands = [("-m", "secbench", "--help"), ("-c", "import pandas, seaborn")]
+    return times(*(min(command(*words) for _ in range(ROUNDS)) for words in commands))

@@ -1,0 +1,94 @@
+"""Measure the CPU time of a trial, in a process that may hold another version of secbench."""
+
+import json
+import os
+import random
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import script_baseline
+
+import secbench
+
+SECONDS_A_ROUND = 0.4
+FEWEST_TRIALS = 5
+
+
+def plain_python(game: secbench.Game) -> None:
+    """An algorithm such as a user writes, which is never compiled."""
+    seen = game.basis(game.sample(0.5))
+    for e in game:
+        if seen.add(e) and game.can_accept(e):
+            game.accept(e)
+
+
+def evaluate(
+    algorithm: str, instance: secbench.Instance, options: dict[str, Any], trials: int
+) -> None:
+    rule = plain_python if algorithm == "plain" else algorithm
+    summary = secbench.evaluate(rule, instance, trials=trials, **options).summary
+    if summary["status"][0] != "ok":
+        raise RuntimeError(f"{algorithm}: {summary['message'][0]}")
+
+
+def run_script(edges: list[tuple[int, int]], trials: int) -> None:
+    vertices, rng = 1 + max(map(max, edges)), random.Random(0)
+    for _ in range(trials):
+        script_baseline.trial(edges, vertices, rng)
+
+
+def cpu_seconds(play: Callable[[int], None], trials: int) -> float:
+    began = time.process_time()
+    play(trials)
+    return time.process_time() - began
+
+
+@cache
+def prepared(request: str) -> tuple[Callable[[int], None], int]:
+    """Return a function that plays so many trials, and the number that fills a round."""
+    algorithm, table, options = json.loads(request)
+    instance = secbench.make_instance(**table)
+    if algorithm == "script":
+        play = partial(run_script, [instance.matroid.structure(e) for e in instance.order])
+    else:
+        play = partial(evaluate, algorithm, instance, options)
+    play(1)  # pays for imports, and for what the instance keeps
+    fixed, trials = cpu_seconds(play, 1), FEWEST_TRIALS
+    while (spent := cpu_seconds(play, 1 + trials) - fixed) < SECONDS_A_ROUND / 4:
+        trials *= 4
+    return play, max(FEWEST_TRIALS, round(trials * SECONDS_A_ROUND / spent))
+
+
+class Stopwatch:
+    """A process that runs this file with the given Python."""
+
+    def __init__(self, python: str, environment: dict[str, str] | None = None) -> None:
+        # Idle threads of the linear algebra library spin, which would count as CPU time.
+        variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | (environment or {})
+        self._process = subprocess.Popen(
+            [python, __file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=variables,
+            text=True,
+        )
+
+    def round(self, algorithm: str, table: dict[str, Any], **options: Any) -> list[float]:
+        """Return a number of trials, the seconds of one trial more than that, and those of one."""
+        print(json.dumps([algorithm, table, options]), file=self._process.stdin, flush=True)
+        if not (answer := self._process.stdout.readline()):
+            sys.exit(f"Could not measure {algorithm}; see the error above.")
+        return json.loads(answer)
+
+    def close(self) -> None:
+        self._process.communicate()
+
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        player, count = prepared(line)
+        print([count, cpu_seconds(player, 1 + count), cpu_seconds(player, 1)], flush=True)
