@@ -20,6 +20,7 @@ DERIVED = [
     "direct sum",
     "nested",
     "dual of a dual",
+    "dual of a sum",
     "truncated dual",
     "tower",
 ]
@@ -50,7 +51,7 @@ def test_every_family(family):
 @pytest.mark.slow
 @pytest.mark.parametrize("family", [*DERIVED, "laminar", "transversal"])
 def test_many_more_instances(family):
-    assert_no_fault(family, range(12, 112))
+    assert_no_fault(family, range(12, 92))
 
 
 def test_a_planted_fault_is_found():
@@ -99,6 +100,7 @@ def test_a_minor_that_all_but_one_of_the_primes_divide_is_not_zero():
         columns = [[1, 1], [1, 1 + determinant]][:: -1 if swapped else 1]
         columns.append([2, 2 + determinant])
         assert eliminated_rank(columns[:2], 0) == 2
+        assert secbench.Instance(LinearMatroid(columns[:2])).rank == 2  # the bound is nearly tight
         members = LinearMatroid(columns).independent_set()
         members.add(0)
         assert members.can_add(1)

@@ -233,6 +233,7 @@ FAMILIES = {
     "direct sum": direct_sum,
     "nested": lambda rng, n: dual(rng, n, lambda rng, n: truncation(rng, n, direct_sum)),
     "dual of a dual": lambda rng, n: dual(rng, n, dual),
+    "dual of a sum": lambda rng, n: dual(rng, n, partial(direct_sum, inner=uniform)),
     "truncated dual": lambda rng, n: truncation(rng, n, dual),
     "tower": tower,
 }
