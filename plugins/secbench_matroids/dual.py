@@ -4,7 +4,13 @@ from array import array
 from collections.abc import Iterable, Sequence
 
 import secbench
+from secbench_matroids import rank_counters
+from secbench_matroids.direct_sum import DirectSum
 from secbench_matroids.dual_set import DualSet
+from secbench_matroids.truncation import TruncatedMatroid
+
+# A step of a DualSet is several steps of the set below, so a stack of them takes exponential time.
+_MOST_STACKED_SETS = 2
 
 
 @secbench.matroid("dual")
@@ -21,6 +27,9 @@ class DualMatroid(secbench.Matroid):
         self._of = of
         self._basis = _scan(of, range(of.n), of.n)
         self._index_order = array("d", range(of.n))
+        self._stacked = (
+            _stacked_duals(of._of) if type(of) is DualMatroid else 1 + _stacked_duals(of)
+        )
 
     def is_independent(self, elements: Sequence[int]) -> bool:
         taken, rank = set(elements), len(self._basis)
@@ -28,10 +37,40 @@ class DualMatroid(secbench.Matroid):
         return len(taken) <= self.n - rank and len(_scan(self._of, others, rank)) == rank
 
     def independent_set(self) -> secbench.IndependentSet:
+        if type(self._of) is DualMatroid:
+            return self._of._of.independent_set()
+        if self._stacked > _MOST_STACKED_SETS:
+            return rank_counters.CountedSet(self._counter(full=False))
         return DualSet(self._of, self._basis, self._index_order)
 
     def element_name(self, e: int) -> str:
         return self._of.element_name(e)
+
+    def _counter(self, full: bool) -> rank_counters.RankCounter:
+        others = _counter_of(self._of, not full)
+        return rank_counters.DualCounter(others, self.n, full, self.n - len(self._basis))
+
+
+def _stacked_duals(matroid: secbench.Matroid) -> int:
+    """Return the most duals that lie one within another here, less the pairs that cancel."""
+    if type(matroid) is DualMatroid:  # a subclass may have other independent sets
+        return matroid._stacked
+    if type(matroid) is TruncatedMatroid:
+        return _stacked_duals(matroid._of)
+    if type(matroid) is DirectSum:
+        return max(map(_stacked_duals, matroid._parts), default=0)
+    return 0
+
+
+def _counter_of(matroid: secbench.Matroid, full: bool) -> rank_counters.RankCounter:
+    if type(matroid) is DualMatroid:
+        return matroid._counter(full)
+    if type(matroid) is TruncatedMatroid:
+        return rank_counters.TruncationCounter(_counter_of(matroid._of, full), matroid._most)
+    if type(matroid) is DirectSum:
+        parts = [_counter_of(part, full) for part in matroid._parts]
+        return rank_counters.SumCounter(parts, matroid._locate)
+    return rank_counters.BasisCounter(matroid, full)
 
 
 def _scan(matroid: secbench.Matroid, elements: Iterable[int], most: int) -> list[int]:

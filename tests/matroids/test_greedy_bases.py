@@ -49,7 +49,7 @@ def test_every_family(family):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("family", [*DERIVED, "laminar", "transversal"])
+@pytest.mark.parametrize("family", [*DERIVED, "stacked duals", "laminar", "transversal"])
 def test_many_more_instances(family):
     assert_no_fault(family, range(12, 92))
 

@@ -1,7 +1,7 @@
 """Random members of every matroid family."""
 
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import combinations
 
 import networkx as nx
@@ -209,6 +209,21 @@ def tower(rng, n, height=3):
     return derive(rng, n, partial(tower, height=height - 1) if height > 1 else any_plain)
 
 
+def stacked_duals(rng, n, duals=3):
+    """Duals with a truncation or a sum between them, so that none cancels."""
+    inner = partial(stacked_duals, duals=duals - 1) if duals > 1 else any_plain
+
+    def between(rng, n):
+        if rng.random() < 0.5:
+            return direct_sum(rng, n, inner)
+        of, rank = inner(rng, n)
+        rank = cache(lambda subset, rank=rank: rank(list(subset)))
+        most = max(0, rank(tuple(range(n))) - int(rng.integers(2)))
+        return TruncatedMatroid(of, most), lambda subset: min(rank(tuple(subset)), most)
+
+    return dual(rng, n, between)
+
+
 FAMILIES = {
     "uniform": uniform,
     "partition": partition,
@@ -236,4 +251,5 @@ FAMILIES = {
     "dual of a sum": lambda rng, n: dual(rng, n, partial(direct_sum, inner=uniform)),
     "truncated dual": lambda rng, n: truncation(rng, n, dual),
     "tower": tower,
+    "stacked duals": stacked_duals,
 }
