@@ -1,6 +1,8 @@
 """The compiled copies of algorithms play as their sources do, and step aside where they must."""
 
 import inspect
+import os
+import subprocess
 import sys
 import traceback
 from pathlib import Path
@@ -11,6 +13,7 @@ import secbench
 from secbench.compiled import active_engine
 from secbench.engine.compiled_algorithms import fastest
 from secbench_algorithms.general import dynamic_thinning, survivor
+from support.commands import cli, write
 
 pytestmark = pytest.mark.skipif(
     active_engine() != "compiled" or sys.gettrace() is not None, reason="needs the compiled copies"
@@ -23,8 +26,8 @@ GRAPH = {"generator": "random-graph", "vertices": 12, "edges": 40}
 
 @each_algorithm
 @pytest.mark.parametrize("table", [GRAPH, {"matroid": "uniform", "n": 20, "rank": 6}])
-@pytest.mark.parametrize("p", [0.4, 0.7])
-def test_a_copy_accepts_what_its_source_accepts(algorithm, table, p):
+@pytest.mark.parametrize(("p", "setting"), [(0.4, "secretary"), (0.7, "secretary"), (0.5, "iid")])
+def test_a_copy_accepts_what_its_source_accepts(algorithm, table, p, setting):
     copy = fastest(algorithm.function)
     assert copy is not algorithm.function
 
@@ -35,7 +38,7 @@ def test_a_copy_accepts_what_its_source_accepts(algorithm, table, p):
         algorithm(game, p=p)
 
     counts = [
-        list(secbench.evaluate(rule, table, trials=150).elements.accepted)
+        list(secbench.evaluate(rule, table, settings=setting, trials=150).elements.accepted)
         for rule in (compiled, plain)
     ]
     assert counts[0] == counts[1]
@@ -78,3 +81,37 @@ def test_a_debugger_meets_the_source(algorithm):
     finally:
         sys.settrace(None)
     assert chosen is algorithm.function
+
+
+def test_trace_steps_through_a_compiled_algorithm(tmp_path):
+    write(
+        tmp_path / "one.toml",
+        """
+        algorithms = [{name = "survivor"}]
+        instances = [{generator = "complete-graph", vertices = 5}]
+        """,
+    )
+    commands = "break Clocks.meet\ncontinue\np 'clocks', len(self.x), e\nquit\n"
+    done = cli("trace", "one.toml", "--pdb", cwd=tmp_path, input=commands)
+    assert "('clocks', 10, 0)" in done.stdout
+
+
+def test_both_engines_count_alike_where_each_trial_has_its_own_weights():
+    algorithms = ["dynamic-thinning", "survivor"]
+    tables = [
+        GRAPH,
+        {"generator": "random-laminar", "n": 20},
+        {"generator": "random-transversal", "n": 20},
+        {"generator": "random-linear", "n": 20, "dimension": 6},
+        {"matroid": "dual", "of": GRAPH},
+        {"matroid": "truncation", "rank": 5, "of": GRAPH},
+    ]
+    compiled = secbench.evaluate(algorithms, tables, settings="iid", trials=12).elements.accepted
+    script = (
+        f"import secbench; results = secbench.evaluate({algorithms}, {tables}, settings='iid',"
+        " trials=12); print(*results.elements.accepted)"
+    )
+    variables = os.environ | {"SECBENCH_ENGINE": "uncompiled"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=variables)
+    assert compiled.sum() > 0
+    assert list(compiled) == list(map(int, printed.split()))

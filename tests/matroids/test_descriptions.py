@@ -146,3 +146,30 @@ def test_derived_matroids_run_from_an_experiment_file(tmp_path):
     assert done.returncode == 0, done.stderr
     summary = pd.read_csv(tmp_path / "out/summary.csv")
     assert list(zip(summary.n, summary["rank"], strict=True)) == [(4, 1), (10, 2), (10, 6), (10, 6)]
+
+
+def test_blocks_given_by_their_elements_are_refused_with_the_mend(tmp_path):
+    file = write(
+        tmp_path / "blocks.toml",
+        """
+        algorithms = [{name = "first-fit"}]
+        instances = [{matroid = "partition", blocks = [[0, 1, 2], [3, 4, 5]]}]
+        """,
+    )
+    done = cli("run", file.name, "--out", "out", cwd=tmp_path)
+    assert done.returncode == 2
+    message = " ".join(done.stderr.split())
+    assert "blocks.toml" in message
+    assert "blocks = [0, 0, 0, 1, 1, 1]" in message
+
+
+@pytest.mark.parametrize("blocks", [[[0, 1], [2]], [[1, 2], [3, 4]], [["a", "b"], ["c"]]])
+def test_other_ways_to_list_the_elements_of_blocks_are_refused(blocks):
+    with pytest.raises(secbench.InputError, match="the block of each element"):
+        make_instance(matroid="partition", blocks=blocks)
+
+
+def test_an_axis_of_block_lists_gives_a_matroid_for_each():
+    table = {"matroid": "partition", "blocks": [[0, 0, 1], [0, 1, 2, 2]]}
+    summary = secbench.evaluate("first-fit", table, trials=5).summary
+    assert list(zip(summary.n, summary["rank"], strict=True)) == [(3, 2), (4, 3)]

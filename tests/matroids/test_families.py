@@ -89,3 +89,20 @@ def test_the_engine_plays_alike_on_the_structure_and_on_the_bare_oracle(make):
         )
         assert list(fast.summary.status) == ["ok"]
         assert list(fast.elements.accepted) == list(bare.elements.accepted)
+
+
+@every_family
+def test_a_structure_keeps_no_order_from_the_trial_before(make):
+    instance = secbench.Instance(make(np.random.default_rng(5), 14)[0])
+    fast, bare = (
+        secbench.evaluate(
+            ["dynamic-thinning", "survivor"],
+            instance,
+            settings="iid",  # each trial has a weight order of its own
+            trials=12,
+            count_queries=counted,  # counted queries all go to is_independent
+        )
+        for counted in (False, True)
+    )
+    assert list(fast.summary.status) == ["ok", "ok"]
+    assert list(fast.elements.accepted) == list(bare.elements.accepted)
