@@ -14,7 +14,7 @@ import script_baseline
 
 import secbench
 
-SECONDS_A_ROUND = 0.4
+SECONDS_A_ROUND = 0.25
 FEWEST_TRIALS = 5
 
 
