@@ -4,6 +4,7 @@ import pytest
 
 import secbench
 from secbench import InputError, best_possible, progress
+from secbench.workbench.best.ranks import rank_table
 from support.small_matroids import K4, FromBases, paving, uniform
 from support.unreduced import subsets
 
@@ -72,7 +73,7 @@ def test_of_all_set_systems_on_three_elements_just_the_matroids_are_taken():
             taken += best_possible(Listed(3, family)).low > 0
         else:
             with pytest.raises(InputError, match="no matroid"):
-                best_possible(Listed(3, family))
+                rank_table(3, Listed(3, family).is_independent)
     assert taken == 16
 
 

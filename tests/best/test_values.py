@@ -174,7 +174,7 @@ def test_the_bounds_hold_the_published_values_of_higher_rank(by_regret_alone):
     for bases, value in BY_BASES.items():
         assert holds(from_bases(bases), value, gap=2e-3), bases
     for value, sets in PAVING.items():
-        assert holds(paving(8, 4, sets), value, gap=2e-2), sets
+        assert holds(paving(8, 4, sets), value, gap=1e-3), sets
 
 
 @pytest.mark.parametrize("case", CASES, ids="-".join)

@@ -36,16 +36,19 @@ def test_the_orders_are_all_that_a_blind_algorithm_can_tell_apart(matroid):
         assert len(set(map(seen, tried))) == len(tried) == min(most, len(different))
 
 
-def worst_orders(algorithm, matroid, trials, seeds):
-    with closing(Runner(1, 600)) as runner:
+@pytest.fixture(scope="module")
+def worst_orders():
+    def search(algorithm, matroid, trials, seeds):
         for seed in seeds:
-            search = OrderSearch(
-                Experiment(seed=seed, trials=trials), REGISTRY, runner, matroid, 1000
-            )
-            yield from search.worst_orders({"name": algorithm}, ["probability"])
+            experiment = Experiment(seed=seed, trials=trials)
+            one = OrderSearch(experiment, REGISTRY, runner, matroid, 1000)
+            yield from one.worst_orders({"name": algorithm}, ["probability"])
+
+    with closing(Runner(1, 600)) as runner:
+        yield search
 
 
-def test_picking_among_equal_orders_does_not_bias_the_measurement():
+def test_picking_among_equal_orders_does_not_bias_the_measurement(worst_orders):
     """Each element of each optimum has the chance 1/e exactly.
 
     The mean of 1,200 fair trials is more than 0.046 off once in 1,000 runs. Measured on the trials
@@ -55,7 +58,7 @@ def test_picking_among_equal_orders_does_not_bias_the_measurement():
     assert np.mean([worst.estimate.value for worst in found]) == pytest.approx(1 / np.e, abs=0.046)
 
 
-def test_a_heavy_loop_counts_among_the_orders():
+def test_a_heavy_loop_counts_among_the_orders(worst_orders):
     def fooled_by_loops(game):
         seen = []
         for e in game:
@@ -69,7 +72,7 @@ def test_a_heavy_loop_counts_among_the_orders():
     assert worst.estimate.value == pytest.approx(0.5, abs=0.1)  # four standard errors
 
 
-def test_an_order_that_only_structure_can_tell_from_its_images_is_found():
+def test_an_order_that_only_structure_can_tell_from_its_images_is_found(worst_orders):
     @secbench.algorithm("biased", needs=["structure"])
     def biased(game):
         """Take the first of three parallel edges, unless it is the one listed as (1, 0)."""
@@ -81,7 +84,7 @@ def test_an_order_that_only_structure_can_tell_from_its_images_is_found():
     assert (worst.element, worst.estimate.value, worst.orders_tried) == (2, 0, 6)
 
 
-def test_every_order_of_the_labels_is_tried():
+def test_every_order_of_the_labels_is_tried(worst_orders):
     @secbench.algorithm("superstitious", needs=["matroid"])
     def superstitious(game):
         """Take everything, but refuse the last arrival if the labels fall in weight."""
