@@ -16,13 +16,21 @@ class Distribution(NamedTuple):
     ppf: Callable[[Any], Any]
 
 
+@np.errstate(divide="ignore")  # the quantile 1 is infinite
+def _exponential_ppf(q: Any) -> Any:
+    return 0.0 - np.log1p(np.negative(q, dtype=np.float64))
+
+
+@np.errstate(divide="ignore")
+def _pareto_ppf(q: Any) -> Any:
+    return 1 / np.subtract(1.0, q)
+
+
 _UNIFORM = Distribution(
     lambda x: np.minimum(np.maximum(x, 0.0), 1.0), lambda q: np.multiply(q, 1.0)
 )
-_EXPONENTIAL = Distribution(
-    lambda x: -np.expm1(-np.maximum(x, 0.0)), lambda q: 0.0 - np.log1p(np.negative(q))
-)
-_PARETO = Distribution(lambda x: 1 - 1 / np.maximum(x, 1.0), lambda q: 1 / np.subtract(1.0, q))
+_EXPONENTIAL = Distribution(lambda x: -np.expm1(-np.maximum(x, 0.0)), _exponential_ppf)
+_PARETO = Distribution(lambda x: 1 - 1 / np.maximum(x, 1.0), _pareto_ppf)
 
 
 @secbench.weight_law("uniform", distribution=_UNIFORM, tail="light")

@@ -1,6 +1,5 @@
 """Lists of weights, as the settings take them."""
 
-from collections.abc import Sized
 from typing import Annotated, TypeAlias
 
 import numpy as np
@@ -18,8 +17,9 @@ def weights_of(instance: secbench.Instance) -> NDArray[np.float64]:
 
 
 def drawn(law: secbench.WeightLaw, rng: np.random.Generator, n: int) -> NDArray[np.float64]:
-    weights = law(rng, n)
-    weights = np.array(weights if isinstance(weights, Sized) else list(weights), dtype=np.float64)
+    """Return a copy, so that a law which reuses its array cannot make samples of the weights."""
+    given = law.function(rng, n)
+    weights = np.array(list(given) if hasattr(given, "__next__") else given, dtype=np.float64)
     if weights.shape != (n,):
         raise secbench.InputError(f'the law "{law.name}" must return a list of {n} weights.')
     return weights

@@ -13,7 +13,7 @@ from secbench.analysis.evidence import evidence_of
 from secbench.analysis.measures import MEASURES, SIDES
 from secbench.analysis.metrics import metric_mean
 from secbench.analysis.results import Measurements
-from secbench.analysis.verdicts import FALSE_ALARM, refutation, why_untestable
+from secbench.analysis.verdicts import FALSE_ALARM, refutation, suspicion, why_untestable
 from secbench.engine.exact_sums import column_means
 from secbench.engine.tally import BATCHES, TIME_BINS, Tally
 from secbench.failure import Failure
@@ -155,7 +155,9 @@ def _measured(cell: Played, instance: Instance, tally: Tally, risk: float) -> di
     if tally.weights_vary and not remarks and (why := varying.why_untestable(tally)):
         remarks.append(f"{why}, so weight_fraction may never settle")
     blank = [c for c in cell.facts.metrics if c in tally.sums and isnan(estimates[c].low)]
-    remarks += [f"{column} has no interval, since it seems to have no variance" for column in blank]
+    remarks += [
+        f"{c} has no interval, since it has no bounds and seems to have no variance" for c in blank
+    ]
     return row | {"verdict": verdict, "message": "; ".join(remarks)}
 
 
@@ -165,6 +167,8 @@ def _verdict(cell: Played, instance: Instance, tally: Tally, risk: float) -> tup
         return "none", []
     if why := why_untestable(tally, claim, metrics):
         return "none", [f"no test of the guarantee is valid, since {why}"]
+    if doubt := suspicion(instance, tally, claim, risk / cell.stages):
+        return "none", [doubt]
     evidence = refutation(instance, tally, claim, risk / cell.stages, metrics)
     return ("refuted", [evidence]) if evidence else ("consistent", [])
 

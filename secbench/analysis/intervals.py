@@ -1,6 +1,5 @@
 """Confidence bounds. Each takes `tail`, the chance of missing on one side."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 from math import log, sqrt
 from typing import TypeAlias
@@ -56,18 +55,6 @@ def ratio_interval(
         return float((betainccinv if extra else betaincinv)(mean * size, (1 - mean) * size, tail))
 
     return min(bound(0.0), a / b), max(bound(1.0), a / b)
-
-
-def has_variance(largest: Sequence[float], count: int) -> bool:
-    """Say whether the largest of `count` values, in falling order, allow for a variance.
-
-    A law has none if its tail falls like x^−α with α ≤ 2. This takes Hill's estimate of α from the
-    top twentieth, and asks it to be above 2 by three standard errors.
-    """
-    k = min(len(largest) - 1, count // 20)
-    if k < 10 or largest[k] <= 0 or largest[4] > 0.9 * largest[0]:  # values bunch at an upper end
-        return True
-    return float(np.log(np.divide(largest[:k], largest[k])).mean()) * 2 * (1 + 3 / sqrt(k)) < 1
 
 
 _ROUNDING = 2.0**-32  # a tally holds squares to this precision

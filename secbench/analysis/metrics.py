@@ -4,8 +4,9 @@ from fractions import Fraction
 from math import isfinite, nan
 from typing import TypeAlias
 
-from secbench.analysis.intervals import has_variance, mean_interval
+from secbench.analysis.intervals import mean_interval
 from secbench.analysis.measures import TAIL, Estimate
+from secbench.analysis.tails import lacks_variance
 from secbench.engine.tally import Tally
 
 Bounds: TypeAlias = tuple[float, float]
@@ -17,9 +18,9 @@ def metric_mean(tally: Tally, column: str, bounds: Bounds, stages: int = 1) -> E
         return Estimate()
     value = float(sum(tally.sums[column]) / tally.trials)
     open_sides = [tally.largest[sign + column] for sign in "+-" if sign + column in tally.largest]
-    if not all(has_variance(largest, tally.trials) for largest in open_sides):
-        return Estimate(value)
     low, high = _reach(tally, column, bounds, value)
+    if not isfinite(high - low) or any(lacks_variance(side, tally.trials) for side in open_sides):
+        return Estimate(value)
     shares = mean_interval(*share_sums(tally, column, (low, high)), tally.trials, TAIL / stages)
     lower, upper = (low + share * (high - low) for share in shares)
     return Estimate(value, min(lower, value), max(upper, value))  # against rounding alone

@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secbench.analysis.intervals import Floats, has_variance
+from secbench.analysis.intervals import Floats
+from secbench.analysis.tails import may_lack_variance
 from secbench.engine.tally import Tally
+
+TRIALS_TO_REFUTE = 1000  # a claim about weight, where the weights' tail is not declared
 
 
 class RatioSums(NamedTuple):
@@ -45,9 +48,15 @@ def why_untestable(tally: Tally) -> str:
     if tally.largest["optimum"][0] == inf:
         return "the weights have no variance"
     dealt = tally.largest.get("weight dealt")
-    if dealt and not has_variance(dealt, int(tally.sums["deals"][0])):
-        return "the largest weights dealt are spread like those of a law without a variance"
+    margin = 0 if is_short_of_deals(tally) else 3  # none is needed where nothing can be refuted
+    if dealt and may_lack_variance(dealt, int(tally.sums["deals"][0]), margin):
+        return "the largest weights dealt suggest a distribution without a variance"
     return ""
+
+
+def is_short_of_deals(tally: Tally) -> bool:
+    """Say whether nothing vouches for the weights' tail: no declaration, and few deals."""
+    return "weight dealt" in tally.largest and tally.trials < TRIALS_TO_REFUTE
 
 
 def linear_batches(tally: Tally, sizes: Floats) -> Floats:

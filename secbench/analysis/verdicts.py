@@ -38,9 +38,20 @@ def refutation(
     tail = risk / (2 if claim.exact else 1)
     if claim.metric:
         return _against_metric(tally, claim, metrics[claim.kind], tail)
-    if claim.kind == "weight":
-        return _against_weight(instance, tally, claim, tail)
-    return _against_probability(instance, tally, claim, tail)
+    if claim.kind != "weight":
+        return _against_probability(instance, tally, claim, tail)
+    return "" if varying.is_short_of_deals(tally) else _against_weight(instance, tally, claim, tail)
+
+
+def suspicion(instance: Instance, tally: Tally, claim: Guarantee, risk: float) -> str:
+    """Return the evidence against a claim about weight that has too few trials to count, or ""."""
+    if claim.kind != "weight" or not varying.is_short_of_deals(tally):
+        return ""
+    evidence = _against_weight(instance, tally, claim, risk / (2 if claim.exact else 1))
+    return evidence and (
+        f"{evidence}, but so few trials may have missed rare, large weights; for a verdict, run"
+        f' {varying.TRIALS_TO_REFUTE:,} trials, or declare tail="light"'
+    )
 
 
 def _against_metric(tally: Tally, claim: Guarantee, bounds: Bounds, tail: float) -> str:

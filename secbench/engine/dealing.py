@@ -1,22 +1,33 @@
-"""Asking a setting for each trial's deal, and checking what it deals."""
+"""Asking a setting for each trial's deal."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, MutableSequence, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple
+from time import perf_counter
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from secbench.engine.deal_checks import (
+    doubtful_rows,
+    needed_advice,
+    permutation,
+    tie_row,
+    weight_row,
+)
 from secbench.engine.streams import TrialRandomness
 from secbench.errors import InputError, brief
 from secbench.failure import Failed, Failure
 from secbench.model.instance import Instance, checked_weights
-from secbench.model.plugins import Tail, source_file
+from secbench.model.plugins import Tail, definition_place, source_file
 from secbench.model.setting import Deal, Order, Setting
 
 SURVEYED_TRIALS = 2000
 SURVEY_DEALS = 10  # unplayed deals after each of those trials, in which to see rare weights
+_SECONDS_AHEAD = 0.005  # a slow setting must not make a block overrun its time
+
+Watched: TypeAlias = MutableSequence[int] | memoryview  # [0] is the trial in hand
 
 
 @dataclass(frozen=True)
@@ -39,85 +50,129 @@ class Dealing:
 
 
 class Dealt(NamedTuple):
-    """A checked deal. None stands for the instance's weights, or for a random order."""
+    """A checked deal. None stands for the instance's weights, or for a random order.
+
+    `surveyed` has the greatest weight of each further deal that was drawn but is not played.
+    """
 
     weights: NDArray[np.float64] | None
     by_weight: NDArray[np.intc]
     order: NDArray[np.intc] | None
     advice: dict[str, Sequence[Any]]
+    surveyed: Sequence[float] = ()
+
+
+class _Drawn(NamedTuple):
+    """A copy of a deal, whose weights are still to be checked and sorted."""
+
+    weights: Any
+    ties: NDArray[Any] | None
+    order: NDArray[np.intc] | None
+    advice: dict[str, Sequence[Any]]
+    surveyed: list[float]
 
 
 class Dealer:
-    """Deals any trial of a cell. `heaviest` gathers the greatest weight of each unplayed deal."""
+    """Deals any trial of a cell. It deals some ahead, since numpy checks many as fast as one."""
 
     def __init__(
         self, dealing: Dealing, instance: Instance, stream: int, advice: Iterable[str]
     ) -> None:
-        self._dealing, self._instance, self._advice = dealing, instance, tuple(advice)
+        self._dealing, self._instance, self._n = dealing, instance, instance.n
+        self._advice = tuple(dict.fromkeys(advice))
         self._randomness = TrialRandomness(stream, dealing.name)
-        self.heaviest: list[float] = []
+        self._ahead: dict[int, Dealt | Failed] = {}
         self._fixed = dealing.fixed and self.checked(dealing.fixed)
         if dealing.setting:
-            self._draw = partial(dealing.setting.function, **dealing.arguments)
+            self._function = partial(dealing.setting.function, **dealing.arguments)
 
-    def deal(self, trial: int) -> Dealt:
+    def deal(self, trial: int, stop: int = 0, progress: Watched | None = None) -> Dealt:
+        """Return a trial's deal, or raise Failed. The trials before `stop` are likely to follow."""
         if self._fixed:
             return self._fixed
-        dealing, rng = self._dealing, self._randomness.of(trial)
-        try:
-            deal = self._draw(rng, self._instance)
-            dealt = self.checked(deal)
-            self._refuse_other_parts(deal)
-            if dealing.gives_weights and dealing.tail is None and trial < SURVEYED_TRIALS:
-                for _ in range(SURVEY_DEALS):
-                    self._refuse_other_parts(deal := self._draw(rng, self._instance))
-                    self.heaviest.append(float(self._weights(deal).max(initial=0.0)))
-        except (Exception, SystemExit) as error:
-            raise Failed(setting_failure(dealing.name, dealing.setting, error)) from error
+        if trial not in self._ahead:
+            self._deal_ahead(range(trial, max(stop, trial + 1)), progress or [0])
+        dealt = self._ahead.pop(trial)
+        if isinstance(dealt, Failed):
+            raise dealt
         return dealt
 
     def checked(self, deal: Deal) -> Dealt:
         """Return a deal as arrays of its own, or raise InputError."""
+        drawn = self._copied(deal)
+        if drawn.weights is not None:
+            checked_weights(drawn.weights, self._n)
+        return self._sorted([drawn])[0]
+
+    def _deal_ahead(self, trials: range, progress: Watched) -> None:
+        """A failure waits until its trial is asked for, so that the first one is reported."""
+        drawn: list[_Drawn] = []
+        failed, deadline = None, perf_counter() + _SECONDS_AHEAD
+        try:
+            for trial in trials:
+                progress[0] = trial
+                drawn.append(self._draw(trial))
+                if perf_counter() > deadline:
+                    break
+        except (Exception, SystemExit) as error:
+            failed = self._failed(error)
+        progress[0] = trials.start
+        if drawn and self._dealing.gives_weights:
+            for row in doubtful_rows(np.array([deal.weights for deal in drawn])):
+                try:
+                    checked_weights(drawn[row].weights, self._n)
+                except InputError as error:
+                    drawn, failed = drawn[:row], self._failed(error)
+                    break
+        self._ahead = dict(enumerate(self._sorted(drawn), trials.start))
+        if failed:
+            self._ahead[trials.start + len(drawn)] = failed
+
+    def _draw(self, trial: int) -> _Drawn:
+        dealing, rng = self._dealing, self._randomness.of(trial)
+        drawn = self._copied(deal := self._function(rng, self._instance))
+        self._refuse_other_parts(deal)
+        if dealing.tail is None and dealing.gives_weights and trial < SURVEYED_TRIALS:
+            rows = np.empty((SURVEY_DEALS, self._n))
+            for row in rows:
+                self._refuse_other_parts(deal := self._function(rng, self._instance))
+                row[:] = weight_row(deal.weights, self._n)
+            for doubtful in doubtful_rows(rows):
+                checked_weights(rows[doubtful], self._n)
+            drawn.surveyed.extend(rows.max(axis=1, initial=0.0).tolist())
+        return drawn
+
+    def _copied(self, deal: Deal) -> _Drawn:
         if not isinstance(deal, Deal):
             raise InputError(f"it returned {brief(deal)}. Return a secbench.Deal.")
-        n = self._instance.n
-        weights, by_weight = None, self._instance.order
-        if deal.weights is not None:
-            weights = self._weights(deal)
-            ties = () if deal.ties is None else (_each("ties", np.asarray(deal.ties), n),)
-            by_weight = np.lexsort((*ties, -weights)).astype(np.intc)
-        elif deal.ties is not None:
-            raise InputError("it gives ties without weights. Add weights=instance.weights.")
-        order = None if deal.order is None else _permutation(deal.order, n)
-        if self._dealing.order != "random":
-            listed = np.arange(n, dtype=np.intc)
-            order = by_weight if self._dealing.order.endswith("-first") else listed
-            if self._dealing.order in ("reversed", "lightest-first"):
-                order = order[::-1].copy()
-        return Dealt(weights, by_weight, order, self._needed_advice(deal))
+        n = self._n
+        return _Drawn(
+            None if deal.weights is None else weight_row(deal.weights, n),
+            None if deal.ties is None else tie_row(deal, n),
+            None if deal.order is None else permutation(deal.order, n),
+            needed_advice(deal.advice, self._advice, n),
+            [],
+        )
 
-    def _weights(self, deal: Deal) -> NDArray[np.float64]:
-        weights: Any = deal.weights
-        n = self._instance.n
-        is_array = type(weights) is np.ndarray and weights.dtype == np.float64
-        if n and is_array and weights.shape == (n,) and 0 <= weights.min() <= weights.max() < 1e300:
-            weights = weights + 0.0  # a copy, in which -0.0 has become 0.0
-            weights.flags.writeable = False
-            return weights  # type: ignore[no-any-return]
-        return checked_weights(weights, n)
+    def _sorted(self, drawn: list[_Drawn]) -> list[Dealt]:
+        rows: Any = [None] * len(drawn)
+        by_weight = np.broadcast_to(self._instance.order, (len(drawn), self._n))
+        if drawn and drawn[0].weights is not None:
+            rows = np.array([deal.weights for deal in drawn]) + 0.0  # which turns -0.0 into 0.0
+            rows.flags.writeable = False
+            by_weight = _by_weight(rows, [deal.ties for deal in drawn])
+        orders: Any = [deal.order for deal in drawn]
+        if (name := self._dealing.order) != "random":
+            listed = np.broadcast_to(np.arange(self._n, dtype=np.intc), by_weight.shape)
+            orders = by_weight if name.endswith("-first") else listed
+            orders = orders[:, :: -1 if name in ("reversed", "lightest-first") else 1].copy()
+        parts = zip(rows, by_weight, orders, drawn, strict=True)
+        return [Dealt(row, heavy, order, d.advice, d.surveyed) for row, heavy, order, d in parts]
 
-    def _needed_advice(self, deal: Deal) -> dict[str, Sequence[Any]]:
-        if not isinstance(deal.advice, Mapping):
-            raise InputError('its advice is no table. Write advice={"name": values}.')
-        needed = {}
-        for name, values in deal.advice.items():
-            if values is not None:
-                _each(f'the advice "{name}"', values, self._instance.n)
-                if name in self._advice:  # as plain values, from which no array can be reached
-                    needed[name] = values.tolist() if hasattr(values, "tolist") else list(values)
-        if len(needed) < len(self._advice):
-            raise InputError(f'this deal lacks the advice "{min({*self._advice} - {*needed})}".')
-        return needed
+    def _failed(self, error: BaseException) -> Failed:
+        failed = Failed(setting_failure(self._dealing.name, self._dealing.setting, error))
+        failed.__cause__ = error
+        return failed
 
     def _refuse_other_parts(self, deal: Deal) -> None:
         """The kind of statistics, and the claims that apply, were settled by the first deal."""
@@ -135,22 +190,21 @@ class Dealer:
 def setting_failure(name: str, setting: Setting | None, error: BaseException) -> Failure:
     failure = Failure.of(error, source_file(setting) if setting else None)
     cause = str(error) if isinstance(error, InputError) else failure.cause
+    if setting and not failure.place:  # it returned, and what it returned is at fault
+        failure = replace(failure, place=definition_place(setting))
     return replace(failure, cause=f'the setting "{name}" failed: {cause}'.removesuffix("."))
 
 
-def _each(what: str, values: Any, n: int) -> Any:
-    is_list = isinstance(values, Sequence) or getattr(values, "ndim", 0) > 0
-    if not is_list or isinstance(values, str) or len(values) != n:
-        raise InputError(f"{what} is {brief(values)}. Give a list of {n} values, one an element.")
-    return values
-
-
-def _permutation(given: Any, n: int) -> NDArray[np.intc]:
-    order = np.asarray(given)
-    is_whole = order.dtype.kind in "iu" or not order.size
-    if not is_whole or order.shape != (n,) or (np.sort(order) != np.arange(n)).any():
-        raise InputError(
-            f"the order {brief(given)} is no permutation. List each of the elements 0 to {n - 1}"
-            " once."
-        )
-    return order.astype(np.intc)
+def _by_weight(rows: NDArray[np.float64], ties: list[NDArray[Any] | None]) -> NDArray[np.intc]:
+    """Return each row's elements from the heaviest down."""
+    # Sorting numbers is several times quicker than sorting indices. So the element takes the
+    # place of a weight's lowest bits, and a row is sorted again if that may have mattered.
+    n = rows.shape[1]
+    low = (1 << n.bit_length()) - 1
+    keys = ~rows.view(np.int64) & ~low | np.arange(n)
+    keys.sort(axis=1)
+    by_weight: NDArray[np.intc] = (keys & low).astype(np.intc)
+    for row in np.flatnonzero(((keys[:, 1:] ^ keys[:, :-1]) <= low).any(axis=1)).tolist():
+        given = ties[row]
+        by_weight[row] = np.lexsort((-rows[row],) if given is None else (given, -rows[row]))
+    return by_weight

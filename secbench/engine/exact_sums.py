@@ -33,16 +33,24 @@ def sums_of_products(
 def column_digits(name: str, rows: NDArray[np.float64]) -> dict[str, NDArray[np.int64]]:
     """Return each column's sum as sums of digits, which is quicker than a Fraction for each.
 
-    The entries must not be negative. A digit's name ends in its power of two.
+    The entries must not be negative, and there are at most 2^23 rows, so that floats hold the
+    sums exactly. A digit's name ends in its power of two.
     """
     digits = {}
-    rest = rows.copy()
+    rest, digit = rows.copy(), np.empty_like(rows)
     while most := float(rest.max(initial=0.0)):
         power = (frexp(most)[1] - 1) // _DIGIT_BITS * _DIGIT_BITS
-        digit = np.floor(np.ldexp(rest, -power))
-        rest -= np.ldexp(digit, power)
-        digits[f"{name} × 2^{power}"] = digit.astype(np.int64).sum(axis=0)
+        np.floor(_scaled(rest, -power, digit), out=digit)
+        digits[f"{name} × 2^{power}"] = digit.sum(axis=0).astype(np.int64)
+        rest -= _scaled(digit, power, digit)
     return digits
+
+
+def _scaled(values: NDArray[np.float64], power: int, out: NDArray[np.float64]) -> NDArray[Any]:
+    """Multiply by 2^power. That is several times quicker than ldexp, if 2^power is a float."""
+    if abs(power) > 1000:
+        return np.ldexp(values, power, out=out)
+    return np.multiply(values, 2.0**power, out=out)
 
 
 def column_means(

@@ -1,6 +1,7 @@
 """Labels, which name elements before they arrive, and what an algorithm can look up by them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence, ValuesView
+from copy import deepcopy
 from functools import cached_property, lru_cache
 from typing import Any, SupportsIndex
 
@@ -12,6 +13,8 @@ from secbench.engine.streams import seeded_rng
 from secbench.errors import brief
 from secbench.model.instance import Instance
 
+_CONTAINERS = {list, tuple, dict, set, bytearray, np.ndarray}
+
 
 class Labelling:
     """One cell's labels. `referee` is that of the trials in play, who hears of any misuse."""
@@ -20,10 +23,9 @@ class Labelling:
 
     def __init__(self, instance: Instance, stream: int) -> None:
         self.instance = instance
-        self.elements = seeded_rng("labels", stream).permutation(instance.n).astype(np.intc)
+        self.elements: list[int] = seeded_rng("labels", stream).permutation(instance.n).tolist()
         self.labels = tuple(map(Label, range(instance.n)))
         self.of_element = [self.labels[i] for i in np.argsort(self.elements).tolist()]
-        self._elements: list[int] = self.elements.tolist()
         self.matroid = KnownMatroid(self)
 
     def number(self, label: object) -> int:
@@ -36,7 +38,7 @@ class Labelling:
         return int(label)
 
     def element(self, label: object) -> int:
-        return self._elements[self.number(label)]
+        return self.elements[self.number(label)]
 
     @cached_property
     def all_arrived(self) -> Referee:
@@ -46,7 +48,7 @@ class Labelling:
         """
         n = len(self.labels)
         referee = Referee(Instance(self.instance.matroid, n - np.argsort(self.elements)), (), False)
-        referee.begin(self.elements.data, np.zeros(n).data, 0, 0)
+        referee.begin(np.array(self.elements, dtype=np.intc).data, np.zeros(n).data, 0, 0)
         while referee.advance(1.0):
             pass
         return referee
@@ -64,10 +66,14 @@ class Advice(Mapping[Label, Any]):
         self._referee = labelling.referee
 
     def __getitem__(self, label: Label) -> Any:
-        self._referee.check_turn(self._turn)
-        if self._labelling.referee is not self._referee:
-            raise self._labelling.referee.foul("this advice was kept from an earlier trial")
-        return self._values[self._labelling.element(label)]
+        self._check_turn()
+        return _unshared(self._values[self._labelling.element(label)])
+
+    def items(self) -> ItemsView[Label, Any]:
+        return self._as_dict().items()
+
+    def values(self) -> ValuesView[Any]:
+        return self._as_dict().values()
 
     def __iter__(self) -> Iterator[Label]:
         return iter(self._labelling.labels)
@@ -76,7 +82,24 @@ class Advice(Mapping[Label, Any]):
         return len(self._values)
 
     def __repr__(self) -> str:
-        return repr(dict(self))
+        return repr(self._as_dict())
+
+    def _as_dict(self) -> dict[Label, Any]:
+        self._check_turn()
+        values = [self._values[element] for element in self._labelling.elements]
+        if not _CONTAINERS.isdisjoint(map(type, values)):
+            values = list(map(_unshared, values))
+        return dict(zip(self._labelling.labels, values, strict=True))
+
+    def _check_turn(self) -> None:
+        if self._labelling.referee is not self._referee:
+            raise self._labelling.referee.foul("this advice was kept from an earlier trial")
+        self._referee.check_turn(self._turn)
+
+
+def _unshared(value: Any) -> Any:
+    """Later trials may get the same advice, so what an algorithm could change is copied."""
+    return deepcopy(value) if type(value) in _CONTAINERS else value
 
 
 class KnownMatroid:

@@ -1,6 +1,6 @@
 """The real numbers that trials give: dealt weights, and the values of metrics."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from math import inf, isfinite
@@ -10,15 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from secbench.engine.dealing import Dealing
+from secbench.engine.dealing import Dealing, Dealt
 from secbench.engine.exact_sums import column_digits, largest_of, sums_of_products
 from secbench.engine.tally import BATCHES, Tally
 from secbench.errors import brief
 from secbench.failure import Failed, Failure
 from secbench.model.metric import Metric, Trial
-from secbench.model.plugins import definition_place, source_file
+from secbench.model.plugins import Tail, definition_place, source_file
 
 _WEIGHTS_AT_ONCE = 2**15
+_NUMBERS = (int, float, np.bool_, Real)
 
 
 class ChosenMetric(NamedTuple):
@@ -41,7 +42,9 @@ class MetricSums:
         metric = self._metric
         try:
             given = self._measure(trial)
-            value = float(given) if isinstance(given, int | float | np.bool_ | Real) else inf
+            if isinstance(given, np.ndarray) and not given.ndim:  # as np.where returns
+                given = given.item()
+            value = float(given) if isinstance(given, _NUMBERS) else inf
         except (Exception, SystemExit) as error:
             failure = Failure.of(error, source_file(metric))
             cause = f'the metric "{metric.name}" failed: {failure.cause}'
@@ -51,20 +54,14 @@ class MetricSums:
         if not (isfinite(value) and metric.low - slack <= value <= metric.high + slack):
             shown = brief(given.item() if isinstance(given, np.generic) else given)
             cause = f'the metric "{metric.name}" returned {shown}'
-            mend = f"Return a finite number from {metric.low:g} to {metric.high:g}."
+            sides = {"at least": metric.low, "at most": metric.high}.items()
+            bounds = " and ".join(f"{side} {bound:g}" for side, bound in sides if isfinite(bound))
+            mend = f"Return a finite number{bounds and ' that is '}{bounds}."
             raise Failed(Failure("error", cause, definition_place(metric), mend=mend))
         self.values.append(min(max(value, metric.low), metric.high))
 
     def total(self, start: int) -> Tally:
-        values = np.array(self.values)
-        halves = (start + np.arange(len(values))) % 2
-        sums = {
-            self.column: sums_of_products(values, groups=halves, count=2),
-            f"squares of {self.column}": sums_of_products(values, values),
-        }
-        sides = {"+": (self._metric.high, values), "-": (self._metric.low, -values)}
-        open_sides = {sign: side for sign, (bound, side) in sides.items() if not isfinite(bound)}
-        return Tally(sums, {sign + self.column: largest_of(v) for sign, v in open_sides.items()})
+        return metric_tally(self.column, self._metric, np.array(self.values), start)
 
 
 class WeightSums:
@@ -75,35 +72,24 @@ class WeightSums:
         self._gained: list[float] = []
         self._best: list[float] = []
         self._heaviest: list[float] = []
+        self._surveyed: list[float] = []
         self._rows: list[NDArray[np.float64]] = []
         self._digits = Tally({})
 
-    def add(self, weights: NDArray[np.float64], gained: float, best: float) -> None:
+    def add(self, dealt: Dealt, gained: float, best: float) -> None:
+        weights = dealt.weights
+        assert weights is not None
+        self._surveyed += dealt.surveyed
         self._gained.append(gained)
         self._best.append(best)
         self._rows.append(weights)
         if len(self._rows) * (len(weights) + 10) > _WEIGHTS_AT_ONCE:
             self._add_rows()
 
-    def total(self, start: int, surveyed: list[float]) -> Tally:
-        """`surveyed` has the greatest weight of each deal that was drawn but not played."""
+    def total(self, start: int) -> Tally:
         self._add_rows()
-        gained, best = np.array(self._gained), np.array(self._best)
-        batches = (start + np.arange(len(best))) % BATCHES
-        pairs = ((gained, gained), (gained, best), (best, best))
-        sums = {
-            "batch accepted": sums_of_products(gained, groups=batches, count=BATCHES),
-            "batch optimum": sums_of_products(best, groups=batches, count=BATCHES),
-            "products": np.concatenate([sums_of_products(*pair) for pair in pairs]),
-            "deals": np.array([len(best) + len(surveyed)]),
-        }
-        largest = {
-            "optimum": [inf] if self._tail == "heavy" else largest_of(best),
-            "weight played": largest_of(self._heaviest),
-        }
-        if self._tail is None:
-            largest["weight dealt"] = largest_of(self._heaviest + surveyed)
-        return Tally(sums, largest) + self._digits
+        trials = np.array([self._gained, self._best, self._heaviest])
+        return weight_tally(trials, self._surveyed, self._tail, start) + self._digits
 
     def _add_rows(self) -> None:
         if self._rows:
@@ -111,3 +97,40 @@ class WeightSums:
             self._heaviest += rows.max(axis=1, initial=0.0).tolist()
             self._digits += Tally(column_digits("weights", rows))
             self._rows = []
+
+
+def metric_tally(column: str, metric: Metric, values: NDArray[np.float64], start: int) -> Tally:
+    """Sum up a metric's values in the trials from `start` on."""
+    halves = (start + np.arange(len(values))) % 2
+    sums = {
+        column: sums_of_products(values, groups=halves, count=2),
+        f"squares of {column}": sums_of_products(values, values),
+    }
+    sides = {"+": (metric.high, values), "-": (metric.low, -values)}
+    open_sides = {sign: side for sign, (bound, side) in sides.items() if not isfinite(bound)}
+    return Tally(sums, {sign + column: largest_of(side) for sign, side in open_sides.items()})
+
+
+def weight_tally(
+    trials: NDArray[np.float64], surveyed: Sequence[float], tail: Tail | None, start: int
+) -> Tally:
+    """Sum up the trials from `start` on, given as rows of accepted, optimal and greatest weights.
+
+    `surveyed` has the greatest weight of each deal that was drawn but not played.
+    """
+    gained, best, heaviest = trials
+    batches = (start + np.arange(len(best))) % BATCHES
+    pairs = ((gained, gained), (gained, best), (best, best))
+    sums = {
+        "batch accepted": sums_of_products(gained, groups=batches, count=BATCHES),
+        "batch optimum": sums_of_products(best, groups=batches, count=BATCHES),
+        "products": np.concatenate([sums_of_products(*pair) for pair in pairs]),
+        "deals": np.array([len(best) + len(surveyed)]),
+    }
+    largest = {
+        "optimum": [inf] if tail == "heavy" else largest_of(best),
+        "weight played": largest_of(heaviest),
+    }
+    if tail is None:
+        largest["weight dealt"] = largest_of(np.concatenate([heaviest, surveyed]))
+    return Tally(sums, largest)

@@ -38,7 +38,7 @@ class Tally:
     def __add__(self, other: "Tally") -> "Tally":
         sums = self.sums | {k: self.sums.get(k, 0) + values for k, values in other.sums.items()}
         largest = self.largest | {
-            name: sorted(self.largest.get(name, []) + values, reverse=True)[:MOST_KEPT]
+            name: sorted(self.largest.get(name, []) + values, reverse=True)[: _kept(name)]
             for name, values in other.largest.items()
         }
         inputs = self.inputs | {
@@ -119,3 +119,7 @@ class Tally:
         sums: dict[str, NDArray[Any]] = dict(zip(head["whole"], parts, strict=True))
         sums |= {k: np.array(list(map(Fraction, v)), object) for k, v in head["fractions"].items()}
         return cls(sums, head["largest"], seconds, head["inputs"])
+
+
+def _kept(name: str) -> int:
+    return 1 if name == "queries" else MOST_KEPT  # a block reports only its most queries

@@ -1,7 +1,7 @@
 """The trial loop."""
 
 import inspect
-from collections.abc import Callable, Mapping, MutableSequence, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from secbench.engine.compiled_algorithms import fastest
-from secbench.engine.dealing import Dealer, Dealing, Dealt
+from secbench.engine.dealing import Dealer, Dealing, Dealt, Watched
 from secbench.engine.game import Game
 from secbench.engine.labels import labelling_of
 from secbench.engine.measuring import ChosenMetric, MetricSums, WeightSums
@@ -76,7 +76,7 @@ def play(
     start: int,
     stop: int,
     seconds: float = inf,
-    progress: MutableSequence[int] | memoryview | None = None,
+    progress: Watched | None = None,
 ) -> Tally | Failure:
     """Play the trials start..stop−1, or as many of them as start within `seconds`; at least one.
 
@@ -136,17 +136,15 @@ class _Trials:
         self._scorer = Scorer(instance.n, instance.rank, dealing.gives_weights)
         self._scorer.use_optimum(self.optimum, optimum_weight(instance))
         self._weights = WeightSums(dealing) if dealing.gives_weights else None
-        is_measured = instance.rank if dealing.gives_weights else self.optimum
+        is_measured = instance.rank > 0 if dealing.gives_weights else len(self.optimum) > 0
         self.metrics = [MetricSums(chosen) for chosen in match.metrics if is_measured]
         self.error: BaseException | None = None
         self._began = perf_counter()
 
-    def play(
-        self, start: int, stop: int, seconds: float, progress: MutableSequence[int] | memoryview
-    ) -> Failure | None:
+    def play(self, start: int, stop: int, seconds: float, progress: Watched) -> Failure | None:
         referee, rule, scorer, stream = self.referee, self._rule, self._scorer, self._match.stream
         n, deadline = self._match.instance.n, self._began + seconds
-        is_dealt, has_more_sums = self._dealer is not None, bool(self._weights or self.metrics)
+        dealer, has_more_sums = self._dealer, bool(self._weights or self.metrics)
         step = max(1, _ARRIVALS_A_DEAL // max(n, 1))
         for first in range(start, stop, step):
             last = min(first + step, stop)
@@ -155,9 +153,9 @@ class _Trials:
                 progress[0] = trial
                 offset = (trial - first) * n
                 try:
-                    if is_dealt:
+                    if dealer:
                         self._begin(
-                            trial, elements[offset : offset + n], times[offset : offset + n]
+                            dealer.deal(trial, last, progress), trial, elements, times, offset
                         )
                     else:
                         referee.begin(elements, times, offset, coins_of(stream, trial))
@@ -170,7 +168,7 @@ class _Trials:
                         _confirm(self._match, referee.accepted_elements())
                     scorer.score(referee, trial)
                     if has_more_sums:
-                        self._measure(elements[offset : offset + n], times[offset : offset + n])
+                        self._measure(elements, times, offset)
                 except KeyboardInterrupt:
                     raise
                 except BaseException as error:  # sys.exit() too costs only its own cell
@@ -181,29 +179,32 @@ class _Trials:
 
     def total(self, start: int) -> Tally:
         parts = [sums.total(start) for sums in self.metrics]
-        if self._weights and self._dealer:
-            parts.append(self._weights.total(start, self._dealer.heaviest))
+        if self._weights:
+            parts.append(self._weights.total(start))
         return replace(sum(parts, self._scorer.total()), seconds=perf_counter() - self._began)
 
-    def _begin(self, trial: int, elements: Sequence[int], times: Sequence[float]) -> None:
-        assert self._dealer is not None
-        self.dealt = dealt = self._dealer.deal(trial)
-        if dealt.weights is not None:
+    def _begin(
+        self, dealt: Dealt, trial: int, elements: Sequence[int], times: Sequence[float], offset: int
+    ) -> None:
+        if dealt.weights is not None and dealt is not self.dealt:
             self.optimum, weight = self.referee.reweigh(dealt.weights.data, dealt.by_weight.data)
             self._scorer.use_optimum(self.optimum, weight)
-        order = elements if dealt.order is None else dealt.order.data
-        self.referee.begin(order, times, 0, coins_of(self._match.stream, trial))
+        if dealt.order is not None:
+            elements, times, offset = dealt.order.data, times[offset : offset + len(dealt.order)], 0
+        self.referee.begin(elements, times, offset, coins_of(self._match.stream, trial))
         self.referee.advice = dealt.advice
+        self.dealt = dealt
 
-    def _measure(self, elements: Sequence[int], times: Sequence[float]) -> None:
+    def _measure(self, elements: Sequence[int], times: Sequence[float], offset: int) -> None:
         dealt = self.dealt
-        weights = weights_of(self._match.instance) if dealt.weights is None else dealt.weights
         if self._weights:
-            self._weights.add(weights, self._scorer.gained, self._scorer.best)
+            self._weights.add(dealt, self._scorer.gained, self._scorer.best)
         if self.metrics:
-            order = np.asarray(elements) if dealt.order is None else dealt.order
+            weights = weights_of(self._match.instance) if dealt.weights is None else dealt.weights
+            arrivals = slice(offset, offset + len(weights))
+            order = np.asarray(elements[arrivals]) if dealt.order is None else dealt.order
             by_element = np.empty(len(order))
-            by_element[order] = times
+            by_element[order] = times[arrivals]
             by_element.flags.writeable = False
             accepted = tuple(self.referee.accepted_elements())
             trial = Trial(accepted, tuple(self.optimum), weights, tuple(order.tolist()), by_element)

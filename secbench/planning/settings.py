@@ -1,11 +1,14 @@
 """Making a setting ready for one instance."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from secbench.engine.dealing import Dealer, Dealing, setting_failure
 from secbench.engine.streams import TrialRandomness, seeded_rng
-from secbench.errors import InputError, at
+from secbench.errors import InputError, at, brief
 from secbench.failure import Failed
 from secbench.loading.content import Content
 from secbench.model.instance import Instance
@@ -13,6 +16,7 @@ from secbench.model.plugins import Tail, WeightLaw
 from secbench.model.setting import Deal, Setting, SettingFacts
 
 _PLAIN = Dealing()
+_DATA = (int, float, str, list, np.generic, np.ndarray)
 
 
 def prepared(
@@ -28,7 +32,7 @@ def prepared(
         with at(f'the setting "{setting.name}"'):
             if setting.prepare:
                 rng = seeded_rng("prepare", stream, setting.name)
-                arguments |= setting.prepare(rng, instance, **arguments)
+                arguments |= _table(setting.prepare(rng, instance, **arguments))
             randomness = TrialRandomness(stream, setting.name)
             first = setting.function(randomness.of(0), instance, **arguments)
     except InputError:
@@ -61,6 +65,12 @@ def facts_of(
     return SettingFacts(setting.name, parameters, is_random, varies, advice, setting, laws)
 
 
+def _table(prepared: object) -> Mapping[str, Any]:
+    if not isinstance(prepared, Mapping):
+        raise TypeError(f"its prepare returned {brief(prepared)}, not a dict of parameters")
+    return prepared
+
+
 def _offered(setting: Setting, deal: Deal) -> tuple[str, ...]:
     if missing := [name for name in setting.advice if name not in deal.advice]:
         raise InputError(f'its deal lacks the advice "{missing[0]}", which it declares')
@@ -73,7 +83,9 @@ def _offered(setting: Setting, deal: Deal) -> tuple[str, ...]:
 
 
 def _content(deal: Deal) -> str:
-    numbers = [values for values in deal.advice.values() if hasattr(values, "dtype")]
+    """Objects are left out, since equal ones need not look alike."""
+    advice = (values for values in deal.advice.values() if values is not None)
+    numbers = [values for values in advice if isinstance(next(iter(values), 0), _DATA)]
     return Content([deal.weights, deal.order, deal.ties, numbers]).digest
 
 

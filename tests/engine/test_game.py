@@ -163,5 +163,8 @@ def test_a_structure_that_lies_is_found_out():
         def is_independent(self, elements):
             return len(elements) <= 1
 
+        def independent_set(self):
+            return UniformMatroid(4, 3).independent_set()
+
     failure = play(match_of("first-fit", ranked(Liar(4, 3))), 0, 10)
     assert "is_independent refuses" in failure.message
