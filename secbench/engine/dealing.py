@@ -78,7 +78,7 @@ class Dealer:
     def __init__(
         self, dealing: Dealing, instance: Instance, stream: int, advice: Iterable[str]
     ) -> None:
-        self._dealing, self._instance, self._n = dealing, instance, instance.n
+        self._dealing, self._instance, self._n = dealing, protected(instance), instance.n
         self._advice = tuple(dict.fromkeys(advice))
         self._randomness = TrialRandomness(stream, dealing.name)
         self._ahead: dict[int, Dealt | Failed] = {}
@@ -185,6 +185,12 @@ class Dealer:
                 "only some of its deals give an order. Give order=rng.permutation(instance.n) in"
                 " the others."
             )
+
+
+def protected(instance: Instance) -> Instance:
+    """Make an instance's arrays read-only, since a shuffle in place would spoil other cells."""
+    instance.order.flags.writeable = instance.optimum.flags.writeable = False
+    return instance
 
 
 def setting_failure(name: str, setting: Setting | None, error: BaseException) -> Failure:

@@ -48,7 +48,8 @@ class MetricSums:
         except (Exception, SystemExit) as error:
             failure = Failure.of(error, source_file(metric))
             cause = f'the metric "{metric.name}" failed: {failure.cause}'
-            raise Failed(replace(failure, cause=cause)) from error
+            place = failure.place or definition_place(metric)
+            raise Failed(replace(failure, cause=cause, place=place)) from error
         # A sum of shares may pass its bound by a rounding error.
         slack = 1e-12 * abs(value)
         if not (isfinite(value) and metric.low - slack <= value <= metric.high + slack):
@@ -128,7 +129,7 @@ def weight_tally(
         "deals": np.array([len(best) + len(surveyed)]),
     }
     largest = {
-        "optimum": [inf] if tail == "heavy" else largest_of(best),
+        "optimum": largest_of(best + inf if tail == "heavy" else best),  # heavy means no bound
         "weight played": largest_of(heaviest),
     }
     if tail is None:

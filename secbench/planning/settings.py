@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from secbench.engine.dealing import Dealer, Dealing, setting_failure
+from secbench.engine.dealing import Dealer, Dealing, protected, setting_failure
 from secbench.engine.streams import TrialRandomness, seeded_rng
 from secbench.errors import InputError, at, brief
 from secbench.failure import Failed
@@ -26,7 +26,7 @@ def prepared(
 
     An InputError from the setting refuses the experiment. Any other fault raises Failed.
     """
-    setting, given = chosen
+    (setting, given), instance = chosen, protected(instance)
     arguments = {name: value for name, value in given.items() if name != "order"}
     try:
         with at(f'the setting "{setting.name}"'):
