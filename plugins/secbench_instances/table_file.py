@@ -1,24 +1,20 @@
 """Partition and uniform instances from tables of items."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 from annotated_types import Ge
-from numpy.typing import NDArray
 
 import secbench
 from secbench_instances.files.keys import DecimalMark, Keys, Negative, Separator
 from secbench_instances.files.labels import loosely, read_labels
 from secbench_instances.files.layout import table_layout
-from secbench_instances.files.records import Records, counted, shown, tidy
+from secbench_instances.files.records import Records, counted, tidy
 from secbench_instances.files.source import Source, read_file
 from secbench_instances.files.weights import read_weights
 from secbench_matroids.partition import PartitionMatroid
 from secbench_matroids.uniform import UniformMatroid
-
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
 
 
 @secbench.generator("table-file")
@@ -62,8 +58,6 @@ def _instance(source: Source, capacity: int | dict[str, int]) -> secbench.Instan
     layout = table_layout(source)
     records = layout.records
     weights = read_weights(records, layout.weight, source.keys.negative)
-    if weights is not None:
-        _refuse_total(records, weights)
     matroid = _matroid(records, layout.group, capacity, source.keys.merge_spellings)
     names = None
     if layout.name is not None:
@@ -92,16 +86,3 @@ def _matroid(
         spelling = {loosely(label): label for label in groups}
         capacity = {spelling.get(loosely(tidy(key)), key): most for key, most in capacity.items()}
     return PartitionMatroid(groups, capacity)
-
-
-def _refuse_total(records: Records, weights: NDArray[np.float64]) -> None:
-    """Refuse a spreadsheet's last row of totals, which would be by far the heaviest item."""
-    label = next((column[-1] for column in records.columns if _TOTAL.match(column[-1])), "")
-    if (
-        label
-        and len(weights) > 2
-        and np.isclose(weights[-1], weights[:-1].sum(), rtol=0.01, atol=0)
-    ):
-        raise secbench.InputError(
-            f"{records.place(-1)}: {shown(label)} is the sum of the rows, not an item. Remove it."
-        )

@@ -82,6 +82,10 @@ WEIGHTED = {
     ),
     "a bare matrix": matrix("{row}", " "),
     "Sage's adjacency matrix": matrix("[{row}]", " "),
+    "a matrix that R prints": matrix("[{u},] {row}", " ", " [,1] [,2] [,3] [,4] [,5] [,6]\n"),
+    "Markdown": lines("| {u} | {v} | {w} |", "| a | b | km |\n|---|:--|--:|\n"),
+    "names in an early comment": lines("{w} {u} {v}", "# Columns: cost, from, to\n# a script\n"),
+    "a sentence in a comment": lines("{u} {v} {w}", "# from Oslo to\n# the coast\n"),
 }
 UNWEIGHTED = {
     "a size line of three": lines("{u} {v}", "6 6 10\n"),
@@ -89,6 +93,8 @@ UNWEIGHTED = {
     "METIS without weights": neighbours("{all}", top="6 10\n"),
     "adjacency lists": neighbours("{u} {all}"),
     "adjacency lists with colons": neighbours("{u}: {all}"),
+    "an id, by a comment": lines("{u} {v} {w}", "# author1 author2 paper_id\n"),
+    "a database's dashes": lines("n{u},n{v}", "source,target\n------,------\n"),
     "a matrix of ones": re.sub(r"\d\d", "1", matrix("{row}", ",")),
 }
 
@@ -113,6 +119,10 @@ ASKED = {
     "an id last": (lines("{u} {v} {j}"), False),
     "R's names over a time first": (lines("{s} {u} {v}", "V1 V2 V3\n"), False),
     "a category": (lines("{u},{v},{w}", "u,v,type\n"), False),
+    "years under any name": (lines("{u},{v},19{w}", "u,v,published\n"), False),
+    "a serial number by name": (lines("{u},{v},{w}", "u,v,Invoice No.\n"), False),
+    "pandas' header among spaces": (lines("{u} {v}", "0 1\n"), False),
+    "double colons": (lines("{u}::{v}::{w}"), True),
     "dashes": (lines("{u} -- {v}"), False),
     "colons": (lines("{u}: {v}"), False),
     "DIMACS without its p line": (lines("e {u} {v}", "c a small graph\n"), False),
@@ -179,6 +189,46 @@ def test_numbers_that_are_not_used_are_named(read):
 )
 def test_what_is_not_read_is_named(refusal, name, content, words):
     assert words in refusal(GRAPH, content, name)
+
+
+@pytest.mark.parametrize(
+    ("generator", "content", "words"),
+    [
+        (GRAPH, lines("{u} {v};"), 'the ";" in "2;"'),
+        (GRAPH, lines("edge({u},{v})."), "brackets"),
+        (GRAPH, lines("{u}->{v} {w}"), "both ends"),
+        (GRAPH, "1\t2,3\n2\t1,3,4\n3\t1,2\n4\t2\n", "list of neighbours"),
+        (GRAPH, neighbours("{u}: {all}", "{v}({weight})"), "with their weights"),
+        (GRAPH, "Id,Label\n1,ash\n2,elm\n", "table of vertices"),
+        (GRAPH, lines("n{u},n{v},{w}", "from,to,km\n", "Total,Total,417\n"), "sum of the rows"),
+        (GRAPH, ",a,b,All\na,0,3,3\nb,3,0,3\nAll,3,3,6\n", "totals"),
+        (MATRIX, "1001\n0101\n0011\n", "spaces"),
+    ],
+)
+def test_what_would_give_a_false_instance_is_refused_without_keys(read, generator, content, words):
+    refusal, instances = outcomes(partial(read, generator, content))
+    assert words in refusal
+    assert not instances
+
+
+def test_such_cells_are_vertices_if_the_keys_say_so(read):
+    instance = read(GRAPH, "a-b,1\nb-c,2\n", header=False, source_column=1, target_column=2)
+    assert list(instance.names) == ["a-b–1", "b-c–2"]
+
+
+@pytest.mark.parametrize(
+    ("generator", "content", "keys", "n"),
+    [
+        (GRAPH, "who,day\nash,2024-01-02\nelm,2024-01-02\n", {}, 2),
+        (MATRIX, "X,a,b\n1,1,0\n2,0,1\n3,1,1\n", {}, 2),
+        (TABLE, "3 50\n60 10\n100 20\n120 30\n", {"weight_column": 1}, 3),
+    ],
+    ids=["a date as an end", "a named index", "a knapsack's size line"],
+)
+def test_other_doubts_are_asked_about(read, generator, content, keys, n):
+    refusal, instances = outcomes(partial(read, generator, content), **keys)
+    assert refusal
+    assert instances[0].n == n
 
 
 def test_a_matrix_that_is_not_symmetric_gives_every_arc(read):

@@ -30,6 +30,7 @@ _END_NAMES = (
 )
 _DATE_WORDS = {"timestamp", "date", "datetime", "year", "ts", "epoch", "unixtime", "unix"}
 _ID_WORDS = {"id", "ids", "osmid", "eid", "fid", "uid", "objectid", "key", "idx", "rownames"}
+_CODE_WORDS = {"no", "nr", "code", "zip", "zipcode", "postcode", "label", "sku", "isbn", "phone"}
 
 
 def end_columns(names: Sequence[str]) -> list[int]:
@@ -69,6 +70,18 @@ def names_category(name: str) -> bool:
         "color",
         "colour",
     )
+
+
+def names_code(name: str) -> bool:
+    """Say whether a name may mean numbers that only identify, as "invoice no" and "zip" do."""
+    words = _words(name)
+    return not _CODE_WORDS.isdisjoint(words[-1:]) or words[1:] == ["number"]
+
+
+def are_twins(first: str, second: str) -> bool:
+    """Say whether two names differ in a final 1 and 2, or a and b, as "user1" and "user2" do."""
+    a, b = folded(first), folded(second)
+    return a[:-1] == b[:-1] and a[:-1].isalpha() and a[-1] + b[-1] in ("12", "ab", "ij", "uv")
 
 
 def names_id(name: str) -> bool:

@@ -6,6 +6,7 @@ import secbench
 from secbench_instances.files import column_kinds as kinds
 from secbench_instances.files import column_names as names
 from secbench_instances.files.end_evidence import Pair, Vertices
+from secbench_instances.files.false_ends import UNLESS_MEANT, refuse_false_ends
 from secbench_instances.files.keys import Keys
 from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, folded
@@ -32,13 +33,16 @@ def ends_of(records: Records, keys: Keys) -> list[int]:
     if named and not (len(free) > 3 and all(names.names_time(records.name(j)) for j in named)):
         return named
     if len(free) < 2:
+        marks = ":-~/" if len(records.columns) == 1 else ""
         raise Question(
             "an edge needs a column for each of its two ends, and the columns found are:"
             f" {records.listed(range(len(records.columns)))}. Name the separator, or give"
             " source_column and target_column.",
-            [Answer({"separator": s}, f'"{s}" separates the cells', likely=False) for s in ":-~/"],
+            [Answer({"separator": s}, f'"{s}" separates the cells', likely=False) for s in marks],
         )
-    return _supported(records, free[:_MOST_COMPARED])
+    ends = _supported(records, free[:_MOST_COMPARED])
+    refuse_false_ends(records, ends)
+    return ends
 
 
 def _given(records: Records, keys: Keys) -> list[int]:
@@ -63,7 +67,13 @@ def _supported(records: Records, free: list[int]) -> list[int]:
     pairs = {p: every_pair[p] for p in every_pair if other_role.isdisjoint(p)}
     first = next(iter(pairs or every_pair))
     pair = every_pair[first]
-    if len(free) == 2 and (pair.shares or not any(columns[j].fractional for j in free)):
+    called = [folded(records.name(j)) for j in free]
+    if len(free) == 2 and called[0] == "id" and called[1] in names.ITEM_NAMES:
+        raise secbench.InputError(
+            f"the columns {records.listed(free)} look like a table of vertices. Give a file that"
+            f" holds just the edges. {UNLESS_MEANT}"
+        )
+    if len(free) == 2 and (pair.shares or not other_role):
         return free
     if len(pairs) == 1 and (pair.is_alike or list(first) == free[:2]):
         return list(first)

@@ -63,7 +63,10 @@ def _may_be_by_pandas(rows: Rows, first: Row, body: Sequence[Row]) -> bool:
     only_repeat = first[:2] in edges and len(set(edges)) == len(edges)
     by_source = len(list(groupby(sources))) == len(set(sources))
     decimals = all("." in row[-1] for row in body)
-    return only_repeat or (len(first) > 2 and (decimals or not by_source))
+    vertices = {vertex for edge in edges for vertex in edge}
+    # A vertex 0 with one edge is usual in a tree, and odd in a denser graph.
+    lone_zero = "0" not in vertices and len(edges) > max(8, 1.5 * len(vertices))
+    return only_repeat or lone_zero or (len(first) > 2 and (decimals or not by_source))
 
 
 def _heads_edges(first: Row, body: Sequence[Row]) -> bool | None:
@@ -153,5 +156,5 @@ def _sizes_matrix(sizes: list[int], body: Sequence[Row]) -> bool:
 
 
 EDGES = TableKind(_heads_edges, _sizes_edges)
-ITEMS = TableKind(_heads_items, lambda sizes, body: sizes == [len(body)])
+ITEMS = TableKind(_heads_items, lambda sizes, body: sizes[0] == len(body))
 MATRIX = TableKind(_heads_matrix, _sizes_matrix, least_numbered=3)

@@ -34,7 +34,9 @@ def read_labels(
     for cell in spelling:
         label = tidy(cell)
         if not label:
-            raise secbench.InputError(f"{first_place(cell)}: the {what} is empty. Fill it in.")
+            raise secbench.InputError(
+                f"{first_place(cell)}: the {what} is empty. Fill it in, or remove the row."
+            )
         if isinstance(cell, Formula):
             raise secbench.InputError(f"{first_place(cell)}: {cell.complaint()}")
         first = cell if merge_spellings is False else first_of.setdefault(loosely(label), cell)

@@ -6,6 +6,7 @@ Question is raised, with the keys of each likely reading.
 
 import re
 from dataclasses import dataclass, field
+from itertools import chain
 
 import secbench
 from secbench_instances.files import headers
@@ -13,9 +14,9 @@ from secbench_instances.files.column_kinds import counts_up
 from secbench_instances.files.column_names import ITEM_NAMES
 from secbench_instances.files.ends import ends_of
 from secbench_instances.files.formats.graphs import graph_records
-from secbench_instances.files.numerals import is_missing, resembles_number
+from secbench_instances.files.numerals import is_missing, is_number, resembles_number
 from secbench_instances.files.questions import Answer, Question
-from secbench_instances.files.records import Records
+from secbench_instances.files.records import Records, shown
 from secbench_instances.files.source import Source
 from secbench_instances.files.tables import tabulate
 from secbench_instances.files.weights import weight_column_of
@@ -83,7 +84,19 @@ def matrix_layout(source: Source) -> Layout:
         entries.insert(0, 0)
     if not entries:
         raise secbench.InputError("no column holds numbers. Check the path, or name the separator.")
+    _refuse_joined_digits(records, entries)
     return Layout(records, entries=entries)
+
+
+def _refuse_joined_digits(records: Records, entries: list[int]) -> None:
+    """Refuse rows such as 1001 and 0110, which would pass for one column of large numbers."""
+    cells = records.columns[entries[0]]
+    is_even = len(entries) == 1 and len(set(map(len, cells))) == 1 and len(cells[0]) > 1
+    if is_even and not any(cell.strip("01") for cell in cells):
+        raise secbench.InputError(
+            f"{records.place(0)}: {shown(cells[0])} looks like a row of entries. Put spaces between"
+            " them."
+        )
 
 
 def _name_column(records: Records, taken: tuple[int | None, ...]) -> int | None:
@@ -102,8 +115,10 @@ def _starts_with_labels(records: Records, row_labels: bool | None) -> bool:
     cells = records.columns[0]
     if _is_text(records, 0) or records.is_serial(0) or (records.names and not records.names[0]):
         return True
-    is_index = counts_up(cells, [0, 1] if len(cells) > 3 else [0]) and len(cells) > 2
-    if is_index and len(records.columns) > 1 and not records.names:
+    # 1, 2, 3 is an everyday column, unless it stands out from the other entries.
+    is_short = len(cells) == 3 and any(c not in ("0", "1") for c in chain(*records.columns[1:]))
+    is_index = len(cells) > 2 and counts_up(cells, [0] if is_short else [0, 1])
+    if is_index and len(records.columns) > 1 and not is_number(records.name(0)):
         raise Question(
             f"column 1 holds {cells[0]}, {cells[1]}, {cells[2]}, …, so it may number the rows.",
             [

@@ -1,11 +1,13 @@
 """What stands above the first record: titles, a size line, a header."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from secbench_instances.files.column_kinds import counts_up, is_word, is_year
-from secbench_instances.files.column_names import WEIGHT_NAMES, end_columns
+from secbench_instances.files.column_names import WEIGHT_NAMES, are_twins, end_columns
 from secbench_instances.files.headers import TableKind, cells_above_numbers
 from secbench_instances.files.keys import Keys
 from secbench_instances.files.numerals import is_count, is_number, resembles_number
@@ -15,6 +17,7 @@ from secbench_instances.files.rows import SAMPLE, Row, Rows
 from secbench_instances.files.separators import SPACES, cells_of, filled_width
 
 _MOST_TITLES = 30
+_LEAD_IN = re.compile(r"^(?:columns|fields|format)\s*:\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,9 @@ class UnevenRows(Question):
 
 def top_of(rows: Rows, keys: Keys, kind: TableKind) -> Top:
     """Decide where the records start."""
-    if keys.header is not False and (top := _pandas_header(rows) or _size_line(rows, keys, kind)):
+    if keys.header is not False and (
+        top := _ruled_header(rows) or _pandas_header(rows) or _size_line(rows, keys, kind)
+    ):
         return top
     first = _first_full_row(rows, keys)
     verdict = _names_a_column(rows.cells[first], keys) or kind.is_header(rows, first)
@@ -87,6 +92,16 @@ def _size_line(rows: Rows, keys: Keys, kind: TableKind) -> Top | None:
         f" {counted(len(records), 'row')} below it. If it is a record, complete it.",
         [Answer({"header": True}, f"{rows.place(0)} is no record", likely=False)],
     )
+
+
+def _ruled_header(rows: Rows) -> Top | None:
+    """Find a header above a line of dashes, as Markdown and database clients write it."""
+    if len(rows.cells) < 3 or len(rows.cells[0]) != len(rows.cells[2]):
+        return None
+    rule = "".join(rows.cells[1])
+    if len(rule) > 4 and not rule.strip("-=:+ ") and not any(map(is_number, rows.cells[0])):
+        return Top(2, rows.cells[0], f"The header is {rows.place(0)}, {rows.quote(0)}.")
+    return None
 
 
 def _pandas_header(rows: Rows) -> Top | None:
@@ -151,12 +166,18 @@ def _names_a_column(row: Sequence[str], keys: Keys) -> bool:
 
 
 def _names_in_comment(rows: Rows, keys: Keys) -> Row:
-    """Return the column names in the last comment above the data, where SNAP and NumPy put them."""
-    for separator in (rows.separator, SPACES) if rows.preamble else ():
-        names = cells_of(rows.preamble[-1], separator)
-        fits = len(names) == filled_width(rows.cells[0])
-        if fits and (_names_a_column(names, keys) or end_columns(names)):
-            return tuple(names)
+    """Return the column names in a comment above the data, where SNAP and NumPy put them."""
+    for comment in reversed(rows.preamble[-_MOST_TITLES:]):
+        for separator in (rows.separator, SPACES, ","):
+            names = cells_of(_LEAD_IN.sub("", comment), separator)
+            if len(names) != filled_width(rows.cells[0]) or any(map(is_number, names)):
+                continue
+            twins = any(are_twins(*pair) for pair in pairwise(names))
+            ends = end_columns(names)
+            # Apart, they may be words of a sentence, as in "from Oslo to Rome".
+            named = bool(ends) and (separator != SPACES or abs(ends[0] - ends[1]) == 1)
+            if twins or named or _names_a_column(names, keys):
+                return tuple(name.strip(",<>") for name in names)
     return ()
 
 

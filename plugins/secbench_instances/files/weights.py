@@ -12,6 +12,7 @@ from secbench_instances.files.keys import Column, Negative
 from secbench_instances.files.numerals import is_missing, numerals, resembles_number
 from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, counted, folded, shown
+from secbench_instances.files.totals import refuse_total
 
 _MOST_OFFERED = 8
 
@@ -76,6 +77,7 @@ def read_weights(
         records.remarks.append(f"{counted(below.size, 'negative weight')} became 0.")
     if (huge := np.flatnonzero(np.isinf(weights))).size:
         raise secbench.InputError(fault(int(huge[0]), "is above 1e308. Scale the weights down."))
+    refuse_total(records, weights)
     return weights
 
 
@@ -96,12 +98,15 @@ def _may_be_time_or_id(records: Records, column: int, of_edges: bool) -> bool:
         return False
     if names.names_time(name) or names.names_category(name) or kinds.holds_timestamps(cells):
         return True
+    if names.names_code(records.name(column)) or (
+        len(cells) > 2 and all(map(kinds.is_year, cells))
+    ):
+        return True
     if (len(cells) > 4 and kinds.counts_up(cells)) or (column == 0 and _is_bare_index(records)):
         return True
-    # Items are often sorted by weight, and edges by time. A name outweighs either sign.
-    years = len(cells) > 2 and all(map(kinds.is_year, cells))
+    # Items are often sorted by weight, and edges by time. A name outweighs that sign.
     unnamed = not name.strip("vx0123456789")  # R's V3 and pandas' 2 say nothing
-    return unnamed and (years or (of_edges and kinds.rises(cells)))
+    return unnamed and of_edges and kinds.rises(cells)
 
 
 def _is_bare_index(records: Records) -> bool:

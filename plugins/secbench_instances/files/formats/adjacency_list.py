@@ -18,6 +18,7 @@ _VERTEX = {
     )
     for separator in ("\t", ",", ";", r"\s")
 }
+_has_weight = re.compile(r"[^(]+[,:(]\d[\d.]*\)?").fullmatch
 _BY_NETWORKX = re.compile(r"#[^\n]*\n# GMT ")
 _HEAD = re.compile(r"^([^:\n]{1,200}?)[ \t]*+(?::|->)(?:[ \t]+|$)")
 
@@ -73,6 +74,11 @@ def read_adjacency_list(text: str) -> Records:
                 targets.append(v)
                 places.append(line)
         refuse_above(len(places), secbench.MAX_ELEMENTS, "edges")
+    if targets and all(map(_has_weight, targets)) and lists.keys().isdisjoint(targets):
+        raise secbench.InputError(
+            f"line {places[0]}: {shown(targets[0])} looks like a neighbour with a weight."
+            " Give each edge a line, with its two ends and its weight."
+        )
     remark = "Read as adjacency lists" + (", with each edge listed at both ends." if twice else ".")
     return Records.of_edges([sources, targets], places, remark, declared=False)
 

@@ -1,7 +1,9 @@
 """Adjacency matrices in a table, with or without labels."""
 
 from array import array
+from collections.abc import Iterable
 from dataclasses import replace
+from math import isclose
 
 import secbench
 from secbench_instances.files.column_names import WEIGHT_NAMES, end_columns
@@ -15,6 +17,7 @@ from secbench_instances.files.keys import Keys
 from secbench_instances.files.records import Records, folded
 from secbench_instances.files.rows import SAMPLE, Row, Rows
 from secbench_instances.files.text import refuse_above
+from secbench_instances.files.totals import names_total
 
 
 def is_matrix(rows: Rows, keys: Keys) -> bool | None:
@@ -31,7 +34,16 @@ def is_matrix(rows: Rows, keys: Keys) -> bool | None:
     values, width = list(map(value_of, sample)), len(matrix.entries[0])
     if not matrix.is_square:
         is_even = all(len(row) == width for row in matrix.entries)
-        return None if is_even and width > 3 and 3 * values.count(0) > len(values) else False
+        if not is_even:
+            return False
+        filled = [
+            c
+            for column in zip(*matrix.entries[:SAMPLE], strict=True)
+            if any(column)
+            for c in column
+        ]
+        zeros = list(map(value_of, filled)).count(0)
+        return None if width > 3 and 3 * zeros > len(filled) else False
     no_loops = not any(value_of(row[i]) for i, row in enumerate(matrix.entries))
     if width > 3:
         return True if no_loops and matrix.is_symmetric and not matrix.is_named else None
@@ -82,7 +94,18 @@ def _checked(rows: Rows, keys: Keys) -> LabelledMatrix:
             )
     if any(len(set(labels)) < len(labels) for labels in (matrix.row_labels, matrix.column_labels)):
         raise secbench.InputError("two rows or two columns have one label. Give each its own.")
+    if _ends_in_totals(matrix.row_labels, matrix.entries) or _ends_in_totals(
+        matrix.column_labels, zip(*matrix.entries, strict=True)
+    ):
+        raise secbench.InputError("the last row or column holds totals, not edges. Remove it.")
     return matrix
+
+
+def _ends_in_totals(labels: Row, lines: Iterable[Row]) -> bool:
+    if len(labels) < 3 or not names_total(labels[-1]):
+        return False
+    sums = [sum(v for v in map(value_of, line) if isinstance(v, float)) for line in lines]
+    return isclose(sums[-1], sum(sums[:-1]), rel_tol=0.01)
 
 
 def _with_vertices(matrix: LabelledMatrix) -> LabelledMatrix:

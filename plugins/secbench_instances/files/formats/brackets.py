@@ -1,8 +1,9 @@
-"""Matrices as Sage, Macaulay2, NumPy, Python and MATLAB print them."""
+"""Matrices as Sage, Macaulay2, NumPy, R, Python and MATLAB print them."""
 
 import re
 
 _ROW = re.compile(r"\[[\d\s.,;|/+eE-]*\]")
+_R_LABELS = re.compile(r"\[,\d+\]|\[\d+,\]")
 # What a session prints round a matrix: prompts, comments, and Macaulay2's label and type.
 _PROMPTS = re.compile(r"^(?:sage:|>>>|#|i\d+ :).*|^o\d+ =|^[ \d]*+\no\d+ : .*", re.MULTILINE)
 
@@ -16,6 +17,8 @@ def without_brackets(text: str) -> str:
 def _plain(text: str) -> str:
     if re.fullmatch(r"(?:\s*+\|[^|\n]*+\|[ \t]*+(?:\n|$))++\s*", text):  # Macaulay2
         return text.replace("|", " ")
+    if re.match(r"\s*\[,1\]", text):  # R, which cuts a wide matrix into blocks of columns
+        return _R_LABELS.sub("", text) if text.count("[1,]") == 1 else ""
     if not re.match(r"\s*(?:(?:np\.)?(?:array|[Mm]atrix)\()?\[", text):
         return ""
     rows = [row for match in _ROW.findall(text) for row in match[1:-1].split(";")]

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 
-import secbench
 from secbench_instances.files import headers
 from secbench_instances.files.column_kinds import holds_numbers
+from secbench_instances.files.false_ends import refuse_code
 from secbench_instances.files.formats import adjacency_list, adjacency_matrix, networkx_lists
 from secbench_instances.files.formats.dimacs import is_dimacs, read_dimacs
 from secbench_instances.files.formats.foreign import refuse_foreign_name
@@ -16,7 +16,7 @@ from secbench_instances.files.formats.pajek import is_pajek, read_pajek
 from secbench_instances.files.formats.xml_graphs import is_xml, read_xml_graph
 from secbench_instances.files.keys import Format, Keys
 from secbench_instances.files.questions import Answer, Question
-from secbench_instances.files.records import Records, shown
+from secbench_instances.files.records import Records
 from secbench_instances.files.rows import Rows
 from secbench_instances.files.source import Source
 from secbench_instances.files.tables import tabulate
@@ -96,7 +96,7 @@ def _table(source: Source, kind: Format | None) -> Records:
     except UnevenRows as question:
         question.answers += [_LISTS, _DIMACS] if undecided else []
         raise
-    _refuse_code(records)
+    refuse_code(records)
     if keys.separator is None:
         _refuse_mixed_separators(records, rows)
     if rows.preamble and re.fullmatch(r"bip\s+\w+", rows.preamble[0], re.IGNORECASE):  # KONECT's
@@ -108,7 +108,12 @@ def _is_matrix(rows: Rows, keys: Keys) -> bool:
     """Tell an adjacency matrix from an edge list, and ask if it may be either, or neither."""
     if keys.separator is None and rows.cells and all(r[0].endswith(":") for r in rows.cells[:9]):
         colons = Answer({"separator": ":"}, "a colon separates the cells", likely=False)
-        raise Question(f"{rows.place(0)}: {rows.quote(0)} has a colon.", [_LISTS, colons])
+        answers = [_LISTS, colons] if len(set(map(len, rows.cells))) == 1 else [_LISTS]
+        raise Question(
+            f"{rows.place(0)}: {rows.quote(0)} has a colon. If the lines list neighbours with"
+            " their weights, give each edge a line.",
+            answers,
+        )
     if adjacency_list.could_be_regular(rows.cells):
         raise Question("this could be adjacency lists or a list of edges.", [_LISTS, _EDGE_LIST])
     is_matrix = adjacency_matrix.is_matrix(rows, keys)
@@ -121,26 +126,16 @@ def _is_matrix(rows: Rows, keys: Keys) -> bool:
     return is_matrix
 
 
-def _refuse_code(records: Records) -> None:
-    """Refuse "(0, 1)" and the like, whose brackets would become part of the vertices' names."""
-    first = records.columns[0][0] if records.columns else ""
-    if re.fullmatch(r"[(\[{][^)\]}]*", first):
-        raise secbench.InputError(
-            f"{records.place(0)}: {shown(first)} looks like part of JSON or a program's list."
-            " Remove the brackets, and give each edge a line."
-        )
-
-
 def _refuse_mixed_separators(records: Records, rows: Rows) -> None:
     """Refuse "u v<tab>weight", which would pass for edges between "u v" and a number."""
     if records.names or len(records.columns) != 2 or not rows.separator:
         return
     pairs, numbers = records.columns
     if all(len(cell.split()) == 2 for cell in pairs) and holds_numbers(numbers):
+        both = Answer({"separator": " "}, "spaces and tabs both separate cells", likely=False)
+        one = Answer({"separator": rows.separator}, "a vertex's name holds a space")
         raise Question(
-            f"{records.place(0)}: {rows.quote(0)} could be two vertices, or two and a weight.",
-            [
-                Answer({"separator": " "}, "spaces and tabs both separate cells", likely=False),
-                Answer({"separator": rows.separator}, "a vertex's name holds a space"),
-            ],
+            f"{records.place(0)}: {rows.quote(0)} could be two vertices, or two and a weight,"
+            " with two different separators.",
+            [both, one] if rows.separator == "\t" else [one],
         )

@@ -56,7 +56,8 @@ def split_labels(table: list[Row], has_header: bool | None) -> LabelledMatrix:
     width = len(rest[-1] if rest else first)
     if has_header is None:
         labelled = sorted(first[1:]) == sorted(row[0] for row in rest) and not is_number(first[0])
-        one_too_many = len(set(first)) == len(rest) == width
+        labelled = labelled and len(set(first[1:])) == len(rest)
+        one_too_many = len(set(first)) == len(rest) == width and bool(first[-1])
         has_header = any(map(is_label, first[1:])) or labelled or one_too_many or len(first) < width
     body = rest if has_header else [first, *rest]
     labels = tuple(row[0] for row in body)
