@@ -23,6 +23,7 @@ SIDES = ("", "_low", "_high")  # the endings of an estimate's columns
 TAIL = 0.025
 _FIRST_STAGE = 1000
 _IMPLAUSIBLE = 0.1  # an estimate is cut off where an element's count rules it out at this level
+_CAUTION = 3  # standard errors that are added to a place's share before the worst is picked
 
 
 class Estimate(NamedTuple):
@@ -96,7 +97,15 @@ def element_picks(instance: Instance, tally: Tally) -> tuple[Pick, Pick]:
     counts, trials = optimum_halves(instance, tally), place_trials(instance, tally)
     whole = counts.sum(axis=0) / trials.sum(axis=0)  # stands in for a half that has no trial
     even, odd = np.where(trials > 0, counts / np.maximum(trials, 1), whole)
-    return pick(even, odd), pick(odd, even)
+    if (trials.sum(axis=0) == tally.trials).all():
+        return pick(even, odd), pick(odd, even)
+    return _cautious_pick(even, odd, trials[0]), _cautious_pick(odd, even, trials[1])
+
+
+def _cautious_pick(seen: Floats, measured: Floats, trials: NDArray[np.int64]) -> Pick:
+    """Pick by upper bounds, or a place that few trials' optimum had would win by chance."""
+    worst = np.argmin(seen + _CAUTION * share_error(seen, np.maximum(trials, 1.0)))
+    return Pick(float(seen[worst]), float(measured[worst]))
 
 
 def min_probability(instance: Instance, tally: Tally, stages: int = 1) -> Estimate:
