@@ -192,3 +192,25 @@ def test_the_dual_of_a_networkx_graph_keeps_its_weights():
         "edges": nx.Graph([(0, 1, {"weight": 7}), (1, 2, {"weight": 5})]),
     }
     assert secbench.make_instance(matroid="dual", of=graph).weights.tolist() == [7, 5]
+
+
+def test_of_overlapping_tables_the_larger_count_of_trials_runs():
+    tables = [{"name": "singla", "trials": trials} for trials in (3, 7, 5)]
+    summary = secbench.evaluate(tables, {"generator": "hat", "claws": 1}).summary
+    assert summary["trials"].tolist() == [7]
+
+
+def test_a_suite_is_the_same_for_every_seed(tmp_path):
+    text = """
+        import secbench
+
+        @secbench.hookimpl
+        def secbench_suites():
+            return [secbench.Suite("mine", [dict(generator="random-graph", vertices=6, edges=9)])]
+    """
+    file = write(tmp_path / "mine.py", text)
+    one, two = (
+        secbench.evaluate("singla", {"suite": "mine"}, trials=1, seed=seed, plugins=[file]).elements
+        for seed in (1, 2)
+    )
+    assert one[["name", "weight"]].equals(two[["name", "weight"]])

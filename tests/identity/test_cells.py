@@ -169,3 +169,13 @@ def test_each_draw_has_weights_and_arrivals_of_its_own():
     cells = secbench.evaluate("first-fit", table, trials=200, plugins=[falling]).elements
     assert cells.groupby("cell")["weight"].agg(tuple).nunique() == 4
     assert cells.groupby("cell")["accepted"].agg(tuple).nunique() == 4
+
+
+def test_draws_of_which_only_some_coincide_all_count():
+    @secbench.generator("coin")
+    def coin(rng):
+        return secbench.make_instance(generator="hat", claws=int(rng.integers(1, 3)))
+
+    table = {"generator": "coin", "draws": 12}
+    summary = secbench.evaluate("singla", table, trials=1, plugins=[coin]).summary
+    assert (len(summary), summary["n"].nunique()) == (12, 2)

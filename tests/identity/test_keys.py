@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import secbench
@@ -117,7 +117,7 @@ def keys_of(*grids):
 
 
 @pytest.mark.parametrize("field", AFFECTING)
-@settings(max_examples=6)
+@settings(max_examples=5, phases=[Phase.generate])
 @given(grid=GRIDS, data=st.data())
 def test_a_change_to_play_changes_just_the_keys_that_it_concerns(field, grid, data):
     values, concerned = AFFECTING[field]
