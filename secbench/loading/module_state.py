@@ -8,6 +8,7 @@ import pickle
 import sys
 from collections.abc import Iterator
 from importlib.machinery import SourceFileLoader
+from operator import attrgetter
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeAlias
@@ -15,8 +16,9 @@ from typing import Any, TypeAlias
 from secbench.errors import InputError
 from secbench.loading.content import Content
 from secbench.loading.pickling import pickled
+from secbench.model.plugins import NamedFunction
 
-# By "name" or "Class.name": a digest, and the pickled value if there can be one.
+# By "name" or "name.attribute": a digest, and the pickled value if there can be one.
 State: TypeAlias = dict[str, tuple[str, bytes | None]]
 
 _FIRST_SEEN: dict[str, tuple[object, bytes]] = {}  # each module's spec, and its source at the time
@@ -44,7 +46,7 @@ def adopt(module: ModuleType, state: State) -> None:
             continue
         if value is not None:
             holder, _, last = name.rpartition(".")
-            setattr(getattr(module, holder) if holder else module, last, pickle.loads(value))
+            setattr(attrgetter(holder)(module) if holder else module, last, pickle.loads(value))
         elif name in own:
             raise InputError(
                 f"{module.__name__}.{name} has changed since it was imported, and cannot be sent to"
@@ -79,11 +81,22 @@ def _variables(module: ModuleType) -> Iterator[tuple[str, Any]]:
     for name, value in list(vars(module).items()):
         is_submodule = getattr(value, "__name__", "") == f"{module.__name__}.{name}"
         if name.isidentifier() and not name.startswith("__") and not is_submodule:
-            yield name, value
-            if isinstance(value, type) and value.__module__ == module.__name__:
-                for member, item in list(vars(value).items()):
-                    if isinstance(item, FunctionType) or not member.startswith("__"):
-                        yield f"{name}.{member}", item
+            yield from _with_attributes(name, value, module.__name__)
+
+
+def _with_attributes(name: str, value: Any, home: str) -> Iterator[tuple[str, Any]]:
+    """Classes and functions travel by name, so what was set on them must travel beside."""
+    yield name, value
+    if isinstance(value, NamedFunction):
+        value, name = value.function, f"{name}.function"
+    if isinstance(value, type) and value.__module__ == home:
+        for member, item in list(vars(value).items()):
+            if isinstance(item, FunctionType) or not member.startswith("__"):
+                yield f"{name}.{member}", item
+    elif isinstance(value, FunctionType) and value.__module__ == home:
+        parts = {part: getattr(value, part) for part in ("__defaults__", "__kwdefaults__")}
+        own = {k: item for k, item in vars(value).items() if not k.startswith("__")}
+        yield from ((f"{name}.{k}", item) for k, item in (parts | own).items() if item is not None)
 
 
 def _folder_of(module: ModuleType) -> Path:

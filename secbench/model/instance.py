@@ -1,6 +1,7 @@
 """A matroid with weights."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from numbers import Number
 from typing import Any
@@ -49,7 +50,7 @@ class Instance:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        if self.weights is not None:  # a copy of an array can be written to again
+        if isinstance(self.weights, np.ndarray):  # a copy of an array can be written to again
             self.weights.flags.writeable = False
 
     @property
@@ -95,6 +96,17 @@ def weights_of(instance: Instance) -> NDArray[np.float64]:
 def reweighted(instance: Instance, weights: Iterable[float]) -> Instance:
     """Return the same instance with other weights."""
     return Instance(instance.matroid, weights, names=instance._names, note=instance.note)
+
+
+def refreshed(instance: Instance) -> Instance:
+    """Return a copy that has forgotten its optimum, since its matroid or weights may be new."""
+    fresh = copy(instance)
+    for name in ("order", "optimum", "_basis"):
+        vars(fresh).pop(name, None)
+    Instance.__init__(
+        fresh, instance.matroid, instance.weights, names=instance._names, note=instance.note
+    )
+    return fresh
 
 
 def optimum_weight(instance: Instance) -> float:

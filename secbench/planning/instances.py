@@ -1,6 +1,12 @@
 """Building the instance that a table describes."""
 
+import pickle
+import random
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from copy import deepcopy
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +17,7 @@ from secbench.errors import InputError, at, brief, describe
 from secbench.loading.content import Content
 from secbench.loading.kinds import Plugin
 from secbench.loading.registry import SHIPPED, Registry
-from secbench.model.instance import Instance, reweighted
+from secbench.model.instance import Instance, refreshed, reweighted
 from secbench.planning.calls import Call, is_calls
 from secbench.planning.choices import InstanceChoice
 
@@ -44,14 +50,16 @@ class Recipe(NamedTuple):
     def build(self) -> tuple[Instance, str]:
         """Return the instance with its weights, and their origin: a law's name, or "given"."""
         source = self.source
-        instance = _called(source, self.salt, self.folder) if isinstance(source, Call) else source
+        made = _called(source, self.salt, self.folder) if isinstance(source, Call) else source
+        instance = refreshed(made)
         with at("weights"):
             if self.weights is None and (own := _with_own_weights(instance)).weights is not None:
                 return own, "given"
             if isinstance(self.weights, list):
                 return reweighted(instance, self.weights), "given"
             law = self.law.target
-            weights = law(seeded_rng("weights", law.name, self.salt), instance.n)
+            salt = ("weights", law.name, self.salt)
+            weights = _seeded(self.law, lambda rng: _listed(law(rng, instance.n)), salt)
             return reweighted(instance, weights), (self.weights or law).name
 
 
@@ -120,14 +128,45 @@ def _called(call: Call, salt: Any, folder: Path) -> Instance:
     try:
         if call.plugin.kind == "matroid":
             return _inheriting(Instance(call.plugin.target(**arguments)), parts)
-        instance = call.plugin.target(seeded_rng("instance", salt), **arguments)
+        instance = _seeded(
+            call.plugin, partial(call.plugin.target, **arguments), ("instance", salt)
+        )
     except InputError:
         raise
     except (ValueError, OSError) as error:  # how Python code refuses its arguments
         raise InputError(f'"{call.plugin.name}" refuses these keys: {describe(error)}') from None
     if not isinstance(instance, Instance):
         raise TypeError(f'"{call.plugin.name}" returned {brief(instance)}, not a secbench.Instance')
+    if not call.plugin.is_shipped:  # its next call may change the matroid that this one returned
+        with suppress(Exception):
+            return deepcopy(instance)
     return instance
+
+
+def _seeded(plugin: Plugin, draw: Callable[[np.random.Generator], Any], salt: Any) -> Any:
+    """Return what a generator or a weight law draws. Warn if the seed does not decide it."""
+    if plugin.is_shipped:
+        return draw(seeded_rng(*salt))
+    before = _global_randomness()
+    drawn = draw(seeded_rng(*salt))
+    if _global_randomness() != before:  # which does no harm if it seeded that itself
+        first, drawn = Content(drawn).digest, draw(seeded_rng(*salt))
+        if Content(drawn).digest != first:
+            warnings.warn(
+                f'the {plugin.kind} "{plugin.name}" does not follow from the seed, so every run'
+                " measures another instance. Take all randomness from its argument rng.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+    return drawn
+
+
+def _global_randomness() -> bytes:
+    return pickle.dumps((random.getstate(), np.random.get_state()))
+
+
+def _listed(weights: Any) -> Any:
+    return list(weights) if isinstance(weights, Iterator) else weights
 
 
 def _with_own_weights(instance: Instance) -> Instance:

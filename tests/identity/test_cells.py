@@ -1,6 +1,7 @@
 """Two things that can play differently are never taken for one."""
 
 import functools
+import random
 from pathlib import Path
 
 import pytest
@@ -179,3 +180,55 @@ def test_draws_of_which_only_some_coincide_all_count():
     table = {"generator": "coin", "draws": 12}
     summary = secbench.evaluate("singla", table, trials=1, plugins=[coin]).summary
     assert (len(summary), summary["n"].nunique()) == (12, 2)
+
+
+class Capped(secbench.Matroid):
+    most = 3
+
+    def is_independent(self, elements):
+        return len(elements) <= self.most
+
+
+def test_an_instance_that_was_changed_gets_a_new_optimum():
+    def measured():
+        row = secbench.evaluate("first-fit", instance, trials=20).summary.iloc[0]
+        return row["optimum_weight"], row["weight_fraction"]
+
+    instance = secbench.Instance(Capped(4), [1] * 4)
+    assert (instance.rank, *measured()) == (3, 3, pytest.approx(1))
+    instance.matroid.most = 1
+    assert measured() == (1, 1)
+    instance.weights = [0, 0, 0, 5]
+    assert measured()[0] == 5
+
+
+def test_a_generator_that_changes_one_matroid_for_each_instance():
+    shared = Capped(4)
+
+    @secbench.generator("reusing")
+    def reusing(rng, most: int):
+        shared.most = most
+        return secbench.Instance(shared, [1] * 4)
+
+    table = {"generator": "reusing", "most": [3, 1]}
+    summary = secbench.evaluate("first-fit", table, trials=20, plugins=[reusing]).summary
+    assert summary["weight_fraction"].tolist() == pytest.approx([1, 1])
+
+
+@pytest.mark.parametrize("keys", [{"generator": "stray"}, ONE | {"weights": "stray"}])
+def test_randomness_from_outside_the_seed_is_pointed_out(keys, recwarn):
+    def evaluate(prepare):
+        def weights(rng, n):
+            prepare(rng)
+            return (random.random() for _ in range(n))
+
+        def generator(rng):
+            return secbench.Instance(Capped(2), weights(rng, 2))
+
+        plugins = [secbench.weight_law("stray")(weights), secbench.generator("stray")(generator)]
+        secbench.evaluate("singla", keys, trials=1, plugins=plugins)
+
+    evaluate(lambda rng: random.seed(rng.random()))
+    assert not recwarn
+    with pytest.warns(RuntimeWarning, match='"stray" does not follow from the seed'):
+        evaluate(lambda rng: None)
