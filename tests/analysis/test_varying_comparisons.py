@@ -82,3 +82,20 @@ def test_the_least_of_a_metric_is_that_of_the_worst_instance():
     assert row["metric.best_instance"] == "uniform (n=3)" and row["metric.accepted"] == 1
     assert row["metric.best_low"] == results.summary["metric.best_low"][1]
     assert row["metric.best_high"] > results.summary["metric.best_high"][1]
+
+
+def test_a_metrics_least_mean_is_not_the_least_of_noisy_means():
+    instances = [{"generator": "free", "n": n} for n in range(1, 13)]
+    rules = [partial(coin, skip=12 * k) for k in range(12)]
+    results = secbench.evaluate(rules, instances, metrics=[loss], trials=100)
+    naive = results.summary.groupby("algorithm_variant")["metric.loss"].min()
+    # A cell's standard error is 4.6, so the naive mean is near −27.5. Both have one below 1.
+    assert naive.mean() < -24 < results.worst["metric.loss"].mean() < -16
+
+
+def test_a_lead_must_outweigh_a_large_weight_that_was_not_seen():
+    rules = [partial(coin, chance=0, skip=skip) for skip in (0, 1)]
+    tables = [{"name": "secretary"}, {"name": "iid", "law": "exponential"}]
+    fixed, varying = leads_of(secbench.evaluate(rules, SINGLE, settings=tables, trials=500))
+    # The largest of 500 exponential weights is below 4 times their mean with chance 1e-4.
+    assert varying.margin.high > 4 * fixed.margin.high > 0

@@ -134,6 +134,15 @@ def test_the_area_under_arrivals_is_the_chance_of_taking_the_optimum(settings):
     assert shown.data["probability"].mean() == pytest.approx(best)
 
 
+def test_arrivals_allow_for_an_optimum_whose_size_varies():
+    # Each weight is 0 in half of the trials. The rule takes everything, so all of the optimum.
+    sides = {"name": "two-sided", "backs": [0, 0, 0, 0]}
+    results = secbench.evaluate(
+        "first-fit", {"generator": "free", "n": 4}, settings=sides, trials=99
+    )
+    assert drawing(results, kind="arrivals").data["probability"].mean() == pytest.approx(1)
+
+
 def test_a_worst_case_of_a_metric_is_its_least_mean(settings):
     where = {"setting": "predictions", "algorithm": "trust"}
     table = {"x": "setting.error", "y": "metric.best", "worst": True, "where": where}
