@@ -2,8 +2,6 @@
 """Survivor, which gives each element of the optimum exactly 1/e. docs/algorithms.md explains it."""
 
 import math
-from bisect import insort
-from functools import cmp_to_key
 from typing import Annotated
 
 from annotated_types import Interval
@@ -39,6 +37,8 @@ class Link:
 
     The schedules on its two sides span the same elements from time `level` on. So a link whose
     level is p does nothing, and neither does an element whose clock is past every level.
+    Spans only grow along the chain of a lift, and only shrink along that of a drop. So an element
+    that the weakest schedule spans by its clock, or by p, changes nothing and is passed over.
     """
 
     def __init__(self, level: float, right: secbench.GreedyBasis) -> None:
@@ -54,11 +54,18 @@ class Clocks:
         self.accepted: set[int] = set()
         self.greedy = game.basis()
         self.arrived: list[int] = []  # heaviest first
-        self.by_weight = cmp_to_key(self.compare)
         self.next_drop: tuple[float, int] | None = None  # None until it is needed again
 
-    def compare(self, a: int, b: int) -> int:
-        return -1 if self.game.heavier(a, b) else 1
+    def count_heavier(self, e: int) -> int:
+        """Bisect the arrived elements. `bisect` would need a key object for each comparison."""
+        heavier, low, high = self.game.heavier, 0, len(self.arrived)
+        while low < high:
+            middle = (low + high) // 2
+            if heavier(self.arrived[middle], e):
+                low = middle + 1
+            else:
+                high = middle
+        return low
 
     def g(self, u: float) -> float:
         return self.p * math.log(u / self.p)
@@ -71,7 +78,7 @@ class Clocks:
                 self.game.accept(e)
                 self.accepted.add(e)
                 self.x[e] = self.g(t)
-        insort(self.arrived, e, key=self.by_weight)
+        self.arrived.insert(self.count_heavier(e), e)
 
     def run_until(self, t: float) -> None:
         """Drop, earliest first, each unaccepted greedy element whose clock g overtakes by t."""
@@ -87,7 +94,7 @@ class Clocks:
         least, earliest = math.inf, -1
         for f in self.greedy:
             clock = self.x[f]
-            if f not in self.accepted and (clock < least or (clock == least and f < earliest)):
+            if (clock < least or (clock == least and f < earliest)) and f not in self.accepted:
                 least, earliest = clock, f
         return least, earliest
 
@@ -100,6 +107,8 @@ class Clocks:
             if (u := x[f]) >= reach:
                 continue
             hi, changed = self.span(first, f, horizon), False
+            if hi <= max(u, p):
+                continue
             first.add(f, u)
             for link in chain:
                 lo = self.span(link.right, f, horizon)
@@ -134,6 +143,9 @@ class Clocks:
         chain = tuple(links)
         for f in self.arrived:
             if (u := x[f]) >= reach:  # so e itself, whose clock is the horizon, is passed over
+                continue
+            link = chain[-1]
+            if self.span(link.right, f, horizon) <= max(u, p):
                 continue
             left, lo, changed = first, self.span(first, f, horizon), False
             for link in chain:

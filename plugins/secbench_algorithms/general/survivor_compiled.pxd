@@ -10,13 +10,15 @@ cdef class Link:
 
 @cython.final
 cdef class Clocks:
-    cdef object game, rng, by_weight
+    cdef object game, rng
     cdef double p
     cdef list x, arrived
     cdef set accepted
     cdef secbench.GreedyBasis greedy
     cdef tuple next_drop
 
+    @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t)
+    cdef Py_ssize_t count_heavier(self, e) except -1
     cdef double g(self, double u) except? -1
     cdef meet(self, e, double t)
     cdef run_until(self, double t)
