@@ -43,6 +43,14 @@ def graph(n: int) -> Table:
     return {"generator": "random-graph", "vertices": n // 5, "edges": n}
 
 
+def tower(depth: int) -> Table:
+    """Duals with a truncation between each two, so that none cancels."""
+    table = graph(50)
+    for _ in range(depth // 2):
+        table = {"matroid": "truncation", "rank": 50, "of": {"matroid": "dual", "of": table}}
+    return table
+
+
 K20 = {"generator": "complete-graph", "vertices": 20}
 G200 = graph(1000)
 U10 = {"matroid": "uniform", "n": 10, "rank": 3}
@@ -94,6 +102,8 @@ def rows(ours: Watch, release: Watch) -> Iterator[Row]:
     rules = dict.fromkeys(GRAPHIC_RULES, "random graph")
     for rule, family in (rules | {"transversal-matching": "`random-transversal`"}).items():
         yield Row(f"Time, 10,000 / 1,000 elements: `{rule}`", growth(rule, family, 10_000), most=40)
+    nested = versus(trial(THINNING, tower(48)), trial(THINNING, tower(12)))
+    yield Row("Time, 48 / 12 nested duals and truncations", nested, most=6)
     for family, n, _ in GROWTH:
         plays = [(FAMILIES[family](size), 2) for size in (n, n // 10)]
         name = f"Memory, {n:,} / {n // 10:,} elements: {family}"
@@ -112,9 +122,9 @@ def rows(ours: Watch, release: Watch) -> Iterator[Row]:
         yield Row(f"Today / {COMMIT}: a plain Python algorithm, {name}", cost, most=1.1)
 
     yield Row("Oracle queries / n, K20", queries, most=6)
-    yield Row("Commands: one worker / two workers, one cell", workers, least=1.7)
-    yield Row("Commands: 2,000 cells of 200 trials / one cell of as many", cells)
-    yield Row("Commands: `secbench --help` / importing pandas and seaborn", start_up, most=0.5)
+    yield Row("Wall clock: one worker / two workers, one cell", workers, least=1.7)
+    yield Row("Wall clock: 2,000 cells of 200 trials / one cell of as many", cells)
+    yield Row("Wall clock: `secbench --help` / importing pandas and seaborn", start_up, most=0.5)
 
 
 def versus(*sides: Callable[[], list[float]]) -> Callable[[], Measured]:
@@ -159,21 +169,27 @@ def command(*arguments: object) -> float:
     return time.perf_counter() - began
 
 
-def run_command(table: Table, trials: int, jobs: int) -> float:
+def run_command(table: Table, trials: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "grid.toml")
         keys = "\n".join(f"{key} = {value!r}" for key, value in table.items())
         file.write_text(f'[[algorithms]]\nname = "{THINNING}"\n[[instances]]\n{keys}\n')
-        options = ("--out", Path(folder, "report"), "--trials", trials, "--jobs", jobs)
+        options = ("--out", Path(folder, "report"), "--trials", trials, "--jobs", 2)
         return command("-m", "secbench", "run", file, *options)
 
 
 def workers() -> Measured:
-    return times(*(run_command(K20, 1_500_000, jobs) for jobs in (1, 2)))
+    def seconds(jobs: int) -> float:
+        began = time.perf_counter()
+        secbench.evaluate(THINNING, K20, trials=500_000, jobs=jobs)
+        return time.perf_counter() - began
+
+    secbench.evaluate(THINNING, K20, trials=1)  # pays for imports
+    return times(seconds(1), seconds(2))
 
 
 def cells() -> Measured:
-    return times(run_command(U10 | {"draws": 2000}, 200, 2), run_command(U10, 2000 * 200, 2))
+    return times(run_command(U10 | {"draws": 2000}, 200), run_command(U10, 2000 * 200))
 
 
 def start_up() -> Measured:
