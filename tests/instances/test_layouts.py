@@ -1,5 +1,6 @@
 """One graph in many layouts: those that need no key, and those that need the advice offered."""
 
+import gc
 import io
 import re
 import zipfile
@@ -229,6 +230,12 @@ def test_other_doubts_are_asked_about(read, generator, content, keys, n):
     refusal, instances = outcomes(partial(read, generator, content), **keys)
     assert refusal
     assert instances[0].n == n
+
+
+def test_reading_leaves_the_garbage_collector_on(read, refusal):
+    read(GRAPH, lines("{u} {v} {w}"))
+    refusal(GRAPH, lines("{u} {v} {t}"))
+    assert gc.isenabled()
 
 
 def test_a_matrix_that_is_not_symmetric_gives_every_arc(read):

@@ -42,9 +42,11 @@ def counts_up(cells: Sequence[str], starts: Sequence[int] = (0, 1)) -> bool:
 
 def could_be_index(cells: Sequence[str]) -> bool:
     """Say whether the cells are 0, 1, 2, … or 1, 2, 3, … in any order, and too many for chance."""
-    if len(cells) < 6 or len(set(spread(cells))) < len(spread(cells)):
+    sample = spread(cells)
+    if len(cells) < 6 or len(set(sample)) < len(sample) or not all(map(str.isdecimal, sample)):
         return False
-    return counts_up(sorted(sorted(cells), key=len))
+    found = set(cells)
+    return any(all(str(i + start) in found for i in range(len(cells))) for start in (0, 1))
 
 
 def rises(cells: Sequence[str]) -> bool:

@@ -51,4 +51,6 @@ def read_labels(
                     Answer({"merge_spellings": False}, "they differ"),
                 ],
             )
+    if all(type(cell) is str and cell == label for cell, label in spelling.items()):
+        return [records.columns[j] for j in columns]  # which saves a look-up for each cell
     return [list(map(spelling.__getitem__, records.columns[j])) for j in columns]

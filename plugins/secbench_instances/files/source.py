@@ -1,6 +1,8 @@
 """A file as text or as rows, and the way by which every generator reads one."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import secbench
@@ -42,6 +44,19 @@ def read_file(
     try:
         data = read_bytes(path)
         most_tries = 3 if len(data) > _LARGE else 16
-        return read_or_ask(lambda tried: build(Source(path, data, tried)), keys, most_tries)
+        with _collector_paused():
+            return read_or_ask(lambda tried: build(Source(path, data, tried)), keys, most_tries)
     except secbench.InputError as error:
         raise secbench.InputError(f"{path}: {error}") from None
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching millions of them for one takes a sixth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
