@@ -236,3 +236,10 @@ def test_a_malformed_setting_exits_2(setting, message, tmp_path):
     done = cli("check", "survivor", "--set", setting, cwd=tmp_path)
     assert done.returncode == 2
     assert message in done.stderr
+
+
+def test_a_plugins_load_error_is_printed_once_with_its_line(tmp_path):
+    write(tmp_path / "mine.py", "import secbench\nlimit = 1 / 0\n")
+    done = cli("check", "mine", "--plugin", "mine.py", cwd=tmp_path)
+    assert done.returncode == 2
+    assert (done.stderr.count("ZeroDivisionError"), "mine.py:2" in done.stderr) == (1, True)

@@ -41,6 +41,23 @@ def test_the_other_kinds_pass_the_check_and_run(kind, tmp_path, summary_of):
         assert secbench.check("my-idea", plugins=plugins).passed
 
 
+@pytest.mark.parametrize(
+    ("kind", "column", "expected"),
+    [("setting", "setting.spread", [0.1, 1]), ("metric", "metric.my-idea", None)],
+)
+def test_a_new_setting_or_metric_passes_the_check_and_reaches_the_summary(
+    kind, column, expected, tmp_path
+):
+    plugin, experiment = secbench.scaffold(kind, "my-idea", out=tmp_path)
+    assert secbench.check("my-idea", plugins=[plugin], trials=5, jobs=1).passed
+    summary = secbench.run(experiment, out=tmp_path / "r", trials=40, jobs=1).summary
+    assert set(summary["status"]) == {"ok"}
+    if expected:
+        assert sorted(set(summary[column])) == expected
+    else:
+        assert summary[column].between(0.1, 0.7).all()
+
+
 def test_a_new_packages_entry_point_and_test_work(tmp_path):
     secbench.scaffold("matroid", "my-jobs", package=True, out=tmp_path)
     project = tmp_path / "my-jobs"

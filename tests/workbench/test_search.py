@@ -34,6 +34,7 @@ def test_a_false_claim_is_refuted_and_the_saved_file_gives_the_figure_anywhere(f
     assert row["verdict"] == "refuted"
 
 
+@pytest.mark.slow
 def test_singlas_rule_is_driven_to_its_quarter_and_no_further():
     result = secbench.search("singla", trials=600_000)
     assert abs(result.value - 0.25) < 0.01
@@ -56,6 +57,7 @@ def test_the_figure_comes_from_trials_that_the_race_never_saw(monkeypatch):
     assert result.low < GAMMA < result.high  # a right search fails this on 1 seed in 20
 
 
+@pytest.mark.slow
 def test_the_weight_order_is_searched_and_workers_change_nothing(faulty):
     options = {"plugins": [faulty / "wrong_rules.py"]}
     start = secbench.evaluate("greedy-on-hats", {"matroid": "unweighted-hat"}, **options).summary
@@ -66,6 +68,7 @@ def test_the_weight_order_is_searched_and_workers_change_nothing(faulty):
     assert (one.experiment, one.value) == (two.experiment, two.value)
 
 
+@pytest.mark.slow
 def test_the_structure_is_searched_beyond_the_hardest_start(faulty):
     options = {"plugins": [faulty / "wrong_rules.py"]}
     start = secbench.evaluate("greedy-on-graphs", {"generator": "hat", "claws": 50}, **options)

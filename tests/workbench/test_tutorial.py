@@ -3,16 +3,19 @@ import shlex
 import subprocess
 import sys
 
+import pytest
+
 from support.commands import ROOT, write
 
 
+@pytest.mark.slow
 def test_the_tutorial_does_what_it_says(tmp_path):
     """Write each file, run each command, and find each line of output that the page shows."""
     page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
     blocks = re.findall(r"^```(\w+)\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
-    assert {language for language, _ in blocks} == {"python", "sh", "text"}
+    assert {language for language, _ in blocks} == {"python", "toml", "sh", "text"}
     for language, code in blocks:
-        if language == "python":
+        if language in ("python", "toml"):
             write(tmp_path / code.splitlines()[0].removeprefix("# "), code)
         elif language == "sh":
             command = [sys.executable, "-m", *shlex.split(code, comments=True)]
@@ -22,6 +25,6 @@ def test_the_tutorial_does_what_it_says(tmp_path):
             printed = " ".join(done.stdout.replace("\\", "/").split())
             for line in code.replace("…", "\n").splitlines():
                 assert " ".join(line.split()) in printed, done.stdout
-    report = (tmp_path / "reports/beat-sample/report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "reports/entry/report.html").read_text(encoding="utf-8")
     assert "beat-sample" in report
     assert "dynamic-thinning" in report

@@ -23,6 +23,8 @@ from secbench.workbench.search.result import SearchResult
 from secbench.workbench.setting_tables import SettingLike, one_setting, setting_plugins
 from secbench.workbench.under_test import under_test
 
+_WELL_COMPARED = 1000  # trials
+
 
 @progress.displayed()
 def search(
@@ -63,11 +65,23 @@ def search(
         race = Race(tested, runner, allowed, starts, scores.measure_for(tested, starts))
         winner = race.run()
         if not winner.failure:
+            notes += race.notes or _roughness(winner, race.measure, allowed.mend)
             count = allowed.fresh_trials(winner, runner.workers)
             winner = Case(winner.table, winner.cell, winner.setting)
             shown = f"Measuring the worst instance on {counted(count, 'fresh trial')}"
             runner.play([(winner, count)], shown)
         return _result(winner, race, writer, runner.timeout, remarks + notes)
+
+
+def _roughness(raced: Case, measure: str, mend: str) -> list[str]:
+    """Return a remark if the winner had too few trials to be told from its rivals."""
+    if raced.tally.trials >= _WELL_COMPARED:
+        return []
+    margin = 3 * scores.rough(raced, measure)[1]  # two standard errors of a difference
+    return [
+        f"the budget compared the instances only to within about {margin:.1g}, so another of them"
+        f" may be worse by that much. {mend}"
+    ]
 
 
 def _result(
@@ -103,5 +117,5 @@ def _result(
         text,
         file,
         writer.command(file, [winner]),
-        (*notes, *race.notes),
+        tuple(notes),
     )

@@ -1,0 +1,170 @@
+"""Budgets are in trials, so each result follows from its seed.
+
+The rules here have worst cases in closed form. Their peaks are so wide, against the trials, that a
+sound tuner misses a bound on far fewer than 1 seed in 100.
+"""
+
+import re
+from math import exp, isnan
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import secbench
+from secbench.report.digits import estimate_text
+from secbench.workbench.tune import api
+from secbench.workbench.tune.smoothing import least_curve, smoothed
+from support.commands import cli, write
+from support.toy_plugins import with_chance
+
+
+def free(n):
+    return {"generator": "free", "n": n}
+
+
+def tuned(rule, over, instances=None, trials=60_000, **options):
+    options = {"search": False, "jobs": 1} | options
+    return secbench.tune(rule, over, instances=instances or free(1), trials=trials, **options)
+
+
+def test_the_worst_instance_decides_and_the_guarantee_is_never_read():
+    def unreadable(instance, p):
+        raise AssertionError
+
+    # The least of p and 1 − p/2 peaks at 2/3, though the average only grows with p.
+    @secbench.algorithm("crossing", guarantee=unreadable)
+    def crossing(game, p: float):
+        with_chance(game, p if game.n == 1 else 1 - p / 2)
+
+    result = tuned(crossing, {"p": (0, 1)}, [free(1), free(2)])
+    p = result.parameters["p"]
+    assert abs(p - 2 / 3) < 0.05
+    assert abs(result.value - min(p, 1 - p / 2)) < 0.02
+    assert (result.instances, result.added, result.findings) == (2, 0, ())
+    assert f"p = {p}</td>" in result._repr_html_()
+
+
+@pytest.mark.slow
+def test_a_whole_number_and_a_fraction_are_tuned_at_once():
+    def hill(game, k=1, q=0.5, height=0.0):
+        assert type(k) is int
+        with_chance(game, height - abs(k - 13) / 25 - 3 * (q - 0.7) ** 2)
+
+    result = tuned(hill, {"k": (1, 20), "q": (0, 1.0)}, parameters={"height": 0.9}, trials=400_000)
+    assert (result.parameters["k"], result.parameters["height"]) == (13, 0.9)
+    assert abs(result.parameters["q"] - 0.7) < 0.08
+    assert result.figure().texts[0].get_text().startswith("Chosen: k = 13")
+
+
+def test_the_choice_stays_on_the_safe_side_of_a_cliff():
+    def cliff(game, p=0.5):
+        with_chance(game, p if p < 0.63 else 0)
+
+    assert 0.58 < tuned(cliff, {"p": (0.0, 1.0)}).parameters["p"] < 0.63
+
+
+@pytest.mark.slow
+def test_a_search_adds_the_instance_that_hurts():
+    def short_sighted(game, p=0.5):
+        with_chance(game, p if game.n < 4 else 0.8 - p)
+
+    alone, searched = (
+        tuned(short_sighted, {"p": (0.0, 0.8)}, free(3), 250_000, search=s) for s in (False, True)
+    )
+    assert (alone.parameters["p"], alone.added) == (0.8, 0)
+    assert "p is at an end of its range" in alone.notes[-1]
+    assert searched.added >= 1
+    assert abs(searched.parameters["p"] - 0.4) < 0.05
+
+
+def test_it_says_when_nothing_tells_the_choices_apart():
+    def indifferent(game, p=0.5):
+        with_chance(game, 0.5)
+
+    result = tuned(indifferent, {"p": (0.1, 0.9)}, trials=30_000)
+    assert "cannot tell the choices of p apart anywhere from 0.1 to 0.9" in result.notes[0]
+
+
+def test_the_usual_budget_is_in_trials_unless_the_algorithm_is_slow(monkeypatch):
+    def hill(game, p=0.5):
+        with_chance(game, 4 * p * (1 - p) / 2)
+
+    monkeypatch.setattr(api, "_USUAL_TRIALS", 20_000)
+    usual, given = (tuned(hill, {"p": (0.1, 0.9)}, trials=count) for count in (None, 20_000))
+    assert str(usual) == str(given)
+    monkeypatch.setattr(api, "_MOST_SECONDS", 0.0)
+    monkeypatch.setattr(api, "_USUAL_SECONDS", 0.2)
+    assert "would take too long" in tuned(hill, {"p": (0.1, 0.9)}, trials=None).notes[0]
+
+
+def test_a_failure_names_the_choice():
+    def brittle(game, p=0.5):
+        with_chance(game, 1 / (1 - p) / 100)
+
+    result = tuned(brittle, {"p": (0.0, 1.0)}, trials=5000)
+    assert isnan(result.value)
+    assert re.match(r"error: on free .*with p = 1\.0: .*ZeroDivisionError", str(result))
+
+
+@pytest.mark.slow
+def test_the_saved_experiment_repeats_the_figure(tmp_path):
+    write(tmp_path / "own.toml", 'instances = [{generator = "hat", claws = [1, 2]}]')
+    arguments = ["--over", "p=0.2:0.8", "--instances", "own.toml", "--trials", 40_000, "--jobs", 1]
+    done = cli("tune", "dynamic-thinning", *arguments, cwd=tmp_path)
+    assert done.returncode == 0
+    folder = tmp_path / "reports/tune-dynamic-thinning"
+    assert (folder / "tuned.png").stat().st_size > 5000
+    secbench.run(folder / "tuned.toml", out=tmp_path / "r", jobs=1)
+    row = pd.read_csv(tmp_path / "r/worst.csv").assign(status="ok").iloc[0]
+    assert f"p = {row['algorithm.p']}\n" in done.stdout
+    assert f"min_probability = {estimate_text(row, 'min_probability')} (95%" in done.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "over", "bound", "least"),
+    [
+        ("dynamic-thinning", {"p": (0.2, 0.8)}, lambda p: p * (1 - exp(1 - 1 / p)), 0.315),
+        ("sample-reserve", {"a": (0.1, 0.5)}, lambda a: a * (1 - a / (2 - 2 * a)), 0.265),
+    ],
+)
+def test_the_published_parameters_are_found_on_the_suite(name, over, bound, least):
+    assert bound(**secbench.tune(name, over).parameters) >= least
+
+
+def test_smoothing_finds_a_flat_peak_that_the_raw_estimates_miss():
+    rng, points = np.random.default_rng(0), np.linspace(0.3, 0.7, 13)[:, None]
+    values = 0.3 - 1.6 * (points - 0.5) ** 2 + rng.normal(0, 0.01, (13, 400))
+    errors = np.full_like(values, 0.01)
+    raw, fitted = (
+        points[v.argmax(axis=0)] - 0.5 for v in (values, smoothed(points, values, errors))
+    )
+    assert (fitted**2).mean() < (raw**2).mean() / 4
+    # The least of 400 equal curves is not dragged down by their noise.
+    assert abs(least_curve(points, values, errors)[6] - 0.3) < 0.003
+
+
+@pytest.mark.parametrize(
+    ("over", "options", "message"),
+    [
+        ({}, {}, "name a parameter and its range"),
+        ({"q": (0, 1)}, {}, 'no parameter "q"'),
+        ({"p": (0.8, 0.2)}, {}, "is empty"),
+        ({"p": 0.5}, {}, "0.5 is no range"),
+        ({"p": (0.2, float("inf"))}, {}, "is no range"),
+        ({"p": (0.2, 1.5)}, {}, "1.5 will not do"),
+        ({"p": (0.2, 0.8)}, {"parameters": {"p": 0.5}}, "both set and tuned"),
+        ({"p": (0.2, 0.8)}, {"measure": "seconds"}, "measure: unknown value"),
+        ({"p": (0.2, 0.8)}, {"instances": free(0)}, "no instance has an element to win"),
+        (dict.fromkeys("abcde", (0, 1)), {}, "at most 4 parameters"),
+    ],
+)
+def test_bad_input_is_refused(over, options, message):
+    with pytest.raises(secbench.InputError, match=re.escape(message)):
+        secbench.tune("dynamic-thinning", over, **options)
+
+
+def test_a_malformed_range_exits_2(tmp_path):
+    done = cli("tune", "dynamic-thinning", "--over", "p=0.2", cwd=tmp_path)
+    assert (done.returncode, "write KEY=LOW:HIGH" in done.stderr) == (2, True)
