@@ -154,6 +154,8 @@ def _measured(cell: Played, instance: Instance, tally: Tally, risk: float) -> di
     verdict, remarks = _verdict(cell, instance, tally, risk)
     if tally.weights_vary and not remarks and (why := varying.why_untestable(tally)):
         remarks.append(f"{why}, so weight_fraction may never settle")
+    if not tally.accepted.any():
+        remarks.append("no trial accepted an element; only game.accept(e) accepts one")
     blank = [c for c in cell.facts.metrics if c in tally.sums and isnan(estimates[c].low)]
     remarks += [
         f"{c} has no interval, since it has no bounds and seems to have no variance" for c in blank

@@ -11,6 +11,7 @@ from secbench.model.instance import checked_weights
 from secbench.model.setting import Deal
 
 _SAFE_WEIGHT = 1e300  # below this, the most elements allowed cannot add up to infinity
+_DATA = (int, float, str, list, np.generic, np.ndarray)
 
 
 def weight_row(weights: Any, n: int) -> NDArray[np.float64]:
@@ -46,6 +47,11 @@ def permutation(given: Any, n: int) -> NDArray[np.intc]:
             " once."
         )
     return order.astype(np.intc)
+
+
+def is_data(advice: Sequence[Any]) -> bool:
+    """Say whether one piece of advice holds numbers or text, and not objects."""
+    return isinstance(next(iter(advice), 0), _DATA)
 
 
 def needed_advice(advice: Any, names: Sequence[str], n: int) -> dict[str, Sequence[Any]]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, MutableSequence, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,11 +10,13 @@ from numpy.typing import NDArray
 
 from secbench.engine.deal_checks import (
     doubtful_rows,
+    is_data,
     needed_advice,
     permutation,
     tie_row,
     weight_row,
 )
+from secbench.engine.own_arguments import bound
 from secbench.engine.streams import TrialRandomness
 from secbench.errors import InputError, brief
 from secbench.failure import Failed, Failure
@@ -32,7 +33,10 @@ Watched: TypeAlias = MutableSequence[int] | memoryview  # [0] is the trial in ha
 
 @dataclass(frozen=True)
 class Dealing:
-    """A setting made ready for one instance. One that draws nothing has dealt once, in `fixed`."""
+    """A setting made ready for one instance. One that draws nothing has dealt once, in `fixed`.
+
+    If `setting` is there too, each trial confirms that it still gives that deal.
+    """
 
     name: str = "secretary"
     order: Order = "random"
@@ -46,7 +50,7 @@ class Dealing:
     def is_plain(self, advice: Sequence[str]) -> bool:
         """Say whether trials go as in `secretary`, for an algorithm that needs this advice."""
         changes = advice or self.gives_weights or self.gives_order or self.order != "random"
-        return self.fixed is not None and not changes
+        return self.setting is None and not changes
 
 
 class Dealt(NamedTuple):
@@ -83,12 +87,15 @@ class Dealer:
         self._randomness = TrialRandomness(stream, dealing.name)
         self._ahead: dict[int, Dealt | Failed] = {}
         self._fixed = dealing.fixed and self.checked(dealing.fixed)
+        self._first = dealing.fixed and dealing.setting and self._copied(dealing.fixed)
         if dealing.setting:
-            self._function = partial(dealing.setting.function, **dealing.arguments)
+            self._function = bound(dealing.setting.function, dealing.arguments)
 
     def deal(self, trial: int, stop: int = 0, progress: Watched | None = None) -> Dealt:
         """Return a trial's deal, or raise Failed. The trials before `stop` are likely to follow."""
         if self._fixed:
+            if self._first:
+                self._confirm(self._first, trial)
             return self._fixed
         if trial not in self._ahead:
             self._deal_ahead(range(trial, max(stop, trial + 1)), progress or [0])
@@ -103,6 +110,17 @@ class Dealer:
         if drawn.weights is not None:
             checked_weights(drawn.weights, self._n)
         return self._sorted([drawn])[0]
+
+    def _confirm(self, first: _Drawn, trial: int) -> None:
+        try:
+            again = self._copied(self._function(self._randomness.of(trial), self._instance))
+            if not _are_the_same(first, again):
+                raise InputError(
+                    "its deal changed although it drew nothing from rng. Take all randomness from"
+                    " rng, and keep nothing between trials."
+                )
+        except (Exception, SystemExit) as error:
+            raise self._failed(error) from error
 
     def _deal_ahead(self, trials: range, progress: Watched) -> None:
         """A failure waits until its trial is asked for, so that the first one is reported."""
@@ -199,6 +217,16 @@ def setting_failure(name: str, setting: Setting | None, error: BaseException) ->
     if setting and not failure.place:  # it returned, and what it returned is at fault
         failure = replace(failure, place=definition_place(setting))
     return replace(failure, cause=f'the setting "{name}" failed: {cause}'.removesuffix("."))
+
+
+def _are_the_same(first: _Drawn, again: _Drawn) -> bool:
+    """Advice made of objects is left out, since equal ones need not compare as equal."""
+    parts: Any = zip(first[:3], again[:3], strict=True)  # weights, ties and order
+    if not all(np.array_equal(old, new) for old, new in parts):
+        return False
+    pairs = ((old, again.advice[name]) for name, old in first.advice.items() if is_data(old))
+    # NaN and ragged lists are unequal to numpy even when nothing changed.
+    return all(np.array_equal(old, new) or repr(old) == repr(new) for old, new in pairs)
 
 
 def _by_weight(rows: NDArray[np.float64], ties: list[NDArray[Any] | None]) -> NDArray[np.intc]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from math import inf, isfinite
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from secbench.engine import own_arguments
 from secbench.engine.dealing import Dealing, Dealt
 from secbench.engine.exact_sums import column_digits, largest_of, sums_of_products
 from secbench.engine.tally import BATCHES, Tally
@@ -35,7 +35,7 @@ class MetricSums:
 
     def __init__(self, chosen: ChosenMetric) -> None:
         self.column, self._metric = chosen.column, chosen.metric
-        self._measure = partial(chosen.metric.function, **chosen.arguments)
+        self._measure = own_arguments.bound(chosen.metric.function, chosen.arguments)
         self.values: list[float] = []
 
     def add(self, trial: Trial) -> None:

@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from math import inf
 from time import perf_counter
 from typing import Any
@@ -16,6 +15,7 @@ from secbench.engine.dealing import Dealer, Dealing, Dealt, Watched
 from secbench.engine.game import Game
 from secbench.engine.labels import labelling_of
 from secbench.engine.measuring import ChosenMetric, MetricSums, WeightSums
+from secbench.engine.own_arguments import bound
 from secbench.engine.referee import Referee
 from secbench.engine.scorer import Scorer
 from secbench.engine.streams import coins_of, deal
@@ -122,7 +122,7 @@ class _Trials:
             advice_needed(match.algorithm),
         )
         self._match, self._checks_all = match, checks_all
-        self._rule = partial(function, **match.parameters)
+        self._rule = bound(function, match.parameters)
         has_labels = advice or "matroid" in needs
         self.labelling = labelling_of(instance, match.stream) if has_labels else None
         self.referee = Referee(instance, needs, match.count_queries, self.labelling)

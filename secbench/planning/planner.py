@@ -171,9 +171,10 @@ class Planner:
             return Part(failure=failure), SettingFacts()
         target, arguments = setting.part.value
         laws = facts_of(target, arguments).laws.values()
-        guard = self._here if _are_shipped(target, *laws) else self._guard
+        is_ours = _are_shipped(target, *laws)
+        guard = self._here if is_ours else self._guard
         try:
-            dealing, advice = guard.call(prepared, setting.part.value, instance, stream)
+            dealing, advice = guard.call(prepared, setting.part.value, instance, stream, is_ours)
         except Failed as failed:
             named = f'the setting "{target.name}" failed: '
             cause = failed.failure.cause

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
+from secbench.engine.deal_checks import is_data
 from secbench.engine.dealing import Dealer, Dealing, protected, setting_failure
+from secbench.engine.own_arguments import bound
 from secbench.engine.streams import TrialRandomness, seeded_rng
 from secbench.errors import InputError, at, brief
 from secbench.failure import Failed
@@ -16,11 +16,10 @@ from secbench.model.plugins import Tail, WeightLaw
 from secbench.model.setting import Deal, Setting, SettingFacts
 
 _PLAIN = Dealing()
-_DATA = (int, float, str, list, np.generic, np.ndarray)
 
 
 def prepared(
-    chosen: tuple[Setting, dict[str, Any]], instance: Instance, stream: int
+    chosen: tuple[Setting, dict[str, Any]], instance: Instance, stream: int, is_shipped: bool
 ) -> tuple[Dealing, tuple[str, ...]]:
     """Return how trials are dealt, and the advice on offer. The first deal shows both.
 
@@ -34,7 +33,8 @@ def prepared(
                 rng = seeded_rng("prepare", stream, setting.name)
                 arguments |= _table(setting.prepare(rng, instance, **arguments))
             randomness = TrialRandomness(stream, setting.name)
-            first = setting.function(randomness.of(0), instance, **arguments)
+            function = bound(setting.function, arguments)
+            first = function(randomness.of(0), instance)
     except InputError:
         raise
     except (Exception, SystemExit) as error:
@@ -44,13 +44,15 @@ def prepared(
         Dealer(dealing, instance, stream, ()).checked(first)
         offered = _offered(setting, first)
         is_fixed, content = not randomness.was_used, _content(first)
-        if content != _content(setting.function(randomness.of(0), instance, **arguments)):
+        if content != _content(function(randomness.of(0), instance)):
             raise InputError("one seed gave two different deals. Take all randomness from rng")
     except (Exception, SystemExit) as error:
         raise Failed(setting_failure(setting.name, setting, error)) from None
     gives = {"gives_weights": first.weights is not None, "gives_order": first.order is not None}
-    if is_fixed:
+    if is_fixed and is_shipped:
         return Dealing(setting.name, given["order"], first, **gives), offered  # type: ignore[arg-type]
+    if is_fixed:
+        return replace(dealing, fixed=first, **gives), offered  # type: ignore[arg-type]
     return replace(dealing, **gives, tail=_tail(setting, arguments)), offered  # type: ignore[arg-type]
 
 
@@ -85,7 +87,7 @@ def _offered(setting: Setting, deal: Deal) -> tuple[str, ...]:
 def _content(deal: Deal) -> str:
     """Objects are left out, since equal ones need not look alike."""
     advice = (values for values in deal.advice.values() if values is not None)
-    numbers = [values for values in advice if isinstance(next(iter(values), 0), _DATA)]
+    numbers = [values for values in advice if is_data(values)]
     return Content([deal.weights, deal.order, deal.ties, numbers]).digest
 
 

@@ -1,7 +1,7 @@
 """What each setting deals. Each statistical test has a false-alarm rate of 1e-4."""
 
 from collections import Counter
-from itertools import permutations
+from itertools import count, permutations
 
 import numpy as np
 import pytest
@@ -168,7 +168,23 @@ def test_work_on_the_parameters_is_done_once():
         return secbench.Deal(instance.weights * scale)
 
     assert row_of("singla", FOUR, scaled, trials=500)["optimum_weight"] == 130
-    assert calls == {"prepare": 1, "deal": 2}  # the second shows that it repeats itself
+    assert calls["prepare"] == 1
+
+
+@pytest.mark.parametrize("part", ["weights", "order", "advice"])
+def test_a_deal_that_changes_without_rng_fails(part):
+    calls = count()
+
+    @secbench.setting("records", advice=["hint"])
+    def records(rng, instance):
+        parts = dict.fromkeys(("weights", "order", "advice"), (0, 1, 2, 3))
+        parts[part] = (0, 1, 2, 3) if next(calls) < 50 else (3, 2, 1, 0)
+        return secbench.Deal(parts["weights"], parts["order"], {"hint": parts["advice"]})
+
+    idle = secbench.algorithm("idle", needs=["hint"])(lambda game: None)
+    row = row_of(idle, FOUR, records, trials=100)
+    assert row["status"] == "error"
+    assert 'the setting "records" failed: its deal changed' in row["message"]
 
 
 def test_the_default_law_is_uniform():
