@@ -10,6 +10,7 @@ import numpy as np
 from secbench.analysis.intervals import Floats
 
 _NOISE = 1.5  # standard errors within which the pick is not told apart from the average
+_CLEARLY_ABOVE = 2.0  # standard errors; among equal candidates, this lowers the average by 0.06
 
 
 class Pick(NamedTuple):
@@ -26,13 +27,24 @@ def pick(ranks: Floats, measured: Floats) -> Pick:
 
 
 def least_mean(measured: float, average: float, error: float) -> float:
-    """Return an estimate of the least mean that is never above the candidates' average.
+    """Return an estimate of the least mean that is never above the contenders' average.
 
     `measured` is what the halves measured at each other's picks, with the standard error `error`.
     Where all candidates are equal, cutting it off at the average would leave only its low errors.
     So a value that is within noise of the average is replaced by the average, from either side.
     """
     return measured if measured < average - _NOISE * error else average
+
+
+def contenders_average(values: Floats, errors: Floats, trials: Floats) -> float:
+    """Return the average of the candidates, without those that lie clearly above the rest."""
+    while True:
+        average = float(np.average(values, weights=trials))
+        margins = _CLEARLY_ABOVE * errors * np.sqrt(1 - trials / trials.sum())
+        kept = ~(values > np.maximum(average + margins, values.min()))
+        if kept.all():
+            return average
+        values, errors, trials = values[kept], errors[kept], trials[kept]
 
 
 def share_error(share: Floats | float, trials: Floats | float) -> Floats:

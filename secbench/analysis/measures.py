@@ -14,7 +14,7 @@ from secbench.analysis.intervals import (
     mean_interval,
     ratio_interval,
 )
-from secbench.analysis.least import Pick, least_mean, pick, share_error
+from secbench.analysis.least import Pick, contenders_average, least_mean, pick, share_error
 from secbench.engine.tally import Tally
 from secbench.model.instance import Instance, optimum_weight, weights_of
 
@@ -126,7 +126,11 @@ def min_probability(instance: Instance, tally: Tally, stages: int = 1) -> Estima
     if size > 1:
         by_even, by_odd = element_picks(instance, tally)
         measured = (by_even.measured * (trials // 2) + by_odd.measured * -(-trials // 2)) / trials
-        value = least_mean(measured, total / trials, float(share_error(measured, trials)))
+        shares = counts / trials
+        average = contenders_average(shares, share_error(shares, trials), np.ones(size))
+        value = least_mean(
+            measured, min(average, total / trials), float(share_error(measured, trials))
+        )
         value = min(value, count_bounds(least, trials, _IMPLAUSIBLE / size)[1])
         # The lower bound fails only if it fails for the worst element. The upper one fails if it
         # does for any element or for their average, so these share its risk.

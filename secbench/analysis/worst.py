@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from secbench.analysis.evidence import PICKS, joint_bound_column
 from secbench.analysis.intervals import Floats
-from secbench.analysis.least import least_mean, pick, share_error
+from secbench.analysis.least import contenders_average, least_mean, pick, share_error
 from secbench.analysis.measures import MEASURES, SIDES, TAIL, Estimate, competitive_ratio
 from secbench.analysis.results import FAILED, Measurements, batches_of, metrics_of
 
@@ -155,7 +155,7 @@ def _least(cells: pd.DataFrame, evidence: pd.DataFrame, measure: str, halves: _H
         measured = (pick(even, by_even).measured + pick(odd, by_odd).measured) / 2
         if np.array_equal(even == even.min(), odd == odd.min()):  # then all trials measure them
             measured = pick(even, values).measured
-        average = float(np.average(values, weights=cells["trials"].to_numpy()))
+        average = contenders_average(values, errors, cells["trials"].to_numpy())
         value = least_mean(measured, average, float(errors[values.argmin()]))
     # The lower bound fails only if it fails for the worst cell; the upper, if it does for any.
     low = float(lows.min())

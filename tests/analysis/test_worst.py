@@ -15,6 +15,7 @@ CASES = {
     "equally bad": ([TRUTH] * 16, [1000] * 16, {}),
     "two equally bad": ([TRUTH] * 2, [1000] * 2, {}),
     "half equally bad": ([TRUTH, 0.6] * 8, [1000] * 16, {}),
+    "one easier": ([TRUTH] * 4 + [0.39], [1000] * 5, {}),
     "one far worse": ([TRUTH] + [0.4] * 15, [1000] * 16, {}),
     "one a little worse": ([TRUTH] + [0.33] * 15, [1000] * 16, {}),
     "unequal trials": ([TRUTH] * 4 + [0.45] * 12, [2000] * 4 + [11, 40, 300] * 4, {}),
@@ -71,6 +72,20 @@ def test_it_finds_and_names_one_worse_instance():
         assert (both[f"{measure}_x"] == both[f"{measure}_y"]).mean() > 0.9
     for measure in (*LEAST, "competitive_ratio"):
         assert set(worst[f"{measure}_instance"]) == {"#0"}
+
+
+def test_an_easier_instance_does_not_raise_it():
+    check_case("one easier", 60)
+
+
+def test_an_easier_element_does_not_raise_the_least_probability():
+    rng, instance = np.random.default_rng(0), free([1, 1, 1, 1, 1])
+    chances = [TRUTH] * 4 + [0.39]
+    cells = [
+        played(f"run {k}", "five", instance, rng.random((1000, 5)) < chances) for k in range(60)
+    ]
+    values = results_from(cells).summary["min_probability"]
+    assert abs(values.mean() - TRUTH) < 0.005 + 4 * values.std() / 60**0.5
 
 
 def test_a_cell_with_few_trials_is_not_picked_by_luck():
