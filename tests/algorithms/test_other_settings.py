@@ -232,3 +232,12 @@ def test_learned_dynkin_reference_values(predictions, chances):
     elements = secbench.evaluate("learned-dynkin", ONE, settings=where, trials=20_000).elements
     counts = (elements.sort_values("element")["probability"] * 20_000).round()
     assert counts_fit(counts, 20_000, chances)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_learned_dynkin_breaks_tied_predictions_at_random(seed):
+    """The false-alarm rate is below 1e-5."""
+    three = {"matroid": "uniform", "n": 3, "rank": 1, "weights": [7, 8, 10]}
+    tied = {"name": "predictions", "predictions": [9, 9, 9]}
+    results = secbench.evaluate("learned-dynkin", three, settings=tied, trials=900, seed=seed)
+    assert results.elements["probability"].tolist() == pytest.approx([1 / 3] * 3, abs=0.075)

@@ -32,13 +32,15 @@ def learned_dynkin(
     """Take the element predicted to be best, unless a prediction fails; then play classically.
 
     A prediction fails if it is off by more than `theta` times the weight. The classical rule
-    watches until time `tau`.
+    watches until time `tau`. A tie for the best prediction is broken at random.
 
     Source: Fujii and Yoshida, "The Secretary Problem with Predictions", Algorithm 1 and Theorem 1,
     from public formal statements of them.
     """
     predictions = game.advice("predictions")
-    favourite = max(game.labels, key=predictions.__getitem__, default=None)
+    highest = max(predictions.values(), default=None)
+    favourites = [label for label, predicted in predictions.items() if predicted == highest]
+    favourite = game.rng.choice(favourites) if favourites else None
     trusted, best = True, None
     for e in game:
         if not game.can_accept(e):
