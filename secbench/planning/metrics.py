@@ -9,6 +9,7 @@ from secbench.errors import InputError, at
 from secbench.loading.kinds import Plugin
 from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.guarantee import Guarantee
+from secbench.model.parameters import REQUIRED
 from secbench.planning.calls import Call, shown_arguments
 from secbench.planning.cells import Part
 from secbench.planning.choices import Choice, choices_of
@@ -23,6 +24,7 @@ class Metrics:
         self._registry, self._part_of = registry, part_of
         self._parts: dict[str, Part] = {}
         self._claimed: dict[str, Part] = {}
+        self._calls = {choice.call.plugin.name: choice.call for choice in choices}
         sides = [(c.label, digest(c.call.identity()), shown_arguments(c.call)) for c in choices]
         for name, choice in zip(variant_names(sides), choices, strict=True):
             part = part_of(column := f"metric.{name}", choice.call)
@@ -45,17 +47,21 @@ class Metrics:
                 part = self._claimed_part(SHIPPED * algorithm.is_shipped + claim.metric)
                 if parts.setdefault(column := part.value.column, part).digest != part.digest:
                     raise InputError(
-                        f'metrics has another one under the name "{claim.metric}". Give that a'
-                        " label of its own."
+                        f"metrics has another one, or other parameters, under the name"
+                        f' "{claim.metric}". Give that a label of its own.'
                     )
             claim = replace(claim, metric=column.removeprefix("metric."))
         return claim, [parts[column] for column in sorted(parts)]
 
     def _claimed_part(self, name: str) -> Part:
-        own = self._parts.get(f"metric.{name}")
-        if own and own.value.metric.name == name:  # from Python, it need not be registered
-            return own
+        """Return a metric at its defaults, whatever parameters the experiment lists it with."""
         if name not in self._claimed:
-            (choice,) = choices_of("metric", {"name": name}, self._registry)
-            self._claimed[name] = self._part_of(f"metric.{choice.label}", choice.call)
+            if listed := self._calls.get(name):  # from Python, it need not be registered
+                changed = (listed.plugin.parameters[key] for key in listed.identity()[1])
+                defaults = {p.name: p.default for p in changed if p.default is not REQUIRED}
+                call, label = Call(listed.plugin, listed.arguments | defaults), name
+            else:
+                (choice,) = choices_of("metric", {"name": name}, self._registry)
+                call, label = choice.call, choice.label
+            self._claimed[name] = self._part_of(f"metric.{label}", call)
         return self._claimed[name]

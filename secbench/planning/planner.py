@@ -30,6 +30,7 @@ from secbench.planning.instances import Recipe, named_files, resolved
 from secbench.planning.metrics import Metrics
 from secbench.planning.records import Record, Records, Ruling
 from secbench.planning.settings import facts_of, prepared
+from secbench.planning.weight_laws import screen_law
 
 _WORTH_A_RECORD = 0.5  # seconds; shipped code that is quicker simply runs again
 
@@ -149,9 +150,11 @@ class Planner:
             dealing, facts = deals[setting]
             parts = [rule.part, part, dealing]
             try:
-                rulings.append(self._ruling(rule, instance, facts, parts, stream))
+                ruling = self._ruling(rule, instance, facts, parts, stream)
             except Failed as failed:
-                rulings.append(Ruling(failed.failure, weights_vary=facts.weights_vary))
+                ruling = Ruling(failed.failure, weights_vary=facts.weights_vary)
+            is_dealt = facts.parameters["order"] == "random" and not facts.random_order
+            rulings.append(ruling._replace(is_order_dealt=is_dealt))
         content = digest(part.digest, [dealing.digest for dealing, _ in deals.values()])
         return Record(instance, origin, content), rulings
 
@@ -174,6 +177,8 @@ class Planner:
         is_ours = _are_shipped(target, *laws)
         guard = self._here if is_ours else self._guard
         try:
+            for law in (law for law in laws if not _are_shipped(law)):
+                guard.call(screen_law, law, instance.n)
             dealing, advice = guard.call(prepared, setting.part.value, instance, stream, is_ours)
         except Failed as failed:
             named = f'the setting "{target.name}" failed: '
@@ -206,7 +211,7 @@ class Planner:
         packed = tuple(part.packed for part in (*parts, *metrics) if part.packed)
         key = cell_key([*parts, *metrics], stream)
         bounds = {column: (metric.low, metric.high) for column, metric, _ in chosen}
-        return Ruling(None, key, claim, setting.weights_vary, bounds, match, packed)
+        return Ruling(None, key, claim, setting.weights_vary, bounds, match=match, packed=packed)
 
     def _claim(self, rule: _Chosen, instance: Instance, setting: SettingFacts) -> Guarantee | None:
         algorithm = rule.part.value[0]
@@ -236,7 +241,8 @@ class Planner:
                 instance,
                 ruling.guarantee,
                 experiment.count_queries,
-                *setting.side,
+                *setting.side[:2],
+                setting.side[2] | ({"order": "dealt"} if ruling.is_order_dealt else {}),
                 rule.plugin.name,
                 ruling.weights_vary,
                 self._metrics.bounds | ruling.metric_bounds,

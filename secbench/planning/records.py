@@ -25,6 +25,7 @@ class Ruling(NamedTuple):
     guarantee: Guarantee | None = None
     weights_vary: bool = False
     metric_bounds: dict[str, tuple[float, float]] = {}  # noqa: RUF012 (never changed)
+    is_order_dealt: bool = False
     match: Match | None = None
     packed: tuple[Packed, ...] = ()
 
@@ -49,6 +50,7 @@ class Record:
                 ruling.guarantee and _plain(ruling.guarantee),
                 ruling.weights_vary,
                 ruling.metric_bounds,
+                ruling.is_order_dealt,
             ]
             for name, ruling in self.rulings.items()
             if ruling.failure is None or ruling.failure.kind == "skipped"

@@ -135,3 +135,25 @@ def test_a_metric_without_a_variance_has_no_interval_and_the_row_says_why():
     row = row_of("first-fit", ONE, {"name": "iid", "law": "pareto"}, trials=4000, metrics=weight)
     assert np.isnan(row["metric.weight_high"])
     assert "metric.weight has no interval" in row["message"]
+
+
+def test_a_claim_is_about_a_metric_at_its_defaults():
+    @secbench.metric("top", low=0, high=1)
+    def top(trial, k: int = 2):
+        return any(e in trial.accepted for e in trial.optimum[:k])
+
+    @secbench.algorithm("eager", guarantee=secbench.Guarantee(metric="top", mean=0.8))
+    def eager(game):  # it gets 5/6 at k = 2, and 1/2 at k = 1
+        for e in game:
+            if game.can_accept(e):
+                game.accept(e)
+
+    def played(metric):
+        return row_of(eager, uniform([4, 3, 2, 1], 2), metrics=[metric], trials=1000)
+
+    assert played(top)["verdict"] == "consistent"
+    row = played({"name": top, "k": 1, "label": "first"})
+    assert row["verdict"] == "consistent"
+    assert row["metric.first_high"] < 0.6 < row["metric.top_low"]
+    with pytest.raises(secbench.InputError, match=r"other parameters.*label"):
+        played({"name": top, "k": 1})

@@ -199,3 +199,26 @@ def test_a_matroid_of_rank_zero_has_nothing_to_measure(name, n):
     row = row_of("singla", instance, setting, trials=5, metrics="best")
     assert (row["status"], row["verdict"]) == ("ok", "none")
     assert np.isnan(row[["weight_fraction", "metric.best"]].astype(float)).all()
+
+
+def test_an_order_that_the_setting_deals_is_not_called_random():
+    rising = secbench.setting("rising")(lambda rng, instance: secbench.Deal(order=[2, 0, 3, 1]))
+    settings = [{"name": rising, "order": ["random", "listed"]}, "secretary"]
+    summary = secbench.evaluate("classical", FOUR, settings=settings, trials=5).summary
+    assert summary["setting.order"].tolist() == ["dealt", "listed", "random"]
+
+
+@pytest.mark.parametrize(
+    ("draw", "fault"),
+    [
+        (lambda rng, n: rng.exponential(2, n), ""),
+        (lambda rng, n: rng.exponential(1 / 2, n), "its distribution says"),
+        (lambda rng, n: stats.expon(scale=2).rvs(n), "Take all randomness from rng"),
+    ],
+)
+def test_a_weight_law_is_held_to_its_distribution_and_to_rng(draw, fault):
+    law = secbench.weight_law("mine", distribution=stats.expon(scale=2), tail="light")(draw)
+    row = row_of("full-information", uniform([1, 1]), {"name": "iid", "law": law}, trials=5)
+    assert row["status"] == ("error" if fault else "ok")
+    if fault:
+        assert all(part in row["message"] for part in ('law "mine"', fault, "test_deals.py"))
