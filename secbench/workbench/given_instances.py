@@ -12,7 +12,8 @@ from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
 from secbench.planning.calls import Call, plain
 from secbench.planning.choices import InstanceChoice, instance_choices
-from secbench.planning.experiment import Table, read_experiment
+from secbench.planning.experiment import Experiment, Table, read_experiment
+from secbench.planning.grid import DEFAULT_SETTING
 from secbench.planning.instances import build_instance
 from secbench.workbench.saving import is_plain
 from secbench.workbench.undecorated import named_family
@@ -30,10 +31,14 @@ class _Given(NamedTuple):
 
 
 class GivenInstances:
-    """`plugins` holds the files and classes that the instances need."""
+    """`plugins` holds the files and classes that the instances need.
+
+    `with_settings` names the experiment files that play other settings than the usual one.
+    """
 
     def __init__(self, instances: Instances) -> None:
         self.plugins: list[object] = []
+        self.with_settings: list[Path] = []
         self._given: list[_Given] = []
         items = list(instances) if isinstance(instances, list | tuple) else [instances]
         if not items:
@@ -53,11 +58,21 @@ class GivenInstances:
                 tables += points_of(table, tested, folder)
         return list(_with_distinct_labels(tables))
 
+    def remarks(self, setting: object) -> list[str]:
+        """Say which files' settings are not played, unless the user has chosen the setting."""
+        return [
+            f"the [[settings]] of {path} are not used. Name the setting to play with --setting."
+            for path in self.with_settings
+            if setting is None
+        ]
+
     def _add_file(self, path: Path) -> None:
         experiment = read_experiment(path)
         if not experiment.instances:
             raise InputError(f"{path} has no [[instances]] table. Add one.")
         self.plugins += [experiment.folder / file for file in experiment.plugins]
+        if has_other_settings(experiment):
+            self.with_settings.append(path)
         for number, table in enumerate(experiment.instances, 1):
             self._given.append(_Given(table, f"{path}: instances[{number}]", experiment.folder))
 
@@ -80,14 +95,18 @@ class GivenInstances:
         return table
 
 
+def has_other_settings(experiment: Experiment) -> bool:
+    usual = ({"name": DEFAULT_SETTING}, {"name": DEFAULT_SETTING, "order": "random"})
+    return any(table not in usual for table in experiment.settings)
+
+
 def points_of(table: Table, tested: UnderTest, folder: Path) -> list[Table]:
     """Return a table for each point of a table's grid. Each means the same in any folder."""
-    choices = [choice for choice in instance_choices(table, tested.registry, "") if not choice.draw]
     return [
         _point(choice, folder)
-        if is_plain(table) and not _needs_own_seed(choice)
-        else _built_point(choice, tested)
-        for choice in choices
+        if is_plain(table) and not choice.draw and not _needs_own_seed(choice)
+        else _built_point(choice, tested, folder)
+        for choice in instance_choices(table, tested.registry, "")
     ]
 
 
@@ -99,9 +118,9 @@ def _needs_own_seed(choice: InstanceChoice) -> bool:
     return is_generated or not isinstance(choice.weights, list)
 
 
-def _built_point(choice: InstanceChoice, tested: UnderTest) -> Table:
+def _built_point(choice: InstanceChoice, tested: UnderTest, folder: Path) -> Table:
     """Return the table of an instance from Python, in values that a file can hold if possible."""
-    instance = build_instance(choice, tested.seed, Path(), tested.registry)[0]
+    instance = build_instance(choice, tested.seed, folder, tested.registry)[0]
     if can_reshape(instance):
         return {"label": choice.label} | relisted(instance, range(instance.n), Random(0), False)
     return {"label": choice.label, "matroid": instance}

@@ -168,3 +168,40 @@ def test_bad_input_is_refused(over, options, message):
 def test_a_malformed_range_exits_2(tmp_path):
     done = cli("tune", "dynamic-thinning", "--over", "p=0.2", cwd=tmp_path)
     assert (done.returncode, "write KEY=LOW:HIGH" in done.stderr) == (2, True)
+
+
+def price(game, t: float):
+    for e in game:
+        if game.weight(e) > t and game.can_accept(e):
+            game.accept(e)
+
+
+PRICE = secbench.algorithm("price", needs=["weights"])(price)
+
+
+def test_a_file_s_settings_are_not_dropped_in_silence(tmp_path):
+    text = '[[instances]]\ngenerator = "free"\nn = 2\n[[settings]]\nname = "iid"\n'
+    file = write(tmp_path / "in.toml", text)
+    with pytest.raises(secbench.InputError, match=r"settings.*in\.toml.*--setting"):
+        tuned(PRICE, {"t": (0, 1)}, file)
+    assert tuned(PRICE, {"t": (0, 1)}, file, 5000, setting="iid").parameters["t"] < 0.3
+
+
+def test_every_draw_of_an_instance_counts():
+    drawn = free(1) | {"weights": "uniform", "draws": 6}
+    lightest = secbench.evaluate("first-fit", drawn, trials=1).elements["weight"].min()
+    result = tuned(PRICE, {"t": (0, 1)}, drawn, 10_000)
+    assert (result.instances, result.value) == (6, 1)
+    assert result.parameters["t"] < lightest
+
+
+def test_whole_numbers_that_were_only_guessed_are_pointed_out():
+    notes = tuned(lambda game, p: with_chance(game, p), {"p": (0, 1)}, trials=5000).notes
+    assert any("only whole numbers" in note and "0.0:1.0" in note for note in notes)
+
+
+def test_no_choice_is_ruled_out_where_weights_have_no_variance():
+    pareto = {"name": "iid", "law": "pareto"}
+    result = tuned(PRICE, {"t": (1, 100)}, free(3), 5000, setting=pareto)
+    assert result.rivals == {"t": (1, 100)}
+    assert any("no variance" in note for note in result.notes)

@@ -9,13 +9,14 @@ from secbench.analysis.cells import variant_names
 from secbench.errors import InputError, at
 from secbench.loading.registry import Registry
 from secbench.planning.experiment import Experiment
-from secbench.planning.grid import DEFAULT_SETTING, plan_experiment
+from secbench.planning.grid import plan_experiment
 from secbench.report.mathematics import check_mathematics
 from secbench.running import registry_for
 from secbench.workbench.best.api import best_on
 from secbench.workbench.best.matroids import SmallMatroid, matroids_of
 from secbench.workbench.best.worst_order import OrderSearch, Variant, WorstOrder
 from secbench.workbench.cases import Runner
+from secbench.workbench.given_instances import has_other_settings
 
 
 class Request(NamedTuple):
@@ -77,9 +78,8 @@ def compare(experiment: Experiment, request: Request) -> list[Comparison]:
 
 def unused_parts(experiment: Experiment) -> list[str]:
     """Return a sentence on the experiment's settings and one on its metrics, if they are unused."""
-    usual = ({"name": DEFAULT_SETTING}, {"name": DEFAULT_SETTING, "order": "random"})
     sentences = []
-    if any(table not in usual for table in experiment.settings):
+    if has_other_settings(experiment):
         sentences.append(
             "The file’s settings were not used: the bounds hold only in the secretary setting,"
             " with fixed weights, random order and no advice."

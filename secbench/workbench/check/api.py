@@ -97,7 +97,7 @@ def _cases(
         settings = settings_for(tested, setting, tables.all)
     else:
         settings = in_given_settings(tested, setting) or [tested]
-    cases, notes = [], []
+    cases, notes = [], given.remarks(setting)
     for each in settings:
         some, remarks = instance_tables.cases_for(each, tables)
         cases += some + instance_tables.relisted_cases(each, some)

@@ -70,7 +70,9 @@ def search(
             winner = Case(winner.table, winner.cell, winner.setting)
             shown = f"Measuring the worst instance on {counted(count, 'fresh trial')}"
             runner.play([(winner, count)], shown)
-        return _result(winner, race, writer, runner.timeout, remarks + notes)
+        return _result(
+            winner, race, writer, runner.timeout, given.remarks(setting) + remarks + notes
+        )
 
 
 def _roughness(raced: Case, measure: str, mend: str) -> list[str]:

@@ -11,9 +11,10 @@ import numpy as np
 
 from secbench import progress
 from secbench.analysis.worst import worst_case
-from secbench.errors import at
+from secbench.errors import InputError, at
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import Experiment
+from secbench.report.digits import is_unsettled
 from secbench.workbench import instance_tables, scores
 from secbench.workbench.cases import TIMEOUT, Case, Runner
 from secbench.workbench.check.repeatability import check_repeatability
@@ -73,6 +74,8 @@ def tune(
     fixed = dict(parameters or {})
     ends = checked_ends(over, fixed)
     given = GivenInstances({"suite": _SUITE} if instances is None else instances)
+    if unplayed := given.remarks(setting):
+        raise InputError(unplayed[0])
     lowest = fixed | {name: low for name, (low, _) in ends.items()}
     more = [*given.plugins, *setting_plugins(setting)]
     tested = under_test(algorithm, ("algorithm",), lowest, plugins, seed, more)
@@ -132,7 +135,8 @@ def _measured(
     command = writer.command(file, cases)
     # A figure that no run would give again must not pass for one that it would.
     faults = check_repeatability(sorted(cases, key=lambda case: case.n)[:8], runner.timeout).faults
-    rivals = tuner.rivals()
+    is_settled = not is_unsettled(worst, measure)
+    rivals = tuner.rivals() if is_settled else ranges
     return TuneResult(
         tested.parameters,
         measure,
@@ -145,7 +149,7 @@ def _measured(
         trials=sum(case.tally.trials for case in cases),
         rivals={each.name: (each.low, each.high) for each in rivals},
         findings=tuple(fault.finding for fault in faults),
-        notes=tuple(_remarks(ranges, rivals, tested.parameters, budget.mend)),
+        notes=tuple(_remarks(ranges, rivals, tested.parameters, budget.mend if is_settled else "")),
         experiment=text,
         file=file,
         command=command,
@@ -166,8 +170,20 @@ def _final_trials(tuner: Tuner, budget: Budget, workers: int) -> dict[str, int]:
 def _remarks(
     ranges: list[Range], rivals: list[Range], chosen: Mapping[str, Any], mend: str
 ) -> Iterable[str]:
+    """`mend` says how to get more trials, and is empty if more would not help."""
     for whole, close in zip(ranges, rivals, strict=True):
         name = whole.name
+        if whole.is_guess:
+            yield (
+                f"{name} has no declared type, so only whole numbers were tried. For all numbers,"
+                f" write the range as {float(whole.low)}:{float(whole.high)}."
+            )
+        if not mend:
+            yield (
+                f"the weights have no variance, so the weight fraction may never settle, and this"
+                f" choice of {name} may be luck. Use --measure min_probability, or another law."
+            )
+            continue
         if close == whole:
             yield (
                 f"the trials cannot tell the choices of {name} apart anywhere from {whole.low} to"

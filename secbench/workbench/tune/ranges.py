@@ -25,6 +25,7 @@ class Range:
     low: float
     high: float
     whole: bool
+    is_guess: bool = False  # only the way in which the ends were written made it whole
 
     def values(self, count: int) -> list[float]:
         """Return up to `count` evenly spread values, with both ends and few digits."""
@@ -84,10 +85,10 @@ def ranges_for(plugin: Plugin, ends: Mapping[str, tuple[float, float]]) -> list[
             for end in (low, high):
                 parameter.validated(end)
         whole = parameter.mentions(int)
-        if whole == parameter.mentions(float):  # the type does not say, so the ends do
+        if is_open := whole == parameter.mentions(float):  # the type does not say, so the ends do
             whole = isinstance(low, int) and isinstance(high, int)
         kind = int if whole else float
-        ranges.append(Range(name, kind(low), kind(high), whole))
+        ranges.append(Range(name, kind(low), kind(high), whole, whole and is_open))
     return ranges
 
 
