@@ -193,3 +193,19 @@ def test_a_redrawn_report_takes_mathematics_from_the_new_file(paper, tmp_path):
         secbench.redraw(folder, experiment=write(tmp_path / "new.toml", grid))
     plain = write(tmp_path / "new.toml", grid.replace("math = true", ""))
     assert formulas(secbench.plot(secbench.redraw(folder, experiment=plain), "heatmap")) == set()
+
+
+def test_a_parameter_value_that_failed_is_no_point_of_the_worst_case_curve():
+    def fragile(game, p: float):
+        if p == 0.1 and game.n == 3:
+            raise ValueError("not this one")
+        game.accept(next(game))
+
+    instances = {"matroid": "uniform", "n": [2, 3], "rank": 1}
+    with pytest.warns(RuntimeWarning, match="1 of 4 cells failed"):
+        results = secbench.evaluate({"name": fragile, "p": [0.1, 0.5]}, instances, trials=50)
+    caption = secbench.plot(results, "sweep", x="algorithm.p", worst=True).caption
+    assert "Not drawn (failed): fragile (p=0.1)." in caption
+    assert "fragile (p=0.1) (failed on 1)" in caption
+    by_size = secbench.plot(results, "sweep", x="n", worst=True).caption
+    assert "Not drawn in some places (failed): fragile (p=0.1)." in by_size

@@ -13,7 +13,7 @@ from secbench.report.figures.specs import FigureSpec
 from secbench.report.mathematics import Labels, escaped
 
 _LONGEST_VALUE = 30
-_LEFT_OUT = {True: "failed on some", False: "were skipped on some"}
+_LEFT_OUT = {True: "failed", False: "skipped"}
 
 
 def listed(names: Iterable[str], most: int, noun: str, comma: str = ", ") -> str:
@@ -70,6 +70,9 @@ def _setting(cells: pd.DataFrame, labels: Labels) -> Iterator[str]:
 
 
 def _worst_case(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iterator[str]:
+    empty = cells.loc[cells["optimum_size"] == 0, "instance_variant"]
+    if not cells["instance_variant"].isin(empty).all():  # they have no place in a worst case
+        cells = cells[~cells["instance_variant"].isin(empty)]
     instances = cells.drop_duplicates("instance_variant")
     names = list(instances["instance_variant"].map(labels.markup))
     if len(names) > 4:
@@ -91,9 +94,9 @@ def _worst_case(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iterat
     for verb, own in left.groupby(left["status"].isin(FAILED).map(_LEFT_OUT)):
         counts = own.groupby(ONE_RULE, sort=False).size().reset_index(name="instances")
         parts = cell_names(counts, labels, cells["setting_variant"].nunique() > 1)
-        parts = parts + " on " + counts["instances"].astype(str)
+        parts = parts + f" ({verb} on " + counts["instances"].astype(str) + ")"
         start = "Marked *, and over" if spec.over_instances and spec.kind != "paired" else "Over"
-        yield f"{start} fewer instances, since they {verb}: {listed(parts, 6, 'algorithm')}."
+        yield f"{start} fewer instances: {listed(parts, 6, 'algorithm')}."
 
 
 def _trials(cells: pd.DataFrame, labels: Labels) -> Iterator[str]:

@@ -96,7 +96,12 @@ class Panels(ABC):
         settings = rows["setting_variant"].nunique() > 1
         for reason, cells in rows[rows["absent"] != ""].groupby("absent", sort=False):
             names = listed(cell_names(cells, self.labels, settings), 2, "cell", "; ")
-            self.notes.append(f"Not drawn ({reason}): {names}.")
+            # A worst case is named by its algorithm alone, which may be drawn at other places.
+            drawn = rows.loc[rows["absent"] == "", "algorithm_variant"]
+            is_partly = "instances" in rows and cells["algorithm_variant"].isin(drawn).any()
+            self.notes.append(
+                f"Not drawn{' in some places' * bool(is_partly)} ({reason}): {names}."
+            )
         if needs_points and (rows["absent"] != "").all():
             raise InputError(f"there is nothing to draw. {' '.join(self.notes)}")
 

@@ -35,7 +35,7 @@ def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> p
     )
     if spec.worst:
         groups = rows.groupby([*PLACE, *ONE_RULE], sort=False, dropna=False)
-        rows = pd.DataFrame([_worst_point(results, group, spec.y) for _, group in groups])
+        rows = pd.DataFrame([_worst_point(results, group, spec) for _, group in groups])
     if spec.y == "competitive_ratio":
         rows["claim"] = 1 / rows["claim"].where(rows["claim"] > 0)
     if not spec.guarantees:
@@ -88,10 +88,12 @@ def _claims(cells: pd.DataFrame, measure: str) -> "pd.Series[float]":
     return cells["guarantee"].where(about)
 
 
-def _worst_point(results: Measurements, cells: pd.DataFrame, measure: str) -> dict[Any, Any]:
+def _worst_point(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> dict[Any, Any]:
     """Return the worst instance's row, with the estimate of the worst case in place of its own."""
-    ran = cells[cells["absent"] == ""]
-    if ran.empty:
+    ran, measure = cells[cells["absent"] == ""], spec.y
+    # One value of a parameter has no name to mark, and without its failures may look the best.
+    is_unnamed = any(column and column.startswith("algorithm.") for column in (spec.x, spec.rows))
+    if ran.empty or (is_unnamed and (cells["absent"] == "failed").any()):
         failed_first = cells.sort_values("absent", key=lambda why: why != "failed", kind="stable")
         return failed_first.iloc[0].to_dict() | _NOTHING
     if measure in COSTS:
