@@ -51,8 +51,8 @@ def test_laws_hold_with_loops_parallels_ties_and_zeros(name, parameters):
 @pytest.mark.parametrize(
     ("module", "old", "new"),
     [
-        ("dynamic_thinning", "while next_draw < game.time:", "while False:"),
-        ("dynamic_thinning", "random() < exp(1 - game.time / p)", "True"),
+        ("dynamic_thinning", "while next_draw < t:", "while False:"),
+        ("dynamic_thinning", "random() < math.exp(1 - t / p)", "True"),
         ("sample_reserve", "random() * (len(active) + arrivals_left) < len(active)", "active"),
     ],
 )

@@ -11,6 +11,7 @@ import pytest
 
 import secbench
 import secbench_matroids
+from secbench.model.claims import advice_needed
 from secbench_algorithms.hooks import secbench_algorithms
 from secbench_matroids.hooks import secbench_matroids as families
 from support.commands import ROOT, write
@@ -44,6 +45,7 @@ def test_the_field_has_every_algorithm_and_every_family():
     summary = secbench.evaluate(field["algorithms"], field["instances"], trials=2).summary
     assert set(summary.status) == {"ok", "skipped"}
     played = set(summary.algorithm[summary.status == "ok"])
-    assert played == {algorithm.name for algorithm in secbench_algorithms()}
+    unadvised = (rule for rule in secbench_algorithms() if not advice_needed(rule))
+    assert played == {rule.name for rule in unadvised}
     reasons = " ".join(summary.message[summary.status == "skipped"])  # each names its matroid
     assert all(f"this is {family.family}" in reasons for family in families())

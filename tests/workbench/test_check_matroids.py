@@ -145,6 +145,6 @@ def test_a_name_of_two_kinds_takes_a_prefix(tmp_path):
             return [secbench.algorithm("dual")(lambda game: None)]
         """,
     )
-    with pytest.raises(secbench.InputError, match="matroid:dual or algorithm:dual"):
+    with pytest.raises(secbench.InputError, match="algorithm:dual or matroid:dual"):
         secbench.check("dual", plugins=[file])
     assert assert_passes("matroid:dual", plugins=[file]).trials == 0

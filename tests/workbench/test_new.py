@@ -79,7 +79,8 @@ def test_the_example_package_runs_in_two_workers(tmp_path):
     done = cli("run", project / "example.toml", "--jobs", 2, "--trials", 500, cwd=tmp_path, env=env)
     assert done.returncode == 0, done.stderr
     summary = pd.read_csv(tmp_path / "reports/example/summary.csv")
-    assert summary["verdict"].tolist().count("consistent") == 4
+    consistent = summary.query("verdict == 'consistent'")["algorithm"].value_counts().to_dict()
+    assert consistent == {"dynamic-thinning": 12, "best-of-each-class": 1}  # all cells; rank one
     assert set(summary["status"]) == {"ok"}
 
 
