@@ -29,6 +29,7 @@ def graph_file(
     merge_spellings: bool | None = None,
     sheet: str | None = None,
     format: Format | None = None,
+    bipartite: bool | None = None,
 ) -> secbench.Instance:
     """A graph from an edge list, adjacency lists or a matrix, or a format such as DIMACS or GML.
 
@@ -47,6 +48,7 @@ def graph_file(
         decimal=decimal,
         negative=negative,
         merge_spellings=merge_spellings,
+        bipartite=bipartite,
     )
     return read_file(path, keys, _instance)
 
@@ -58,8 +60,8 @@ def _instance(source: Source) -> secbench.Instance:
         merge_spellings = bool(merge_spellings)
     sources, targets = read_labels(records, layout.ends, "vertex", merge_spellings)
     weights = read_weights(records, layout.weight, source.keys.negative)
-    if records.sides:
-        left, right = records.sides
+    if layout.sides:
+        left, right = layout.sides
         sources, targets = [f"{left} {u}" for u in sources], [f"{right} {v}" for v in targets]
         records.remarks.append(f"The graph is bipartite: {left} 1 and {right} 1 are two vertices.")
     pairs = list(zip(sources, targets, strict=True))

@@ -1,5 +1,6 @@
 """Linear and transversal instances from the columns of a matrix."""
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -20,6 +21,8 @@ from secbench_matroids.linear import LinearMatroid
 from secbench_matroids.transversal import TransversalMatroid
 
 Column: TypeAlias = dict[int, int | Fraction]
+
+_LONG_FRACTION = re.compile(r"\.(?!0{5})\d{6}")
 
 
 @secbench.generator("matrix-file")
@@ -69,6 +72,10 @@ def _instance(source: Source, family: str, field: Field, prime: int) -> secbench
         columns, names = _from_table(layout, prime)
     matroid: secbench.Matroid
     if family == "linear":
+        if not prime and _LONG_FRACTION.search(source.text):
+            layout.records.remarks.append(
+                "Entries count exactly as written, so their rounding may have raised the rank."
+            )
         matroid = LinearMatroid(columns, field)
     else:
         matroid = TransversalMatroid([[i for i in column if column[i]] for column in columns])

@@ -1,6 +1,7 @@
 """Graphic matroids."""
 
 from array import array
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Protocol, TypeAlias, runtime_checkable
 
@@ -44,6 +45,11 @@ class GraphicMatroid(secbench.Matroid):
                     )
             self._weights = [edge[2] if len(edge) == 3 else None for edge in edges]
             edges = [edge[:2] for edge in edges]
+            if _are_keys(edges, self._weights):
+                raise secbench.InputError(
+                    "the third numbers only count parallel edges, as the keys of a networkx"
+                    " multigraph do. Give the graph itself, or pairs of ends beside weights."
+                )
         super().__init__(len(edges))
         number: dict[Hashable, int] = {}
         ends = (number.setdefault(label, len(number)) for edge in edges for label in edge)
@@ -85,3 +91,12 @@ class GraphicMatroid(secbench.Matroid):
     def element_name(self, e: int) -> str:
         u, v = self.structure(e)
         return f"{self._labels[u]}–{self._labels[v]}"
+
+
+def _are_keys(edges: Sequence[Edge], thirds: Sequence[float | None]) -> bool:
+    seen: Counter[Edge] = Counter()
+    for edge, third in zip(edges, thirds, strict=True):
+        if third != seen[edge]:
+            return False
+        seen[edge] += 1
+    return True

@@ -48,6 +48,12 @@ def numbered(
     >>> numbered(["ca", "cb"], None, None, "basis")
     (['a', 'b', 'c'], [[2, 0], [2, 1]])
     """
+    for text in (*sets, groundset):
+        if isinstance(text, str) and (mark := re.search(r"[\s,;{}\[\]()]", text)):
+            raise secbench.InputError(
+                f'each character of "{text}" would be an element, "{mark[0]}" too. Write the set'
+                ' as a list, such as ["a", "b"], or without marks, such as "ab".'
+            )
     if groundset is None and n is not None and all(_is_whole(e) for s in sets for e in s):
         numbers = [[int(e) for e in elements] for elements in sets]
         from_one = f", or replace n by groundset = {list(range(1, n + 1))}"

@@ -30,6 +30,8 @@ _END_NAMES = (
 )
 _DATE_WORDS = {"timestamp", "date", "datetime", "year", "ts", "epoch", "unixtime", "unix"}
 _ID_WORDS = {"id", "ids", "osmid", "eid", "fid", "uid", "objectid", "key", "idx", "rownames"}
+_PEOPLE = {"user", "customer", "author", "actor", "student", "worker", "person", "buyer", "bidder"}
+_THINGS = {"item", "movie", "film", "product", "book", "song", "paper", "course", "job", "task"}
 _CODE_WORDS = {"no", "nr", "code", "zip", "zipcode", "postcode", "label", "sku", "isbn", "phone"}
 
 
@@ -56,7 +58,8 @@ def names_date(name: str) -> bool:
 
 def names_time(name: str) -> bool:
     """Say whether a name may mean a point in time, or else how long something takes."""
-    return folded(name) in ("t", "time", "starttime", "endtime", "start", "end", "day", "month")
+    steps = ("hour", "day", "week", "month", "step", "round", "snapshot", "period")
+    return folded(name) in ("t", "time", "starttime", "endtime", "start", "end", *steps)
 
 
 def names_category(name: str) -> bool:
@@ -67,6 +70,8 @@ def names_category(name: str) -> bool:
         "category",
         "group",
         "layer",
+        "community",
+        "cluster",
         "color",
         "colour",
     )
@@ -82,6 +87,12 @@ def are_twins(first: str, second: str) -> bool:
     """Say whether two names differ in a final 1 and 2, or a and b, as "user1" and "user2" do."""
     a, b = folded(first), folded(second)
     return a[:-1] == b[:-1] and a[:-1].isalpha() and a[-1] + b[-1] in ("12", "ab", "ij", "uv")
+
+
+def name_two_kinds(first: str, second: str) -> bool:
+    """Say whether one name means people and the other things, as "userId" and "movieId" do."""
+    a, b = (folded(name).removesuffix("id") for name in (first, second))
+    return (a in _PEOPLE and b in _THINGS) or (b in _PEOPLE and a in _THINGS)
 
 
 def names_id(name: str) -> bool:

@@ -6,7 +6,7 @@ import secbench
 from secbench_instances.files import column_kinds as kinds
 from secbench_instances.files import column_names as names
 from secbench_instances.files.end_evidence import Pair, Vertices
-from secbench_instances.files.false_ends import UNLESS_MEANT, refuse_false_ends
+from secbench_instances.files.false_ends import UNLESS_MEANT, refuse_false_ends, stray_row
 from secbench_instances.files.keys import Keys
 from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, folded
@@ -31,6 +31,8 @@ def ends_of(records: Records, keys: Keys) -> list[int]:
     named = names.end_columns(records.names)
     # "start" and "end" may be times, if there are other columns to be the ends.
     if named and not (len(free) > 3 and all(names.names_time(records.name(j)) for j in named)):
+        _ask_if_contradicted(records, named, free[:_MOST_COMPARED])
+        _ask_about_stray_rows(records, named)
         return named
     if len(free) < 2:
         marks = ":-~/" if len(records.columns) == 1 else ""
@@ -42,6 +44,7 @@ def ends_of(records: Records, keys: Keys) -> list[int]:
         )
     ends = _supported(records, free[:_MOST_COMPARED])
     refuse_false_ends(records, ends)
+    _ask_about_stray_rows(records, ends)
     return ends
 
 
@@ -57,6 +60,33 @@ def _given(records: Records, keys: Keys) -> list[int]:
             "this format names each edge's ends. Remove source_column and target_column."
         )
     return [source, target]
+
+
+def _ask_if_contradicted(records: Records, named: list[int], free: list[int]) -> None:
+    """Ask if "from" and "to" hold years, or "source" is a citation, beside a pair of real ends."""
+    if len(free) < 3:
+        return
+    columns = {j: Vertices(records.columns[j]) for j in {*free, *named}}
+    cells = [*columns[named[0]].cells, *columns[named[1]].cells]
+    are_times = all(map(kinds.is_year, cells)) or kinds.holds_dates(cells)
+    if not are_times and Pair(columns[named[0]], columns[named[1]]).shares:
+        return
+    for rival in combinations(free, 2):
+        pair = Pair(columns[rival[0]], columns[rival[1]])
+        twins = names.are_twins(*map(records.name, rival))
+        is_placed = len({*named} & {*rival}) == (0 if are_times else 1)
+        if is_placed and pair.shares and (pair.kind == "words" or twins):
+            raise Question(
+                f"the names of the columns {records.listed(named)} suggest an edge's ends, but the"
+                f" cells suggest {records.listed(rival)}.",
+                [_answer(records, *rival), _answer(records, *named)],
+            )
+
+
+def _ask_about_stray_rows(records: Records, ends: list[int]) -> None:
+    if doubt := stray_row(records, ends):
+        keys = _answer(records, *ends).keys
+        raise Question(f"{doubt} If so, remove it.", [Answer(keys, "it is an edge")])
 
 
 def _supported(records: Records, free: list[int]) -> list[int]:

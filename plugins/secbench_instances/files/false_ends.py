@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from operator import eq
 
 import secbench
 from secbench_instances.files.column_kinds import holds_dates, holds_numbers, spread
@@ -10,6 +11,10 @@ from secbench_instances.files.records import Records, shown
 UNLESS_MEANT = "If these cells are the vertices, give source_column and target_column."
 
 _opens_bracket = re.compile(r"\w*[(\[{][^)\]}]*").fullmatch
+_is_title = re.compile(r"(graph|network|instance|case|test) #?\d+:?", re.IGNORECASE).fullmatch
+_is_marker = re.compile(r"0( 0)+|-1( -1)+").fullmatch
+_is_row_count = re.compile(r"\(\d+ rows?\)").fullmatch
+_NO_VALUE = frozenset({"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "<NA>"})
 _JOINT = re.compile(r"\s*(?:<?-+>?|[–→])\s*")
 _LIST_MARK = re.compile(r"\s*[,;|]\s*")
 
@@ -44,6 +49,27 @@ def refuse_false_ends(records: Records, ends: Sequence[int]) -> None:
             f"{records.place(records.columns[ends[1]].index(lists[0]))}: {shown(lists[0])} looks"
             f" like a list of neighbours. Give each edge a line. {UNLESS_MEANT}"
         )
+
+
+def stray_row(records: Records, ends: Sequence[int]) -> str:
+    """Return a sentence on a row that has the shape of an edge and may be none, or else ""."""
+    left, right = (records.columns[j] for j in ends)
+    first, last = (" ".join(column[i] for column in records.columns) for i in (0, -1))
+    if _is_title(first) and holds_numbers(left[1:1000]):
+        return f"{records.place(0)}: {shown(first)} may be a title."
+    is_marker = _is_marker(last) and len(left) > 3 and sum(map(eq, left, right)) == 1
+    if is_marker or _is_row_count(last):
+        return f"{records.place(-1)}: {shown(last)} may only mark the end."
+    for column in (left, right):
+        found = _NO_VALUE.intersection(column)
+        if found and _are_numbered({*spread(left), *spread(right)} - _NO_VALUE):
+            record = min(map(column.index, found))
+            return f"{records.place(record)}: {shown(column[record])} may be a missing value."
+    return ""
+
+
+def _are_numbered(vertices: set[str]) -> bool:
+    return bool(vertices) and all(re.fullmatch(r"(0|[1-9]\d*)(\.0)?", cell) for cell in vertices)
 
 
 def _have_a_closing_mark(cells: Sequence[str]) -> bool:

@@ -120,7 +120,8 @@ def _heads_matrix(first: Row, body: Sequence[Row]) -> bool | None:
     labelled = not resembles_number(first[0])
     entries = first[labelled:]
     numbered = counts_up(entries) or all(map(is_year, entries))
-    return None if len(entries) > 2 and numbered else False
+    is_headed = labelled and folded(first[0]) in (*ITEM_NAMES, "row", "id", "index")
+    return None if is_headed or (len(entries) > 2 and numbered) else False
 
 
 def _numbered_like(labels: set[str], body: Sequence[Row]) -> bool:

@@ -43,6 +43,7 @@ class Keys:
     decimal: DecimalMark | None = None
     negative: Negative = "refuse"
     merge_spellings: bool | None = None
+    bipartite: bool | None = None
 
     def without_header(self) -> "Keys":
         return replace(self, header=None)

@@ -11,17 +11,20 @@ from itertools import chain
 import secbench
 from secbench_instances.files import headers
 from secbench_instances.files.column_kinds import counts_up
-from secbench_instances.files.column_names import ITEM_NAMES
+from secbench_instances.files.column_names import ITEM_NAMES, WEIGHT
 from secbench_instances.files.ends import ends_of
 from secbench_instances.files.formats.graphs import graph_records
 from secbench_instances.files.numerals import is_missing, is_number, resembles_number
 from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, shown
+from secbench_instances.files.sides import sides_of
 from secbench_instances.files.source import Source
 from secbench_instances.files.tables import tabulate
 from secbench_instances.files.weights import weight_column_of
 
 _has_words = re.compile(r"(?<![\d])[^\W\d_]").search  # not the letter in 1e3 or in a time stamp
+
+_names_triplets = re.compile(r"(row col(umn)?|i j) (value|val|v|x|data|entry)").fullmatch
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Layout:
     group: int | None = None
     name: int | None = None
     entries: list[int] = field(default_factory=list)
+    sides: tuple[str, str] | None = None
 
     def note(self, source: Source) -> str:
         """Say how the file was read, and name every column of numbers that was not."""
@@ -60,7 +64,7 @@ def graph_layout(source: Source) -> Layout:
     records = graph_records(source)
     ends = ends_of(records, source.keys)
     weight = weight_column_of(records, source.keys.weight_column, ends, of_edges=True)
-    return Layout(records, ends, weight)
+    return Layout(records, ends, weight, sides=sides_of(records, ends, source.keys.bipartite))
 
 
 def table_layout(source: Source) -> Layout:
@@ -77,6 +81,8 @@ def table_layout(source: Source) -> Layout:
 
 def matrix_layout(source: Source) -> Layout:
     records = tabulate(source.rows(bracketed=True), source.keys, headers.MATRIX)
+    if source.keys.row_labels is None:
+        _refuse_other_tables(records)
     entries = [
         j for j in range(1, len(records.columns)) if not (records.names and _is_text(records, j))
     ]
@@ -86,6 +92,21 @@ def matrix_layout(source: Source) -> Layout:
         raise secbench.InputError("no column holds numbers. Check the path, or name the separator.")
     _refuse_joined_digits(records, entries)
     return Layout(records, entries=entries)
+
+
+def _refuse_other_tables(records: Records) -> None:
+    """Refuse a list of entries, and a row of weights, since both would pass for coordinates."""
+    if _names_triplets(" ".join(records.names).lower()):
+        raise secbench.InputError(
+            f"the columns {records.listed(range(3))} list entries one by one. Save the matrix as a"
+            " table or as Matrix Market. If these are its columns, give row_labels = false."
+        )
+    for record, label in enumerate(records.columns[0]):
+        if label.casefold() in WEIGHT:
+            raise secbench.InputError(
+                f"{records.place(record)}: {shown(label)} would be a row of the matrix. Move its"
+                " numbers to the key weights. If it is such a row, give row_labels = true."
+            )
 
 
 def _refuse_joined_digits(records: Records, entries: list[int]) -> None:

@@ -21,6 +21,8 @@ Row: TypeAlias = tuple[str, ...]
 
 SAMPLE = 200  # the rows from which a layout is judged
 _MARKERS = ("#", "%")
+_starts_vertices = re.compile(r"(nodes?|vertices|vertex)( list)?:?", re.IGNORECASE).fullmatch
+_starts_edges = re.compile(r"[#%\s]+(edges?|arcs|links)\b", re.IGNORECASE).match
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", SPACES: "white space"}
 
 
@@ -90,6 +92,11 @@ def text_rows(text: str, separator: str | None, comments: bool | None) -> Rows:
             skipped += 1
             if not rows.cells:
                 rows.preamble.append(line.strip().lstrip("#%").strip())
+            elif _starts_edges(line) and any(map(_starts_vertices, rows.preamble)):
+                raise secbench.InputError(
+                    f"line {number}: {shown(line.strip())} starts the edges, so the rows above it"
+                    " are vertices. Give a file that holds just the edges."
+                )
         elif separator == SPACES:
             rows.append(number, tuple(words(line)))
         elif '"' not in line:

@@ -9,14 +9,35 @@ import secbench
 from secbench_instances.files.records import Records, shown
 
 names_total = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt)\b|All$", re.IGNORECASE).match
+_ends_in_total = re.compile(r".* (sub)?total", re.IGNORECASE).fullmatch
 
 
 def refuse_total(records: Records, weights: NDArray[np.float64]) -> None:
-    """Refuse a last row that is labelled as a total and sums the others."""
+    """Refuse a row that sums others, if it is labelled as a total or is last and has no label."""
     if len(weights) < 3:
         return
-    label = next((column[-1] for column in records.columns if names_total(column[-1])), "")
-    if label and np.isclose(weights[-1], weights[:-1].sum(), rtol=0.01, atol=0):
+    labels = _labelled_rows(records)
+    edges = [-1, *labels, len(weights)]
+    for before, record, after in zip(edges, edges[1:], edges[2:], strict=False):
+        runs = (weights[before + 1 : record], weights[record + 1 : after])
+        sums = [run.sum() for run in runs if len(run) > 1] + [weights.sum() - weights[record]]
+        if np.isclose(weights[record], sums, rtol=0.01, atol=0).any():
+            raise secbench.InputError(
+                f"{records.place(record)}: {shown(labels[record])} is the sum of the rows, not an"
+                " item. Remove it."
+            )
+    lacks_label = any(not column[-1] and all(column[:-1]) for column in records.columns)
+    if lacks_label and weights[-1] and np.isclose(weights[-1], weights[:-1].sum(), 1e-9, 0):
         raise secbench.InputError(
-            f"{records.place(-1)}: {shown(label)} is the sum of the rows, not an item. Remove it."
+            f"{records.place(-1)} is the sum of the rows. Remove it, or fill in its empty cells."
         )
+
+
+def _labelled_rows(records: Records) -> dict[int, str]:
+    """Return the rows whose label speaks of a total, in order."""
+    found: dict[int, str] = {}
+    last = len(records.lines) - 1
+    for column in records.columns:
+        rows = range(last + 1) if "total" in "".join(column).lower() else (0, last)
+        found |= {i: column[i] for i in rows if names_total(column[i]) or _ends_in_total(column[i])}
+    return dict(sorted(found.items()))

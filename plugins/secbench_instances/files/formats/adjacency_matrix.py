@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import isclose
 
 import secbench
+from secbench_instances.files.column_kinds import counts_up
 from secbench_instances.files.column_names import WEIGHT_NAMES, end_columns
 from secbench_instances.files.formats.labelled_matrix import (
     LabelledMatrix,
@@ -14,8 +15,11 @@ from secbench_instances.files.formats.labelled_matrix import (
     value_of,
 )
 from secbench_instances.files.keys import Keys
+from secbench_instances.files.numerals import is_number
+from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, folded
 from secbench_instances.files.rows import SAMPLE, Row, Rows
+from secbench_instances.files.sides import sides_question
 from secbench_instances.files.text import refuse_above
 from secbench_instances.files.totals import names_total
 
@@ -31,6 +35,8 @@ def is_matrix(rows: Rows, keys: Keys) -> bool | None:
     sample = [cell for row in matrix.entries[:SAMPLE] for cell in row[:SAMPLE]]
     if not sample or any(map(is_label, sample)) or _names_edges(cells[0], keys):
         return False
+    if is_label(matrix.corner) and "" in sample and all(map(is_number, matrix.column_labels)):
+        return None  # a pivot table of ids
     values, width = list(map(value_of, sample)), len(matrix.entries[0])
     if not matrix.is_square:
         is_even = all(len(row) == width for row in matrix.entries)
@@ -52,10 +58,12 @@ def is_matrix(rows: Rows, keys: Keys) -> bool | None:
 
 def read_adjacency_matrix(rows: Rows, keys: Keys) -> Records:
     """Return an edge for each entry that is not 0, but only one triangle of a symmetric matrix."""
-    matrix = _with_vertices(_checked(rows, keys))
+    matrix = _checked(rows, keys)
+    _ask_about_labels(matrix, keys)
+    matrix = _with_vertices(matrix, keys.bipartite)
     left, right = matrix.row_labels, matrix.column_labels
-    bipartite = matrix.is_bipartite
-    symmetric = left == right and matrix.is_symmetric
+    bipartite = matrix.is_bipartite if keys.bipartite is None else keys.bipartite
+    symmetric = not bipartite and left == right and matrix.is_symmetric
     columns: list[list[str]] = [[], [], []]
     places = array("i")
     for i, row in enumerate(matrix.entries):
@@ -101,6 +109,25 @@ def _checked(rows: Rows, keys: Keys) -> LabelledMatrix:
     return matrix
 
 
+def _ask_about_labels(matrix: LabelledMatrix, keys: Keys) -> None:
+    """Numbers as labels can pass for entries, and do not show whether they name the same things."""
+    left, right, top = matrix.row_labels, matrix.column_labels, matrix.entries[0][1:]
+    is_bordered = len(top) > 2 and counts_up(top) and top == tuple(r[0] for r in matrix.entries[1:])
+    if keys.header is None and not (left or right) and is_bordered:
+        raise Question(
+            "the first row and the first column count up, so they may be labels.",
+            [
+                Answer({"header": True}, "they are labels"),
+                Answer({"header": False}, "they are entries"),
+            ],
+        )
+    if keys.bipartite is not None or not (left and right) or matrix.labels_match:
+        return
+    is_index = not matrix.corner and counts_up(left) and (matrix.is_square or counts_up(right))
+    if not is_index and all(map(is_number, left + right)):
+        raise sides_question("the rows and the columns have different numbers for labels")
+
+
 def _ends_in_totals(labels: Row, lines: Iterable[Row]) -> bool:
     if len(labels) < 3 or not names_total(labels[-1]):
         return False
@@ -108,7 +135,7 @@ def _ends_in_totals(labels: Row, lines: Iterable[Row]) -> bool:
     return isclose(sums[-1], sum(sums[:-1]), rel_tol=0.01)
 
 
-def _with_vertices(matrix: LabelledMatrix) -> LabelledMatrix:
+def _with_vertices(matrix: LabelledMatrix, bipartite: bool | None) -> LabelledMatrix:
     """Give every row and column its vertex as a label, both in one order where they match."""
     left = matrix.row_labels or _numbers(len(matrix.entries))
     right = matrix.column_labels or _numbers(len(matrix.entries[0]))
@@ -116,7 +143,8 @@ def _with_vertices(matrix: LabelledMatrix) -> LabelledMatrix:
         place = {label: j for j, label in enumerate(right)}
         entries = [tuple(row[place[label]] for label in left) for row in matrix.entries]
         return replace(matrix, entries=entries, column_labels=left)
-    if matrix.is_square and not matrix.is_named:
+    are_meant = bipartite is not None and matrix.row_labels and matrix.column_labels
+    if matrix.is_square and not matrix.is_named and not are_meant:
         left = right = matrix.column_labels or left
     return replace(matrix, row_labels=left, column_labels=right)
 

@@ -6,12 +6,16 @@ _ROW = re.compile(r"\[[\d\s.,;|/+eE-]*\]")
 _R_LABELS = re.compile(r"\[,\d+\]|\[\d+,\]")
 # What a session prints round a matrix: prompts, comments, and Macaulay2's label and type.
 _PROMPTS = re.compile(r"^(?:sage:|>>>|#|i\d+ :).*|^o\d+ =|^[ \d]*+\no\d+ : .*", re.MULTILINE)
+_ASSIGNMENT = re.compile(r"\A\s*+[A-Za-z]\w*+ ?= ?")
+_PRINTED_NAME = re.compile(r"\s*+[A-Za-z]\w*+ =[ \r]*+\n(?=\s*+[-\d])")  # as MATLAB prints it
 
 
 def without_brackets(text: str) -> str:
     """Return such a matrix as plain lines, and any other text as it is."""
+    if printed := _PRINTED_NAME.match(text):
+        return "\n" * printed[0].count("\n") + text[printed.end() :]
     is_bracketed = re.search(r"[\[|]", text[:2000])
-    return (is_bracketed and _plain(_PROMPTS.sub("", text))) or text
+    return (is_bracketed and _plain(_ASSIGNMENT.sub("", _PROMPTS.sub("", text)))) or text
 
 
 def _plain(text: str) -> str:

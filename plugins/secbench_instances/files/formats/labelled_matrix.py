@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from math import isclose
 
 from secbench_instances.files.column_kinds import is_word
+from secbench_instances.files.labels import loosely
 from secbench_instances.files.numerals import is_missing, is_number, plain
 from secbench_instances.files.records import folded
 from secbench_instances.files.rows import Row
@@ -19,6 +21,7 @@ class LabelledMatrix:
     entries: list[Row]
     row_labels: Row
     column_labels: Row
+    corner: str = ""
 
     @property
     def is_square(self) -> bool:
@@ -32,7 +35,10 @@ class LabelledMatrix:
     @property
     def is_symmetric(self) -> bool:
         values = [tuple(map(value_of, row)) for row in self.entries]
-        return self.is_square and values == list(zip(*values, strict=True))
+        if not self.is_square:
+            return False
+        mirrored = zip(values, zip(*values, strict=True), strict=True)
+        return all(row == column or all(map(_are_close, row, column)) for row, column in mirrored)
 
     @property
     def is_named(self) -> bool:
@@ -55,8 +61,10 @@ def split_labels(table: list[Row], has_header: bool | None) -> LabelledMatrix:
     first, *rest = _without_margins(table[start:])
     width = len(rest[-1] if rest else first)
     if has_header is None:
-        labelled = sorted(first[1:]) == sorted(row[0] for row in rest) and not is_number(first[0])
+        heads = sorted(loosely(row[0]) for row in rest)
+        labelled = sorted(map(loosely, first[1:])) == heads and not is_number(first[0])
         labelled = labelled and len(set(first[1:])) == len(rest)
+        labelled = labelled or _names_numbered_rows(first, rest)
         one_too_many = len(set(first)) == len(rest) == width and bool(first[-1])
         has_header = any(map(is_label, first[1:])) or labelled or one_too_many or len(first) < width
     body = rest if has_header else [first, *rest]
@@ -64,14 +72,16 @@ def split_labels(table: list[Row], has_header: bool | None) -> LabelledMatrix:
     has_labels = (
         any(map(is_label, labels))
         or (has_header and (not first[0] or len(first) < width))
+        or (has_header and _names_numbered_rows(first, rest))
         or width - 1 == len(set(labels)) == len(body)
     )
     rows = labels if has_labels else ()
     columns = first[has_labels and len(first) == width :] if has_header else ()
     if set(rows) != set(columns):  # R writes the column of "New York" as New.York
-        spelling = {folded(label): label for label in rows}
-        columns = tuple(spelling.get(folded(label), label) for label in columns)
-    return LabelledMatrix(start + has_header, [row[has_labels:] for row in body], rows, columns)
+        spelling = {folded(loosely(label)): label for label in rows}
+        columns = tuple(spelling.get(folded(loosely(label)), label) for label in columns)
+    entries, corner = [row[has_labels:] for row in body], first[0] if rows and columns else ""
+    return LabelledMatrix(start + has_header, entries, rows, columns, corner)
 
 
 @lru_cache(maxsize=1024)
@@ -83,6 +93,19 @@ def value_of(entry: str) -> float | str:
 
 def is_label(cell: str) -> bool:
     return is_word(cell) and cell.casefold() not in _TRUTHS
+
+
+def _are_close(a: float | str, b: float | str) -> bool:
+    """A computed matrix, such as one of correlations, is symmetric only up to rounding."""
+    return a == b or (
+        isinstance(a, float) and isinstance(b, float) and isclose(a, b, rel_tol=1e-12)
+    )
+
+
+def _names_numbered_rows(first: Row, rest: list[Row]) -> bool:
+    """Say whether the corner is the only word among the labels, as in a pivot table of ids."""
+    others = (*first[1:], *(row[0] for row in rest))
+    return bool(rest) and is_label(first[0]) and all(map(is_number, others))
 
 
 def _is_title(row: Row) -> bool:

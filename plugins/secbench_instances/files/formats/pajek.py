@@ -9,7 +9,9 @@ from secbench_instances.files.records import AttributeRecords, Records, shown
 from secbench_instances.files.separators import words
 from secbench_instances.files.text import split_lines
 
-_START = re.compile(r"(?:\s*+(?:%|\*network\b)[^\n]*+\n)*+\s*+\*vertices\s+(\d{1,18})", re.I)
+_START = re.compile(
+    r"(?:\s*+(?:%|\*network\b)[^\n]*+\n)*+\s*+\*vertices\s+(\d{1,18})(?:[ \t]+(\d{1,18}))?", re.I
+)
 _EDGE_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 
 
@@ -26,6 +28,8 @@ def read_pajek(text: str) -> Records:
         if section == "vertices":
             labels[cells[0]] = cells[:2][-1]
             continue
+        if section == "matrix" and len(cells) != vertices:
+            cells = _after_first_mode(cells, line, vertices, int(start[2] or 0))
         for u, v, weight in _edges_in(section, row, cells):
             if not all(
                 end in labels or (is_count(end) and 0 < int(end) <= vertices) for end in (u, v)
@@ -56,6 +60,16 @@ def _rows(text: str) -> Iterator[tuple[str, int, int, list[str]]]:
         elif line and not line.startswith("%"):
             row += 1
             yield section, row, number, words(line)
+
+
+def _after_first_mode(cells: list[str], line: int, vertices: int, first_mode: int) -> list[str]:
+    """Return a whole row. The matrix of a two-mode network has columns for the second mode only."""
+    if len(cells) != vertices - first_mode:
+        raise secbench.InputError(
+            f"line {line}: a row of the matrix has {len(cells):,} entries, and needs"
+            f" {vertices - first_mode:,}. Give each row one line."
+        )
+    return ["0"] * first_mode + cells
 
 
 def _edges_in(section: str, row: int, cells: list[str]) -> list[tuple[str, str, str]]:
