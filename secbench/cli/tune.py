@@ -25,7 +25,7 @@ def tune(
     ] = None,
     trials: Annotated[
         int | None,
-        typer.Option(metavar="N", help="The budget. Default: 1,000,000, or two minutes if slow."),
+        typer.Option(metavar="N", help="The budget. Default: 3,000,000, or two minutes if slow."),
     ] = None,
     instances: Annotated[
         Path | None,

@@ -29,7 +29,7 @@ from secbench.workbench.tune.tuner import AlgorithmFailed, Tuner
 from secbench.workbench.under_test import under_test
 
 _SUITE = "hard-1"
-_USUAL_TRIALS = 1_000_000
+_USUAL_TRIALS = 3_000_000
 _USUAL_SECONDS, _MOST_SECONDS = 120.0, 240.0
 _FINAL_SHARE = 0.2
 _LEAST_GAP = 0.1  # the race is too rough to rule an instance out, so none is starved of trials
@@ -58,7 +58,7 @@ def tune(
 
     `over` has the two ends of each parameter's range, and `parameters` fixes others. The worst
     case is over `instances`, by default the standard suite, and over those that a search adds
-    unless `search` is False. It plays about `trials` trials (1,000,000), so that the result follows
+    unless `search` is False. It plays about `trials` trials (3,000,000), so that the result follows
     from the seed alone, or else for about `budget` seconds (120, for a slow algorithm). With `out`,
     an experiment that repeats the result is saved there as tuned.toml, beside a plot.
 
