@@ -160,6 +160,3 @@ def _of_values(values: "pd.Series[Any]") -> dict[Any, SeriesStyle]:
         index: SeriesStyle(to_hex(colour), MARKERS[i % 12], _DASHES[i % 4], _FILLS[i // 12 % 5])
         for i, (index, colour) in enumerate(zip(values.index, colours, strict=True))
     }
-
-
-algorithm_looks = algorithm_styles
