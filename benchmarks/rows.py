@@ -45,7 +45,7 @@ def graph(n: int) -> Table:
 
 def tower(depth: int) -> Table:
     """Duals with a truncation between each two, so that none cancels."""
-    table = graph(50)
+    table = graph(50) | {"vertices": 15}
     for _ in range(depth // 2):
         table = {"matroid": "truncation", "rank": 50, "of": {"matroid": "dual", "of": table}}
     return table
