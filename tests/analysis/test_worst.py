@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import secbench
+from secbench.analysis.least import contenders_average
 from secbench.analysis.worst import worst_cases, worst_table
 from support.simulated import at_most, free, played, results_from
 
@@ -144,3 +145,9 @@ def test_settings_are_kept_apart(mixed):
     cells = mixed.summary[mixed.summary["algorithm"] == "singla"]
     found = worst_cases(mixed, cells.assign(setting_variant=pd.array(["a", "b", "a"])))
     assert (list(found["setting_variant"]), list(found["instances"])) == (["a", "b"], [2, 1])
+
+
+def test_the_average_leaves_out_a_candidate_that_is_clearly_above_the_rest():
+    values, errors, trials = np.array([0.29, 0.31, 0.3, 0.39]), np.full(4, 0.015), np.full(4, 1000)
+    assert contenders_average(values, errors, trials) == pytest.approx(0.3)
+    assert contenders_average(values, 10 * errors, trials) == pytest.approx(values.mean())
