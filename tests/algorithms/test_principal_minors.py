@@ -56,7 +56,8 @@ def test_the_minors_are_those_of_a_full_search():
         found.append(len(ours))
 
     summary = secbench.evaluate(compare, [AWKWARD, *TABLES], trials=1).summary
-    assert set(summary["message"]) == {""} and {1, 2, 3} <= set(found)
+    assert set(summary["status"]) == {"ok"}, set(summary["message"])
+    assert {1, 2, 3} <= set(found)
 
 
 def test_uniform_density_is_having_one_minor():

@@ -124,7 +124,7 @@ def test_a_worst_case_figure_shows_the_worst_case_table(grid, measure):
     # The best is on top, but virtual met only the uniform matroid.
     ranked = list(data[measure][:-1])
     assert ranked == sorted(ranked, reverse=measure != "competitive_ratio")
-    assert names[-1] == "virtual [sees rank]*" and "skipped on some: virtual on 3." in shown.caption
+    assert names[-1] == "virtual [sees rank]*" and "virtual (skipped on 3)." in shown.caption
     assert "over 4 instances: hat (claws=8), hat (claws=1), hat (claws=3) and" in shown.caption
     assert "only a bound" in shown.caption
 

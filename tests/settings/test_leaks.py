@@ -96,7 +96,8 @@ def test_advice_holds_no_view_of_the_array_that_it_was_cut_from():
             for value in (*advice.values(), advice[game.labels[0]]):
                 assert getattr(value, "base", None) is None
 
-    assert row_of(look, uniform([1] * 4), sliced, trials=3)["message"] == ""
+    row = row_of(look, uniform([1] * 4), sliced, trials=3)
+    assert row["status"] == "ok", row["message"]
 
 
 @pytest.mark.parametrize("read", [lambda advice: advice.values(), lambda a: [a[k] for k in a]])
@@ -111,7 +112,8 @@ def test_notes_written_into_advice_do_not_reach_a_later_trial(read):
             assert notes == []
             notes.append("seen")
 
-    assert row_of(scribble, uniform([1, 2]), lists, trials=3)["message"] == ""
+    row = row_of(scribble, uniform([1, 2]), lists, trials=3)
+    assert row["status"] == "ok", row["message"]
 
 
 @pytest.mark.parametrize("setting", ["secretary", "iid"])
@@ -141,7 +143,8 @@ def test_the_known_matroid_s_basis_is_a_scan_by_key_and_then_by_label(instance, 
             assert list(basis) == list(basis.copy()) == scanned
             assert {type(member) for member in basis} <= {secbench.Label}
 
-    assert row_of(churn, instance, setting, trials=15)["message"] == ""
+    row = row_of(churn, instance, setting, trials=15)
+    assert row["status"] == "ok", row["message"]
 
 
 def test_the_known_matroid_is_the_instance_s_and_labels_stay_fixed():
