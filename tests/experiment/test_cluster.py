@@ -218,6 +218,7 @@ def test_a_worker_with_the_other_engine_is_refused(cluster, tmp_path):
         secbench.run(file, out=tmp_path / "out", scheduler=cluster.address)
 
 
+@pytest.mark.slow
 def test_when_all_workers_leave_the_run_waits_then_stops_and_can_be_resumed(
     cluster, tmp_path, monkeypatch, capsys, no_report
 ):

@@ -27,6 +27,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.slow
 def test_a_fault_costs_one_cell_and_names_the_same_trial_for_any_jobs(fault, tmp_path, no_report):
     body = f"if game.rng.random() < 0.001:\n    {fault}"
     file = with_plugin(tmp_path, "faulty", body, "trials = 20_000\ntimeout = 2")

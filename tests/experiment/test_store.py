@@ -128,6 +128,7 @@ def stored_trials(folder):
     return 0
 
 
+@pytest.mark.slow
 def test_killed_at_random_moments_and_resumed(tmp_path):
     body = "time.sleep(0.002)\ngame.accept(next(game))"
     with_plugin(tmp_path, "slow", body, "trials = 6000")
@@ -207,6 +208,7 @@ def test_an_unreadable_store_is_explained_and_kept(harm, complaint, finished, tm
         assert (out / "store.sqlite.unreadable-1").read_bytes() == before[out / "store.sqlite"]
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_explained_and_destroys_nothing(finished, tmp_path):
     resource = pytest.importorskip("resource")
     shutil.copytree(finished, tmp_path, dirs_exist_ok=True)

@@ -119,6 +119,7 @@ def keys_of(*grids):
 @pytest.mark.parametrize("field", AFFECTING)
 @settings(max_examples=5, phases=[Phase.generate])
 @given(grid=GRIDS, data=st.data())
+@pytest.mark.slow
 def test_a_change_to_play_changes_just_the_keys_that_it_concerns(field, grid, data):
     values, concerned = AFFECTING[field]
     other = data.draw(values.filter(lambda value: value != getattr(grid, field)))

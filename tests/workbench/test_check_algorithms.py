@@ -138,6 +138,7 @@ def test_each_way_of_failing_is_one_finding_on_a_smallest_instance(
     assert line_of(file, source) in finding.message
 
 
+@pytest.mark.slow
 def test_a_rare_crash_comes_with_the_command_that_replays_it(faulty, tmp_path):
     arguments = ["breaker", "--plugin", faulty / "bad_habits.py", "--set", "how=rare"]
     done = cli("check", *arguments, "--seed", 5, "--trials", 300, cwd=tmp_path)

@@ -66,6 +66,7 @@ def test_the_axioms_and_the_smallest_failing_set_agree_with_the_definition():
 
 
 @pytest.mark.parametrize("name", [*FAMILIES, "named-matroid", "sparse-paving"])
+@pytest.mark.slow
 def test_shipped_matroids_and_generators_pass(name):
     assert assert_passes(name).instances > 0
 

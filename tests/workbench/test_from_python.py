@@ -27,6 +27,7 @@ def test_an_undecorated_class_is_checked_and_left_as_it_is():
         (GraphicMatroid([(0, 1)] * 74), True),
     ],
 )
+@pytest.mark.slow
 def test_instances_may_be_objects(instances, is_written):
     (finding,) = secbench.check(fails_at_74, instances=instances, **QUICK).findings
     assert (finding.kind, bool(finding.experiment)) == ("error", is_written)

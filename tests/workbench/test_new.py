@@ -21,6 +21,7 @@ def as_if_installed(project, site):
     return {"PYTHONPATH": os.pathsep.join([str(site), str(project / "src")])}
 
 
+@pytest.mark.slow
 def test_the_commands_that_new_prints_lead_to_a_report(tmp_path):
     printed = cli("new", "algorithm", "My-idea", "--out", "my ideas", cwd=tmp_path).stdout
     check, run = [shlex.split(line)[1:] for line in printed.split("then:\n")[1].splitlines()]
@@ -45,6 +46,7 @@ def test_the_other_kinds_pass_the_check_and_run(kind, tmp_path, summary_of):
     ("kind", "column", "expected"),
     [("setting", "setting.spread", [0.1, 1]), ("metric", "metric.my-idea", None)],
 )
+@pytest.mark.slow
 def test_a_new_setting_or_metric_passes_the_check_and_reaches_the_summary(
     kind, column, expected, tmp_path
 ):

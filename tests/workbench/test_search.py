@@ -19,6 +19,7 @@ from support.commands import cli, write
 GAMMA = 0.3178444329
 
 
+@pytest.mark.slow
 def test_a_false_claim_is_refuted_and_the_saved_file_gives_the_figure_anywhere(faulty, tmp_path):
     home, elsewhere = tmp_path / "my project", tmp_path / "elsewhere"
     write(home / "rules.py", (faulty / "wrong_rules.py").read_text(encoding="utf-8"))

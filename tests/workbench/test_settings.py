@@ -12,6 +12,7 @@ from support.toy_plugins import above_the_least_sample, negative, repeating, uns
 QUICK = {"trials": 3, "jobs": 1}
 
 
+@pytest.mark.slow
 def test_an_algorithm_is_checked_in_the_settings_and_orders_that_it_claims(tmp_path, summary_of):
     result = secbench.check(above_the_least_sample, trials=150, jobs=1, out=tmp_path)
     (finding,) = result.findings
