@@ -55,5 +55,6 @@ def test_a_small_search_says_that_it_could_not_try_its_battery():
 
 @pytest.mark.slow
 def test_a_sufficient_search_does_as_well_as_its_battery_and_says_nothing():
-    result = secbench.search("greedy-improving", trials=300_000, jobs=1)
+    # The last two rounds give a finalist a thirtieth: over 1,000 trials even on 1,000 elements.
+    result = secbench.search("greedy-improving", trials=1_600_000, jobs=1)
     assert (result.notes, result.low < 0.11) == ((), True)

@@ -69,8 +69,20 @@ def test_a_search_adds_the_instance_that_hurts():
     def short_sighted(game, p=0.5):
         with_chance(game, p if game.n < 4 else 0.8 - p)
 
+    # A search can only resize this family. On a shipped one it would also lower the rank, and
+    # then every p is equally bad.
+    @secbench.matroid("always-free")
+    class AlwaysFree(secbench.Matroid):
+        def __init__(self, n: int):
+            super().__init__(n)
+
+        def is_independent(self, elements):
+            return True
+
+    three, over = {"matroid": "always-free", "n": 3}, {"p": (0.0, 0.8)}
     alone, searched = (
-        tuned(short_sighted, {"p": (0.0, 0.8)}, free(3), 250_000, search=s) for s in (False, True)
+        tuned(short_sighted, over, three, 250_000, search=s, plugins=[AlwaysFree])
+        for s in (False, True)
     )
     assert (alone.parameters["p"], alone.added) == (0.8, 0)
     assert "p is at an end of its range" in alone.notes[-1]
