@@ -5,7 +5,8 @@ from traceback import FrameSummary
 
 from secbench.errors import first_installed, place_in
 
-_HEADING = re.compile(r"^.*\(most recent call first\):", re.MULTILINE)
+# From Python 3.14 on, a crash adds the C stack after those of the threads.
+_HEADING = re.compile(r"^.*(?<!C stack trace) \(most recent call first\):", re.MULTILINE)
 _FRAME = re.compile(r'File "(.+)", line (\d+) in')
 # ASCII is never escaped, so the backslash in C:\x64 is just a backslash.
 _ESCAPE = re.compile(r"\\(x[89a-f][0-9a-f]|u(?!00)[0-9a-f]{4}|U00(?:0[1-9a-f]|10)[0-9a-f]{4})")

@@ -74,6 +74,14 @@ def dump_of(*files):
     return f"Thread 0x01 (most recent call first):\r\n{frames}"
 
 
+def test_a_c_stack_after_a_crash_does_not_hide_the_line():
+    c_stack = (
+        "\n\nCurrent thread's C stack trace (most recent call first):\n"
+        '  Binary file "/lib/libc.so.6", at abort+0xd3 [0x7f79b0382472]\n'
+    )
+    assert place_in_dump(dump_of("rule.py") + c_stack) == "rule.py:3"
+
+
 def test_a_windows_path_is_not_read_as_escapes():
     assert place_in_dump(dump_of(r"C:\Users\x64\u0041\r\xe8gle.py")).endswith(
         (r"x64\u0041\règle.py:3") if os.name == "posix" else "règle.py:3"
