@@ -1,6 +1,5 @@
 import re
 import shlex
-import signal
 import subprocess
 import sys
 from collections import Counter
@@ -95,6 +94,7 @@ def test_the_debugger_opens_in_the_algorithm_for_a_broken_rule(faulty, tmp_path)
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_shows_where_a_trial_hangs(tmp_path):
+    # Short sleeps, since Python 3.14 notices a signal sent just before a sleep only after it.
     write(
         tmp_path / "stuck.py",
         """
@@ -102,7 +102,7 @@ def test_ctrl_c_shows_where_a_trial_hangs(tmp_path):
         import secbench
 
         def stuck(game):
-            print("inside", flush=True); time.sleep(600)
+            print("inside", flush=True); [time.sleep(0.1) for _ in range(600)]
 
         @secbench.hookimpl
         def secbench_algorithms():
@@ -114,9 +114,7 @@ def test_ctrl_c_shows_where_a_trial_hangs(tmp_path):
     command = [*SECBENCH, "trace", "stuck.toml", "--plugin", "stuck.py"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, encoding="utf-8") as child:
         assert child.stdout.readline() == "inside\n"
-        child.send_signal(
-            signal.SIGTERM
-        )  # handled as Ctrl-C, and never ignored by a background job
+        child.terminate()  # handled as Ctrl-C, and never ignored by a background job
         assert "stopped by Ctrl-C (at stuck.py:6)" in child.communicate()[0]
 
 
