@@ -159,7 +159,7 @@ def test_a_bad_weight_is_refused_with_its_line(refusal, separator, header, bad_r
         ("a b {'weight': 1}\nb c {}", "line 2"),
         ("(0, 1)\n(1, 2)", "Remove the brackets"),
         ('[["a", "b"], ["b", "c"]]', "JSON"),
-        (gzip.compress(CLEAN.encode())[:-12], "cannot be unpacked"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cannot be unpacked"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "Excel"),
         (b"PK\x03\x04junk", "damaged"),
     ],
