@@ -100,6 +100,7 @@ def test_the_same_counts_as_a_local_run_with_no_shared_files_and_a_worker_killed
     assert counts_in(tmp_path / "remote") == counts_in(tmp_path / "local")
 
 
+@pytest.mark.slow
 def test_faults_and_missing_plugins_cost_their_own_cells(cluster, tmp_path):
     for name in ("absent", "changed"):
         env = install(tmp_path / "here", name, plugin_text(name, "pass"))

@@ -104,6 +104,7 @@ def test_a_compiled_helper_that_is_built_again(tmp_path, site):
         assert taken(run()) == count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edited", ["constant", "function"])
 def test_an_installed_plugin_that_is_edited_while_python_runs(edited, tmp_path, site):
     def edit(count):

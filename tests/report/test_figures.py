@@ -36,6 +36,7 @@ FIGURES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", ["one-column", "two-column"])
 @pytest.mark.parametrize("table", FIGURES, ids=lambda table: table["kind"])
 @pytest.mark.filterwarnings("error::UserWarning")

@@ -44,6 +44,7 @@ def test_shipped_algorithms_pass(name):
     assert result.trials == 30 * result.instances > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameters"),
     [
@@ -66,6 +67,7 @@ def test_false_guarantees_are_refuted_with_evidence_that_reruns(
     assert re.search(r"0\.\d{4}", finding.message)[0] in row["message"]
 
 
+@pytest.mark.slow
 def test_the_sound_twin_passes_and_all_its_tests_share_one_risk(faulty, monkeypatch):
     risks = []
     evidence = playing_check.refuting_evidence
@@ -80,6 +82,7 @@ def test_the_sound_twin_passes_and_all_its_tests_share_one_risk(faulty, monkeypa
     assert 3 * instances * max(risk for _, risk in tested) <= FALSE_ALARM * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("coin", "kind", "clue"),
     [
@@ -106,6 +109,7 @@ def test_outside_randomness_and_state_are_found(coin, kind, clue, faulty):
     assert clue in finding.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("coin", ["pure-cache", "derived", "copied", "timed"])
 def test_harmless_lookalikes_pass(coin, faulty):
     options = {"plugins": [faulty / "bad_habits.py"], "trials": 1, "jobs": 1}
@@ -161,6 +165,7 @@ def test_a_later_check_removes_its_own_stale_evidence_alone(faulty, tmp_path):
     assert file.read_text(encoding="utf-8") == "# mine"
 
 
+@pytest.mark.slow
 def test_the_catalogue_adds_every_small_matroid():
     pytest.importorskip("matroid_database")
     plain = assert_passes("singla", trials=2, jobs=1)

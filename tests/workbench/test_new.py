@@ -60,6 +60,7 @@ def test_a_new_setting_or_metric_passes_the_check_and_reaches_the_summary(
         assert summary[column].between(0.1, 0.7).all()
 
 
+@pytest.mark.slow
 def test_a_new_packages_entry_point_and_test_work(tmp_path):
     secbench.scaffold("matroid", "my-jobs", package=True, out=tmp_path)
     project = tmp_path / "my-jobs"
@@ -75,6 +76,7 @@ def test_a_new_packages_entry_point_and_test_work(tmp_path):
     assert "A smallest failing set" in run_its_test().stdout
 
 
+@pytest.mark.slow
 def test_the_example_package_runs_in_two_workers(tmp_path):
     project = ROOT / "plugins/example"
     env = as_if_installed(project, tmp_path / "site")

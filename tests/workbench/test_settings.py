@@ -45,6 +45,7 @@ def test_a_claim_on_a_metric_is_searched_and_refuted():
     assert (result.measure, result.verdict, result.high < 0.1) == ("metric.best", "refuted", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "kind", "clue"),
     [
@@ -67,6 +68,7 @@ def test_instances_that_a_setting_refuses_are_skipped():
 SEEN = []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "kind", "clue"),
     [
