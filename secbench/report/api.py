@@ -13,10 +13,10 @@ from secbench.errors import InputError, at
 from secbench.execution.folder import claimed
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import Experiment, read_experiment
-from secbench.report.archive import ARCHIVE_FILE, read_results
+from secbench.report.archive import ARCHIVE_FILE, read_archive
 from secbench.report.figures.contents import checked_spec
 from secbench.report.mathematics import Labels, check_mathematics, check_texts
-from secbench.report.results import Results
+from secbench.report.results import Results, public_results
 from secbench.report.writing import check_figures, write_report
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def load(folder: str | PathLike[str]) -> Results:
     ...     secbench.load(results.save(folder)).summary.equals(results.summary)
     True
     """
-    return read_results(Path(folder))
+    return public_results(read_archive(Path(folder)))
 
 
 def plot(
@@ -99,7 +99,7 @@ def redraw(
     """
     path = Path(folder)
     if not (path / ARCHIVE_FILE).is_file():
-        read_results(path)  # says what is wrong, before the lock leaves a file in the folder
+        read_archive(path)  # says what is wrong, before the lock leaves a file in the folder
     source = None if experiment is None else read_experiment(Path(experiment))
     with claimed(path):
         results = load(path)

@@ -23,7 +23,6 @@ from secbench.report.migration import (
     recovered_evidence,
     summary_with_settings,
 )
-from secbench.report.results import Results
 
 ARCHIVE_FILE = "results.zip"
 _DAMAGE = (BadZipFile, zlib.error, EOFError, ValueError, LookupError, TypeError, RuntimeError)
@@ -40,7 +39,7 @@ def write_archive(results: Measurements, path: Path) -> None:
         archive.writestr("cells.json", json.dumps(list(results._batch_means.index)))
 
 
-def read_results(folder: Path) -> Results:
+def read_archive(folder: Path) -> Measurements:
     """Return a report folder's results, or say why not."""
     refuse_newer(folder)
     path = folder / ARCHIVE_FILE
@@ -60,7 +59,7 @@ def read_results(folder: Path) -> Results:
         ) from None
 
 
-def _results_in(archive: ZipFile, folder: Path) -> Results:
+def _results_in(archive: ZipFile, folder: Path) -> Measurements:
     cells = pd.Index(json.loads(archive.read("cells.json")), name="cell", dtype="str")
     manifest = json.loads(archive.read(MANIFEST_FILE))
     summary, elements = _read_frame(archive, "summary"), _read_frame(archive, "elements")
@@ -74,7 +73,7 @@ def _results_in(archive: ZipFile, folder: Path) -> Results:
         pd.DataFrame(_read_array(archive, name), index=cells)
         for name in ("arrival_times", "batch_means")
     )
-    return Results(summary, elements, times, batches, manifest, folder, evidence)
+    return Measurements(summary, elements, times, batches, manifest, folder, evidence)
 
 
 def stored_manifests(folder: Path) -> list[dict[str, Any]]:

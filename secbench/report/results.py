@@ -16,6 +16,7 @@ from secbench.report.digits import estimate_text
 from secbench.report.notebook import html_table
 from secbench.report.overview import cells_table
 from secbench.report.ranking import ranking_table, rankings_of
+from secbench.report.writing import check_replaceable, write_report
 
 _MOST_SHOWN = 60
 
@@ -51,8 +52,6 @@ class Results(Measurements):
         ...     (results.save(folder) / "report.html").is_file()
         True
         """
-        from secbench.report.writing import check_replaceable, write_report
-
         path = Path(folder)
         check_replaceable(path)
         with claimed(path):
