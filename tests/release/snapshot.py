@@ -1,6 +1,7 @@
 """What a release promises, as JSON values.
 
-`python tests/release/snapshot.py FOLDER`, with that release installed, writes its fixtures.
+`python tests/release/snapshot.py FOLDER`, with that release installed, writes its fixtures from
+the folder's counts.toml and small.toml.
 """
 
 import inspect
@@ -15,13 +16,19 @@ import secbench.testing
 from secbench.cli import app
 
 
-def seeded_counts(experiment, out):
-    results = secbench.run(experiment, out=out, jobs=2)
+def seeded_counts(results):
     accepted = results.elements.groupby("cell")["accepted"].agg(list)
     return {
         row.cell: [row.algorithm_variant, row.instance_variant, row.status, accepted.get(row.cell)]
         for row in results.summary.itertuples()
     }
+
+
+def seeded_means(results):
+    """Return what the counts leave open: the weights that were dealt, and the metrics."""
+    means = results.summary.query("status == 'ok'").set_index("cell")
+    means = means.filter(regex=r"^(weight_fraction|optimum_weight|metric\.[a-z-]+)$")
+    return {cell: [float(f"{mean:.12g}") for mean in row] for cell, row in means.iterrows()}
 
 
 def arguments_of(function):
@@ -42,12 +49,22 @@ def public_names():
             for k, v in offered.items()
             if isinstance(v, type) and not issubclass(v, Exception)
         },
+        "returned": {
+            name: members_of(kind)
+            for name, function in offered.items()
+            if inspect.isfunction(function) and (kind := class_returned_by(function))
+        },
         "names": sorted(offered),
         "flags": {
             name: sorted(flag for option in command.params for flag in option.opts)
             for name, command in typer.main.get_command(app).commands.items()
         },
     }
+
+
+def class_returned_by(function):
+    kind = function.__annotations__.get("return")
+    return kind if isinstance(kind, type) and kind.__module__.startswith("secbench") else None
 
 
 def members_of(cls):
@@ -65,5 +82,8 @@ if __name__ == "__main__":
 
     folder = Path(sys.argv[1])
     with TemporaryDirectory() as scratch:
-        write(folder / "counts.json", seeded_counts(folder / "counts.toml", scratch))
+        results = secbench.run(folder / "counts.toml", out=scratch, jobs=2)
+    write(folder / "counts.json", seeded_counts(results))
+    write(folder / "means.json", seeded_means(results))
+    secbench.run(folder / "small.toml", out=folder / "report")
     write(folder / "names.json", public_names())

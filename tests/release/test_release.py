@@ -1,4 +1,4 @@
-"""Every later commit is held to the fixtures that were made from the release c7ccc81."""
+"""Every later commit is held to the fixtures that were made from each release."""
 
 import json
 import shutil
@@ -10,27 +10,37 @@ import pandas as pd
 import pytest
 
 import secbench
-from release.snapshot import public_names, seeded_counts
+from release.snapshot import public_names, seeded_counts, seeded_means
 
-RELEASE = Path(__file__).parent / "c7ccc81"
-NAMES = json.loads((RELEASE / "names.json").read_text())
-# The release stretched this estimate's interval, and timings are never the same twice.
-MAY_DIFFER = ["min_probability", "min_probability_low", "min_probability_high", "seconds"]
+FIRST, SECOND = RELEASES = [Path(__file__).parent / name for name in ("c7ccc81", "1b22ef1")]
+CELLS_PLAYED = {FIRST: 450, SECOND: 1300}  # at least
+BLOCKS_STORED = {FIRST: 5, SECOND: 8}
+# Timings are never the same twice, and the first release stretched one estimate's interval.
+MAY_DIFFER = {
+    FIRST: ["min_probability", "min_probability_low", "min_probability_high", "seconds"],
+    SECOND: ["seconds"],
+}
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
-def report(tmp_path):
-    return shutil.copytree(RELEASE / "report", tmp_path / "report")
+def report(release, tmp_path):
+    return shutil.copytree(release / "report", tmp_path / "report")
 
 
-def written(name):
-    return pd.read_csv(RELEASE / "report" / name)
+def recorded(release, name):
+    return json.loads((release / name).read_text())
 
 
-def assert_holds(frame, released):
+def assert_holds(frame, release, name):
     """The released columns are all there, in their order, with their values."""
+    released = pd.read_csv(release / "report" / name)
     assert [column for column in frame if column in released] == list(released)
-    for column in released.columns.difference(MAY_DIFFER):
+    for column in released.columns.difference(MAY_DIFFER[release]):
         ours, theirs = (side[column].replace("", None).dropna() for side in (frame, released))
         expected = theirs.tolist()
         if theirs.dtype.kind == "f":
@@ -43,23 +53,37 @@ def blocks_in(folder):
         return set(store.execute("SELECT key, start, stop, counts FROM blocks"))
 
 
-def test_a_released_experiment_gives_the_same_cells_and_counts(tmp_path):
-    released = json.loads((RELEASE / "counts.json").read_text())
-    assert sum(status == "ok" for _, _, status, _ in released.values()) > 450
-    assert seeded_counts(RELEASE / "counts.toml", tmp_path) == released
+@pytest.mark.parametrize(
+    "release", [FIRST, pytest.param(SECOND, marks=pytest.mark.slow)], ids=lambda f: f.name
+)
+def test_a_released_experiment_gives_the_same_cells_and_counts(release, tmp_path, no_report):
+    released = recorded(release, "counts.json")
+    assert sum(status == "ok" for _, _, status, _ in released.values()) > CELLS_PLAYED[release]
+    results = secbench.run(release / "counts.toml", out=tmp_path, jobs=2)
+    assert seeded_counts(results) == released
+    if release != FIRST:  # which had neither settings nor metrics
+        assert seeded_means(results) == {
+            cell: pytest.approx(means, rel=1e-9, nan_ok=True)
+            for cell, means in recorded(release, "means.json").items()
+        }
 
 
-def test_released_names_members_and_flags_remain():
-    now = public_names()
-    assert set(NAMES["names"]) <= set(now["names"])
-    for group in ("members", "flags"):
-        for owner, names in NAMES[group].items():
+def test_released_names_members_and_flags_remain(release):
+    released, now = recorded(release, "names.json"), public_names()
+    assert set(released["names"]) <= set(now["names"])
+    for group in ("members", "flags", "returned"):
+        for owner, names in released.get(group, {}).items():
             assert set(names) <= set(now[group][owner]), owner
 
 
-@pytest.mark.parametrize("function", NAMES["functions"])
-def test_released_calls_still_bind(function):
-    released, now = NAMES["functions"][function], public_names()["functions"][function]
+@pytest.mark.parametrize(
+    ("release", "function"),
+    [(r, function) for r in RELEASES for function in recorded(r, "names.json")["functions"]],
+    ids=lambda value: Path(value).name,
+)
+def test_released_calls_still_bind(release, function):
+    released = recorded(release, "names.json")["functions"][function]
+    now = public_names()["functions"][function]
     positional = [name for name, kind, _ in released if kind == "POSITIONAL_OR_KEYWORD"]
     assert [name for name, _, _ in now[: len(positional)]] == positional
     assert all(argument in now for argument in released if argument[2] is not None)
@@ -68,29 +92,37 @@ def test_released_calls_still_bind(function):
     assert all(default is not None or "VAR_" in kind for _, kind, default in added)
 
 
-def test_a_released_report_loads_whole(report):
+def test_a_released_report_loads_whole(release, report):
     results = secbench.load(report)
-    assert_holds(results.summary, written("summary.csv"))
-    assert_holds(results.elements, written("elements.csv"))
+    assert_holds(results.summary, release, "summary.csv")
+    assert_holds(results.elements, release, "elements.csv")
+
+
+def test_the_released_columns_of_the_worst_cases_remain():
+    """Their values do not: the release's estimate could lie above its own instance's interval."""
+    released = list(pd.read_csv(SECOND / "report" / "worst.csv"))
+    assert [c for c in secbench.load(SECOND / "report").worst if c in released] == released
 
 
 @pytest.mark.parametrize("kind", ["comparison", "heatmap", "arrivals"])
-def test_a_released_report_can_be_plotted(report, kind):
-    keys = {"where": {"instance": "hat"}} if kind == "arrivals" else {}
-    assert secbench.plot(report, kind, **keys).axes
+def test_a_released_report_can_be_plotted(release, report, kind):
+    where = {"instance": "hat"} if kind == "arrivals" else {}
+    if release != FIRST:
+        where["setting"] = "secretary"
+    assert secbench.plot(report, kind, where=where).axes
 
 
-def test_a_released_report_is_redrawn_with_all_its_files(report):
+def test_a_released_report_is_redrawn_with_all_its_files(release, report):
     secbench.redraw(report)
-    files = json.loads((RELEASE / "report" / "manifest.json").read_text())["files"]
+    files = recorded(release, "report/manifest.json")["files"]
     assert all((report / name).is_file() for name in files)
-    assert_holds(secbench.load(report).summary, written("summary.csv"))
+    assert_holds(secbench.load(report).summary, release, "summary.csv")
 
 
-def test_a_run_into_a_released_folder_keeps_its_store_and_its_numbers(report):
+def test_a_run_into_a_released_folder_keeps_its_store_and_its_numbers(release, report):
     before = blocks_in(report)
-    results = secbench.run(RELEASE / "small.toml", out=report, jobs=1)
-    assert len(before) == 5
+    results = secbench.run(release / "small.toml", out=report, jobs=1)
+    assert len(before) == BLOCKS_STORED[release]
     assert before <= blocks_in(report)
-    assert_holds(results.summary, written("summary.csv"))
-    assert_holds(results.elements, written("elements.csv"))
+    assert_holds(results.summary, release, "summary.csv")
+    assert_holds(results.elements, release, "elements.csv")
