@@ -8,7 +8,7 @@ import pytest
 import secbench
 from secbench.cli.listing import list_plugins
 from secbench.loading.registry import load_registry
-from support.commands import ROOT, cli, write
+from support.commands import ROOT, cli_process, write
 from support.games import SHIPPED
 from support.grids import install
 
@@ -112,7 +112,7 @@ def test_a_plugin_file_is_listed(listed, tmp_path):
 def test_an_installed_plugin_is_shown_despite_a_broken_one(tmp_path):
     install(tmp_path / "site", "broken", "import absent_library")
     env = install(tmp_path / "site", "theirs", THEIRS)
-    done = cli("list", "late", cwd=tmp_path, env=env | {"COLUMNS": "100"})
+    done = cli_process("list", "late", cwd=tmp_path, env=env | {"COLUMNS": "100"})
     assert done.returncode == 0
     for words in (
         "Wait, then take whatever fits.",

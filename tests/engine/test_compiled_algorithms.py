@@ -13,7 +13,7 @@ import secbench
 from secbench.compiled import active_engine
 from secbench.engine.compiled_algorithms import fastest
 from secbench_algorithms.general import dynamic_thinning, survivor
-from support.commands import cli, write
+from support.commands import cli_process, write
 
 pytestmark = pytest.mark.skipif(
     active_engine() != "compiled" or sys.gettrace() is not None, reason="needs the compiled copies"
@@ -92,7 +92,7 @@ def test_trace_steps_through_a_compiled_algorithm(tmp_path):
         """,
     )
     commands = "break Clocks.meet\ncontinue\np 'clocks', len(self.x), e\nquit\n"
-    done = cli("trace", "one.toml", "--pdb", cwd=tmp_path, input=commands)
+    done = cli_process("trace", "one.toml", "--pdb", cwd=tmp_path, input=commands)
     assert "('clocks', 10, 0)" in done.stdout
 
 

@@ -18,7 +18,7 @@ import secbench
 from secbench.compiled import active_engine
 from secbench.execution import cluster as cluster_module
 from secbench.progress import displayed
-from support.commands import cli, write
+from support.commands import cli, cli_process, write
 from support.grids import (
     THINNING,
     UNIFORM,
@@ -111,7 +111,7 @@ def test_faults_and_missing_plugins_cost_their_own_cells(cluster, tmp_path):
     names = ("absent", "changed", "hangs", "dies", "singla")
     top = 'plugins = ["hangs.py", "dies.py"]\ntimeout = 2\ntrials = 1\n'
     write(tmp_path / "grid.toml", top + "".join(map(table, names)) + UNIFORM)
-    done = cli("run", "grid.toml", "--scheduler", cluster.address, cwd=tmp_path, env=env)
+    done = cli_process("run", "grid.toml", "--scheduler", cluster.address, cwd=tmp_path, env=env)
     summary = summary_in(tmp_path / "reports/grid")
     assert done.returncode == 1
     assert summary["status"].tolist() == ["error", "error", "timeout", "error", "ok"]

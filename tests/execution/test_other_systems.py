@@ -14,7 +14,7 @@ import pytest
 import secbench
 from secbench.execution.folder import claimed
 from secbench.execution.stack_dump import place_in_dump
-from support.commands import cli, write
+from support.commands import cli, cli_process, write
 from support.grids import THINNING, UNIFORM, install, plugin_text, summary_in, table, with_plugin
 
 ASCII_LOCALE = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
@@ -35,7 +35,7 @@ def double(x):
 def test_redirected_output_keeps_its_meaning_in_a_legacy_encoding(env, sign, letter, tmp_path):
     body = "print('≥ ε')\nraise ValueError('x ≥ 1')"
     with_plugin(tmp_path, "loud", body, "trials = 1", UNIFORM)
-    done = cli("run", "grid.toml", "--jobs", 1, cwd=tmp_path, env=env)
+    done = cli_process("run", "grid.toml", "--jobs", 1, cwd=tmp_path, env=env)
     assert f"{sign} {letter}\n" in done.stderr
     assert f"ValueError: x {sign} 1" in done.stdout
 
@@ -48,7 +48,7 @@ def test_a_hang_names_its_line_under_any_path_and_keeps_what_was_printed(tmp_pat
     top = 'plugins = ["règle ε.py"]\ntrials = 1\ntimeout = 1\n'
     write(tmp_path / "grid.toml", top + table("hangs") + UNIFORM)
     env = {"PYTHONPATH": str(home), "PYTHONUNBUFFERED": ""}
-    done = cli("run", "grid.toml", "--jobs", 1, cwd=tmp_path, env=env)
+    done = cli_process("run", "grid.toml", "--jobs", 1, cwd=tmp_path, env=env)
     assert "(at règle ε.py:8)" in summary_in(tmp_path / "reports/grid")["message"][0]
     assert "so far\n" in done.stderr
     assert "and on" in done.stderr

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import secbench
-from support.commands import cli, write
+from support.commands import cli, cli_process, write
 from support.grids import (
     THINNING,
     UNIFORM,
@@ -219,7 +219,7 @@ def test_a_full_disk_is_explained_and_destroys_nothing(finished, tmp_path):
     def no_file_may_grow():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
-    done = cli("run", "grid.toml", cwd=tmp_path, preexec_fn=no_file_may_grow)
+    done = cli_process("run", "grid.toml", cwd=tmp_path, preexec_fn=no_file_may_grow)
     assert (done.returncode, "disk may be full" in done.stderr) == (2, True), done.stderr
     assert counts_in(out) == before
     resumed = cli("run", "grid.toml", cwd=tmp_path)

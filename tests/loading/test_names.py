@@ -5,7 +5,7 @@ import enum
 import pytest
 
 import secbench
-from support.commands import cli, write
+from support.commands import cli, cli_process, write
 from support.grids import UNIFORM, install, plugin_text, summary_in, table
 
 TAKE_FIRST = "game.accept(next(game))"
@@ -20,7 +20,9 @@ def test_the_user_s_wins_with_a_notice_and_the_shipped_one_stays(origin, tmp_pat
     env = install(tmp_path / "site", "aaa", text) if origin == "entry point" else {}
     flags = ["--plugin", "mine.py"] if origin == "file" else []
     write(tmp_path / "grid.toml", table("singla") + table("secbench:singla") + UNIFORM)
-    done = cli("run", "grid.toml", "--trials", 50, "--jobs", 1, *flags, cwd=tmp_path, env=env)
+    done = cli_process(
+        "run", "grid.toml", "--trials", 50, "--jobs", 1, *flags, cwd=tmp_path, env=env
+    )
     assert done.returncode == 0, done.stderr
     assert done.stderr.count("also ships") == 1
     summary = summary_in(tmp_path / "reports/grid")

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import secbench
-from support.commands import cli, write
+from support.commands import cli_process, write
 from support.grids import THINNING, UNIFORM, install, plugin_text, summary_in, table, with_plugin
 
 TAKE_FIRST = "game.accept(next(game))"
@@ -68,7 +68,7 @@ def test_every_kind_works_in_two_workers(origin, tmp_path):
     else:
         top, env = "", install(tmp_path / "site", "theirs", ALL_KINDS)
     write(tmp_path / "study/grid.toml", top + USES_ALL_KINDS)
-    done = cli("run", "study/grid.toml", "--jobs", 2, cwd=tmp_path, env=env)
+    done = cli_process("run", "study/grid.toml", "--jobs", 2, cwd=tmp_path, env=env)
     assert done.returncode == 0, done.stdout + done.stderr
     summary = summary_in(tmp_path / "reports/grid")
     assert summary["rank"].tolist() == [3, 3, 2, 2]

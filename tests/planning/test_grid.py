@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import secbench
-from support.commands import cli, write
+from support.commands import cli_process, write
 from support.games import SHIPPED
 from support.grids import THINNING, UNIFORM, counts_in, summary_in, table
 
@@ -27,7 +27,7 @@ TABLES = [
 def test_counts_depend_on_the_seed_and_the_cell_alone(tmp_path):
     def counts(name, tables, *flags, top="", **env):
         write(tmp_path / f"{name}.toml", "seed = 3\ntrials = 700\n" + top + "".join(tables))
-        done = cli("run", f"{name}.toml", *flags, cwd=tmp_path, env=env)
+        done = cli_process("run", f"{name}.toml", *flags, cwd=tmp_path, env=env)
         assert done.returncode == 0, done.stderr
         return counts_in(tmp_path / "reports" / name)
 

@@ -16,7 +16,7 @@ from secbench.report import writing
 from secbench.report.archive import write_archive
 from secbench.report.figures import drawing
 from support.awkward import NAMES
-from support.commands import cli, write
+from support.commands import cli, cli_process, write
 
 OTHER = '[[figures]]\nkind = "heatmap"\nname = "two"'
 
@@ -82,7 +82,7 @@ def test_the_command_draws_the_same_files_without_plugins_or_store(awkward, tmp_
     before = contents(copy)
     shutil.rmtree(copy / "figures")
     (copy / "summary.csv").write_text("as;a;spreadsheet;saved;it", encoding="utf-8")
-    done = cli("report", copy, cwd=tmp_path, env={"LC_ALL": "C", "PYTHONUTF8": "0"})
+    done = cli_process("report", copy, cwd=tmp_path, env={"LC_ALL": "C", "PYTHONUTF8": "0"})
     assert done.returncode == 0, done.stderr
     after = contents(copy)
     assert set(after) == set(before) == set(awkward.manifest["files"])

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import secbench
-from support.commands import ROOT, cli, write
+from support.commands import ROOT, cli, cli_process, write
 from support.games import K4
 from support.grids import install, summary_in
 
@@ -101,7 +101,9 @@ def test_the_example_s_setting_and_metric_reach_the_summary_a_sweep_and_a_table(
     example = ROOT / "plugins/example"
     shutil.copytree(example / "src", site := tmp_path / "site")
     env = install(site, "example", "from secbench_example.hooks import *\n")
-    done = cli("run", example / "example.toml", "--trials", 40, "--jobs", 1, cwd=tmp_path, env=env)
+    done = cli_process(
+        "run", example / "example.toml", "--trials", 40, "--jobs", 1, cwd=tmp_path, env=env
+    )
     assert done.returncode == 0, done.stderr
     summary = summary_in(out := tmp_path / "reports/example")
     rows = summary[summary["setting"] == "sold-out"]

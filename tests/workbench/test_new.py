@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import secbench
-from support.commands import ROOT, cli, write
+from support.commands import ROOT, cli, cli_process, write
 
 
 def as_if_installed(project, site):
@@ -80,7 +80,9 @@ def test_a_new_packages_entry_point_and_test_work(tmp_path):
 def test_the_example_package_runs_in_two_workers(tmp_path):
     project = ROOT / "plugins/example"
     env = as_if_installed(project, tmp_path / "site")
-    done = cli("run", project / "example.toml", "--jobs", 2, "--trials", 500, cwd=tmp_path, env=env)
+    done = cli_process(
+        "run", project / "example.toml", "--jobs", 2, "--trials", 500, cwd=tmp_path, env=env
+    )
     assert done.returncode == 0, done.stderr
     summary = pd.read_csv(tmp_path / "reports/example/summary.csv")
     consistent = summary.query("verdict == 'consistent'")["algorithm"].value_counts().to_dict()

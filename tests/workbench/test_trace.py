@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import secbench
-from support.commands import SECBENCH, cli, write
+from support.commands import SECBENCH, cli, cli_process, write
 
 GRID = """
     seed = 4
@@ -80,7 +80,7 @@ def test_a_failed_cells_command_replays_it_and_opens_the_debugger_there(faulty, 
     assert cli("run", file.name, "--seed", 9, "--out", "r", cwd=tmp_path).returncode == 1
     message = pd.read_csv(tmp_path / "r/summary.csv")["message"][0]
     command = shlex.split(message[message.index("secbench trace") :])[1:]
-    done = cli(*command, "--pdb", cwd=tmp_path, input="p secret * 2\nquit\n")
+    done = cli_process(*command, "--pdb", cwd=tmp_path, input="p secret * 2\nquit\n")
     assert done.returncode == 1
     decisions = re.findall(r"^\d .* (\w+)$", done.stdout, re.MULTILINE)
     assert decisions == ["rejected"] * 3 + ["failed"] + ["unseen"] * 5
@@ -90,7 +90,10 @@ def test_a_failed_cells_command_replays_it_and_opens_the_debugger_there(faulty, 
 
 def test_the_debugger_opens_in_the_algorithm_for_a_broken_rule(faulty, tmp_path):
     file = breaking(tmp_path, faulty, "peek")
-    assert "(Pdb) 'peek'" in cli("trace", file, "--pdb", cwd=tmp_path, input="p how\nq\n").stdout
+    assert (
+        "(Pdb) 'peek'"
+        in cli_process("trace", file, "--pdb", cwd=tmp_path, input="p how\nq\n").stdout
+    )
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
