@@ -34,7 +34,7 @@ def trace(
     from secbench.execution.folder import default_folder
     from secbench.planning.experiment import read_experiment
     from secbench.report.figures.style import save_figure
-    from secbench.workbench.saving import writing_to
+    from secbench.workbench.findings.saving import writing_to
     from secbench.workbench.trace.api import Replayer
     from secbench.workbench.trace.result import outcome_of, table_of, title_of
 

@@ -6,8 +6,8 @@ import pytest
 
 import secbench
 from secbench.testing import assert_passes
-from secbench.workbench.battery import BATTERY
 from secbench.workbench.check.axioms import axiom_faults
+from secbench.workbench.instances.battery import BATTERY
 from support.commands import cli, write
 
 FAMILIES = sorted({table["matroid"] for table in BATTERY if "matroid" in table})

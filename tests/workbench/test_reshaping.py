@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 import secbench
-from secbench.workbench.battery import BATTERY
-from secbench.workbench.variants import can_reshape, reshaped_table
+from secbench.workbench.instances.battery import BATTERY
+from secbench.workbench.instances.variants import can_reshape, reshaped_table
 from secbench_matroids.graphic import GraphicMatroid
 
 FAMILIES = ["uniform", "graphic", "partition", "laminar", "transversal", "linear"]

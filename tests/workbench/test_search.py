@@ -10,10 +10,10 @@ import secbench
 from secbench.execution.scheduler import Scheduler
 from secbench.limits import MAX_TRIALS
 from secbench.report.digits import estimate_text
-from secbench.workbench.battery import BATTERY
-from secbench.workbench.saving import ExperimentWriter
+from secbench.workbench.findings.saving import ExperimentWriter
+from secbench.workbench.instances.battery import BATTERY
 from secbench.workbench.search.mutations import mutated
-from secbench.workbench.under_test import under_test
+from secbench.workbench.subject.under_test import under_test
 from support.commands import cli, write
 
 GAMMA = 0.3178444329

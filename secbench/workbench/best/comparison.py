@@ -15,8 +15,8 @@ from secbench.running import registry_for
 from secbench.workbench.best.api import best_on
 from secbench.workbench.best.matroids import SmallMatroid, matroids_of
 from secbench.workbench.best.worst_order import OrderSearch, Variant, WorstOrder
-from secbench.workbench.cases import Runner
-from secbench.workbench.given_instances import has_other_settings
+from secbench.workbench.instances.given import has_other_settings
+from secbench.workbench.playing.cases import Runner
 
 
 class Request(NamedTuple):

@@ -15,7 +15,7 @@ from secbench.report.tables.table import Table
 from secbench.report.tables.tabular import latex_pages
 from secbench.workbench.best.comparison import Comparison
 from secbench.workbench.best.tables import bounds_table, worst_table
-from secbench.workbench.saving import writing_to
+from secbench.workbench.findings.saving import writing_to
 
 _OWN_FILE = re.compile(r"(best-possible|worst-orders)(-\d+)?\.(csv|tex|txt|pdf|png|svg)")
 

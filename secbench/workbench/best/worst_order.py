@@ -24,7 +24,7 @@ from secbench.planning.grid import plan_experiment
 from secbench.report.digits import counted
 from secbench.workbench.best import orders
 from secbench.workbench.best.matroids import SmallMatroid
-from secbench.workbench.cases import Case, Runner
+from secbench.workbench.playing.cases import Case, Runner
 
 Variant: TypeAlias = tuple[str, str]  # an algorithm's label and identity
 

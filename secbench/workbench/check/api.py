@@ -15,20 +15,20 @@ from secbench.loading.kinds import Kind
 from secbench.planning.experiment import TRIALS
 from secbench.planning.grid import DEFAULT_SETTING
 from secbench.planning.guard import Result
-from secbench.workbench import instance_tables
-from secbench.workbench.cases import TIMEOUT, Case, Runner
-from secbench.workbench.check.matroid_check import check_instances
+from secbench.workbench.check.matroids import check_instances
 from secbench.workbench.check.playing_check import check_by_playing
 from secbench.workbench.check.result import CheckResult
-from secbench.workbench.given_instances import GivenInstances, Instances
-from secbench.workbench.saving import ExperimentWriter
-from secbench.workbench.setting_tables import (
+from secbench.workbench.findings.saving import ExperimentWriter
+from secbench.workbench.instances import tables as instance_tables
+from secbench.workbench.instances.given import GivenInstances, Instances
+from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
+from secbench.workbench.subject.settings import (
     SettingLike,
     in_given_settings,
     setting_plugins,
     settings_for,
 )
-from secbench.workbench.under_test import UnderTest, under_test
+from secbench.workbench.subject.under_test import UnderTest, under_test
 
 _KINDS: tuple[Kind, ...] = ("algorithm", "matroid", "generator", "setting", "metric")
 _TRIALS_FOR_OTHERS = 200

@@ -8,12 +8,12 @@ from secbench import progress
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.loading.kinds import Plugin
 from secbench.report.digits import counted, interval_text
-from secbench.workbench.cases import Case, Runner
 from secbench.workbench.check.repeatability import Fault, check_repeatability
 from secbench.workbench.check.result import CheckResult
-from secbench.workbench.findings import Finding, finding_of
-from secbench.workbench.saving import ExperimentWriter
-from secbench.workbench.scores import (
+from secbench.workbench.findings.finding import Finding, finding_of
+from secbench.workbench.findings.saving import ExperimentWriter
+from secbench.workbench.playing.cases import Case, Runner
+from secbench.workbench.playing.scores import (
     claimed_measure,
     estimate,
     refuting_evidence,

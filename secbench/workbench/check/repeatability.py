@@ -17,10 +17,10 @@ from secbench.execution.supervisor import in_fresh_worker
 from secbench.failure import Failed
 from secbench.loading.packing import unpack
 from secbench.workbench.check.randomness import RandomCall, record_calls, watching
-from secbench.workbench.findings import Finding, finding_of
+from secbench.workbench.findings.finding import Finding, finding_of
 
 if TYPE_CHECKING:  # the fresh processes would wait for joblib
-    from secbench.workbench.cases import Case
+    from secbench.workbench.playing.cases import Case
 
 _ARRIVALS_A_CASE = 200
 _MOST_TRIALS = 24

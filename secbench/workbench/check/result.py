@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from secbench.report.digits import counted
 from secbench.report.notebook import html_table
-from secbench.workbench.findings import Finding, finding_rows
+from secbench.workbench.findings.finding import Finding, finding_rows
 
 
 @dataclass(frozen=True, repr=False)

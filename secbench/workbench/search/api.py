@@ -11,17 +11,18 @@ from secbench.analysis.measures import Estimate
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import counted
-from secbench.workbench import instance_tables, scores
-from secbench.workbench.cases import TIMEOUT, Case, Runner
 from secbench.workbench.check.repeatability import Fault, check_repeatability
-from secbench.workbench.findings import Finding, finding_of
-from secbench.workbench.given_instances import GivenInstances, Instances
-from secbench.workbench.saving import ExperimentWriter
+from secbench.workbench.findings.finding import Finding, finding_of
+from secbench.workbench.findings.saving import ExperimentWriter
+from secbench.workbench.instances import tables as instance_tables
+from secbench.workbench.instances.given import GivenInstances, Instances
+from secbench.workbench.playing import scores
+from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
 from secbench.workbench.search.budget import USUAL_SECONDS, checked_budget
 from secbench.workbench.search.race import Race
 from secbench.workbench.search.result import SearchResult
-from secbench.workbench.setting_tables import SettingLike, one_setting, setting_plugins
-from secbench.workbench.under_test import under_test
+from secbench.workbench.subject.settings import SettingLike, one_setting, setting_plugins
+from secbench.workbench.subject.under_test import under_test
 
 _WELL_COMPARED = 1000  # trials
 
@@ -62,7 +63,9 @@ def search(
     writer = ExperimentWriter(tested, None if out is None else Path(out), "worst.toml")
     starts, notes = instance_tables.cases_for(tested, tables)
     with closing(Runner(jobs, timeout)) as runner:
-        race = Race(tested, runner, allowed, starts, scores.measure_for(tested, starts))
+        race = Race(
+            tested, runner, allowed, starts, scores.measure_for(starts, tested.sees_weights)
+        )
         winner = race.run()
         if not winner.failure:
             notes += race.notes or _roughness(winner, race.measure, allowed.mend)

@@ -9,8 +9,8 @@ from annotated_types import Gt
 from secbench.errors import InputError, at
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import TRIALS
-from secbench.workbench.cases import Case, Runner
-from secbench.workbench.variants import MOST_ELEMENTS
+from secbench.workbench.instances.variants import MOST_ELEMENTS
+from secbench.workbench.playing.cases import Case, Runner
 
 USUAL_SECONDS = 40.0
 _USUAL_TRIALS = 3_000_000

@@ -5,7 +5,7 @@ from random import Random
 
 from secbench.model.instance import Instance, weights_of
 from secbench.planning.experiment import Table
-from secbench.workbench.variants import can_reshape, relisted, reshaped_table
+from secbench.workbench.instances.variants import can_reshape, relisted, reshaped_table
 
 _SETTLED_KEYS = ("label", "weights", "index", "field")  # a change of these means nothing
 

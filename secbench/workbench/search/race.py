@@ -8,12 +8,12 @@ from random import Random
 from secbench import progress
 from secbench.errors import InputError
 from secbench.planning.experiment import Table
-from secbench.workbench.cases import Case, Runner
-from secbench.workbench.instance_tables import fingerprint
-from secbench.workbench.scores import refuting_evidence, rough, shortfall
+from secbench.workbench.instances.tables import fingerprint
+from secbench.workbench.playing.cases import Case, Runner
+from secbench.workbench.playing.scores import refuting_evidence, rough, shortfall
 from secbench.workbench.search.budget import Budget
 from secbench.workbench.search.mutations import mutated
-from secbench.workbench.under_test import UnderTest
+from secbench.workbench.subject.under_test import UnderTest
 
 FIRST_TRIAL = 2**30  # past any trial that an experiment can ask for, so those are all fresh
 FEWEST_TRIALS = 100  # tells 0.1 from 0.3; an instance with fewer does not count as tried

@@ -7,7 +7,7 @@ from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
 from secbench.report.digits import counted, interval_text
 from secbench.report.notebook import html_table
-from secbench.workbench.findings import Finding
+from secbench.workbench.findings.finding import Finding
 
 
 @dataclass(frozen=True, repr=False)

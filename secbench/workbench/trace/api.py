@@ -16,10 +16,10 @@ from secbench.planning.cells import Cell
 from secbench.planning.experiment import Experiment, Table, experiment_from, read_experiment
 from secbench.planning.grid import DEFAULT_SETTING, plan_experiment
 from secbench.running import InstanceLike, instance_table, overridden, registry_for
+from secbench.workbench.subject.undecorated import as_sources
+from secbench.workbench.subject.under_test import refuse_unknown_parameters
 from secbench.workbench.trace import debugging
 from secbench.workbench.trace.result import Trace, arrivals_of
-from secbench.workbench.undecorated import as_sources
-from secbench.workbench.under_test import refuse_unknown_parameters
 
 _TRIAL = Parameter("trial", Annotated[int, Interval(ge=0, lt=2**32)])
 _MOST_CELLS_LISTED = 20

@@ -15,18 +15,19 @@ from secbench.errors import InputError, at
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import is_unsettled
-from secbench.workbench import instance_tables, scores
-from secbench.workbench.cases import TIMEOUT, Case, Runner
 from secbench.workbench.check.repeatability import check_repeatability
-from secbench.workbench.findings import finding_of
-from secbench.workbench.given_instances import GivenInstances, Instances
-from secbench.workbench.saving import ExperimentWriter, writing_to
+from secbench.workbench.findings.finding import finding_of
+from secbench.workbench.findings.saving import ExperimentWriter, writing_to
+from secbench.workbench.instances import tables as instance_tables
+from secbench.workbench.instances.given import GivenInstances, Instances
+from secbench.workbench.playing import scores
+from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
 from secbench.workbench.search.budget import Budget, checked_budget, round_trials, seconds_for
-from secbench.workbench.setting_tables import SettingLike, one_setting, setting_plugins
+from secbench.workbench.subject.settings import SettingLike, one_setting, setting_plugins
+from secbench.workbench.subject.under_test import under_test
 from secbench.workbench.tune.ranges import Range, checked_ends, ranges_for
 from secbench.workbench.tune.result import TuneResult
 from secbench.workbench.tune.tuner import AlgorithmFailed, Tuner
-from secbench.workbench.under_test import under_test
 
 _SUITE = "hard-1"
 _USUAL_TRIALS = 3_000_000
@@ -85,7 +86,7 @@ def tune(
     ExperimentWriter(tested, folder, "tuned.toml")  # refuses a bad folder before the work
     cases, notes = instance_tables.given_cases(tested, given)
     with at("measure"):
-        measure = _MEASURE.validated(measure or scores.measure_for(tested, []))
+        measure = _MEASURE.validated(measure or scores.measure_for([], tested.sees_weights))
     with closing(Runner(jobs, timeout)) as runner:
         if budget is None and trials is None:
             allowed = _usual_budget(cases, runner, notes)

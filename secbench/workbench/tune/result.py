@@ -9,7 +9,7 @@ from secbench.analysis.results import Measurements
 from secbench.errors import InputError
 from secbench.report.digits import counted, interval_text
 from secbench.report.notebook import html_table
-from secbench.workbench.findings import Finding
+from secbench.workbench.findings.finding import Finding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,14 +8,14 @@ import numpy as np
 from secbench import progress
 from secbench.analysis.intervals import Floats
 from secbench.planning.experiment import Table
-from secbench.workbench import scores
-from secbench.workbench.cases import Case, Runner
-from secbench.workbench.instance_tables import fingerprint
+from secbench.workbench.instances.tables import fingerprint
+from secbench.workbench.playing import scores
+from secbench.workbench.playing.cases import Case, Runner
 from secbench.workbench.search.budget import Budget, round_trials
 from secbench.workbench.search.race import FIRST_TRIAL, Race
+from secbench.workbench.subject.under_test import UnderTest
 from secbench.workbench.tune.ranges import Choice, Range, axes_of, grid_of
 from secbench.workbench.tune.smoothing import least_curve
-from secbench.workbench.under_test import UnderTest
 
 _RACE_SHARE = 0.09  # of which a race spends 0.8
 _GRID_SHARES = (0.04, 0.05, 0.08, 0.23)  # of each round; the last grid decides

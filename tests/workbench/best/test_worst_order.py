@@ -12,7 +12,7 @@ from secbench.running import registry_for
 from secbench.workbench.best import orders
 from secbench.workbench.best.matroids import matroids_of
 from secbench.workbench.best.worst_order import OrderSearch
-from secbench.workbench.cases import Runner
+from secbench.workbench.playing.cases import Runner
 from support.small_matroids import K4, graph, uniform
 from support.unreduced import subsets
 

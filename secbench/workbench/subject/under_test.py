@@ -24,8 +24,8 @@ from secbench.planning.grid import plan_experiment
 from secbench.planning.guard import Guard
 from secbench.planning.instances import build_instance
 from secbench.running import registry_for
-from secbench.workbench.cases import Case
-from secbench.workbench.undecorated import as_sources, decorated
+from secbench.workbench.playing.cases import Case
+from secbench.workbench.subject.undecorated import as_sources, decorated
 
 _ORDINARY_ALGORITHM = "secbench:greedy-improving"  # plays in a setting, or for a metric, under test
 
@@ -148,6 +148,10 @@ def refuse_unknown_parameters(given: Iterable[str], name: str, known: Iterable[s
     for key in given:
         if key not in known:
             raise InputError(f'"{name}" has no parameter "{key}". {suggest(key, known)}')
+
+
+def has_defaults(plugin: Plugin) -> bool:
+    return all(parameter.default is not REQUIRED for parameter in plugin.parameters.values())
 
 
 def require_parameters(tested: UnderTest) -> None:

@@ -14,9 +14,9 @@ import tomli_w
 from secbench.errors import InputError
 from secbench.execution.playing import quoted
 from secbench.planning.experiment import Table
-from secbench.workbench.cases import Case
-from secbench.workbench.findings import Finding
-from secbench.workbench.under_test import UnderTest
+from secbench.workbench.findings.finding import Finding
+from secbench.workbench.playing.cases import Case
+from secbench.workbench.subject.under_test import UnderTest
 
 _MARK = "# Written by secbench, which replaces this file. To keep changes, remove this line.\n"
 _WIDTH = 100

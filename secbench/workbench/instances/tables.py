@@ -8,19 +8,18 @@ from annotated_types import Interval
 
 from secbench.engine.streams import digest
 from secbench.errors import InputError, at, suggest
-from secbench.loading.kinds import Plugin
 from secbench.loading.registry import Registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
-from secbench.model.parameters import REQUIRED, Parameter
+from secbench.model.parameters import Parameter
 from secbench.planning.choices import as_shipped
 from secbench.planning.experiment import Table
 from secbench.report.digits import counted
-from secbench.workbench import battery
-from secbench.workbench.cases import Case
-from secbench.workbench.given_instances import GivenInstances, points_of
-from secbench.workbench.under_test import UnderTest, require_parameters
-from secbench.workbench.variants import can_reshape, other_listings
+from secbench.workbench.instances import battery
+from secbench.workbench.instances.given import GivenInstances, points_of
+from secbench.workbench.instances.variants import can_reshape, other_listings
+from secbench.workbench.playing.cases import Case
+from secbench.workbench.subject.under_test import UnderTest, has_defaults, require_parameters
 
 _CATALOGUE = Parameter("catalogue", Annotated[int, Interval(ge=1, le=len(battery.CATALOGUE_SIZES))])
 
@@ -133,10 +132,6 @@ def fingerprint(table: Table) -> str:
 
 def _families(tested: UnderTest) -> tuple[str, ...]:
     return getattr(tested.plugin.target, "families", ())
-
-
-def has_defaults(plugin: Plugin) -> bool:
-    return all(parameter.default is not REQUIRED for parameter in plugin.parameters.values())
 
 
 def _no_instance(family: str, registry: Registry) -> str:

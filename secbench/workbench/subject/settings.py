@@ -10,8 +10,7 @@ from secbench.model.setting import Setting
 from secbench.planning.calls import plain
 from secbench.planning.choices import choices_of
 from secbench.planning.experiment import Table
-from secbench.workbench.instance_tables import has_defaults
-from secbench.workbench.under_test import UnderTest
+from secbench.workbench.subject.under_test import UnderTest, has_defaults
 
 SettingLike: TypeAlias = str | Setting | Mapping[str, Any]
 

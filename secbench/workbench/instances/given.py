@@ -15,10 +15,10 @@ from secbench.planning.choices import InstanceChoice, instance_choices
 from secbench.planning.experiment import Experiment, Table, read_experiment
 from secbench.planning.grid import DEFAULT_SETTING
 from secbench.planning.instances import build_instance
-from secbench.workbench.saving import is_plain
-from secbench.workbench.undecorated import named_family
-from secbench.workbench.under_test import UnderTest
-from secbench.workbench.variants import can_reshape, relisted
+from secbench.workbench.findings.saving import is_plain
+from secbench.workbench.instances.variants import can_reshape, relisted
+from secbench.workbench.subject.undecorated import named_family
+from secbench.workbench.subject.under_test import UnderTest
 
 _One: TypeAlias = str | PathLike[str] | Instance | Matroid | type[Matroid] | Mapping[str, Any]
 Instances: TypeAlias = _One | list[Any] | tuple[Any, ...] | None

@@ -12,18 +12,17 @@ from secbench.analysis.least import share_error
 from secbench.analysis.measures import Estimate
 from secbench.analysis.metrics import metric_mean
 from secbench.analysis.results import Measurements
-from secbench.workbench.cases import Case
-from secbench.workbench.under_test import UnderTest
+from secbench.workbench.playing.cases import Case
 
 _MEASURE_OF_CLAIM = {"probability": "min_probability", "weight": "weight_fraction"}
 
 
-def measure_for(tested: UnderTest, cases: list[Case]) -> str:
+def measure_for(cases: list[Case], sees_weights: bool) -> str:
     """Return the column of an algorithm's claims or, without any, one that suits what it sees."""
     claimed = {claimed_measure(case) for case in cases if case.cell.facts.guarantee}
     if len(claimed) == 1:
         return claimed.pop()
-    return "weight_fraction" if tested.sees_weights and not claimed else "min_probability"
+    return "weight_fraction" if sees_weights and not claimed else "min_probability"
 
 
 def claimed_measure(case: Case) -> str:

@@ -1,4 +1,6 @@
-"""The part of a matroid's check that runs its code, in a process of its own."""
+"""Checking a matroid or a generator, whose code runs in a process of its own."""
+
+from __future__ import annotations
 
 import pickle
 from collections.abc import Iterator
@@ -6,25 +8,71 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cloudpickle
 
+from secbench import progress
 from secbench.errors import InputError, describe
-from secbench.loading.packing import unpack
+from secbench.execution.supervisor import in_fresh_worker
+from secbench.failure import Failed
+from secbench.loading.dependencies import DependencyFinder
+from secbench.loading.packing import pack, unpack
 from secbench.loading.registry import Registry, load_registry
 from secbench.model.instance import Instance, weights_of
 from secbench.model.matroid import Matroid
 from secbench.planning.choices import InstanceChoice, instance_choices
+from secbench.planning.experiment import Table
 from secbench.planning.instances import build_instance
-from secbench.workbench.check.axioms import axiom_faults
+from secbench.report.digits import counted
+from secbench.workbench.check.axioms import axiom_faults, largest_size_in_full
 from secbench.workbench.check.incremental import structure_faults
 from secbench.workbench.check.randomness import record_calls, watching
+from secbench.workbench.check.result import CheckResult
+from secbench.workbench.findings.finding import Finding, finding_of
 
+if TYPE_CHECKING:  # the fresh process would wait for joblib
+    from secbench.workbench.subject.under_test import UnderTest
+
+_DRAWS = 3
 _SIGN_OF_LIFE_SECONDS = 0.05
 
 
-def examine(files: list[Path], packed: bytes, seed: int) -> Iterator[tuple[str, Any]]:
+def check_instances(tested: UnderTest, tables: list[Table], timeout: float) -> CheckResult:
+    """Examine the instance of each table, and several draws of a generator's."""
+    name, files = tested.plugin.name, tested.files
+    if tested.plugin.kind == "generator":
+        tables = [table | {"draws": _DRAWS} for table in tables]
+    progress.say(f"Examining {name}.")
+    objects = [source for source in tested.sources if not isinstance(source, str | Path)]
+    findings: list[Finding] = []
+    sizes: list[int] = []
+    label = tables[0]["label"]
+    try:
+        packed = pack((objects, tables), DependencyFinder()).payload
+    except Exception as error:
+        return CheckResult(name, (Finding("error", _unsendable(error), label),), 1)
+    try:
+        for tag, news in in_fresh_worker(_examine, files, packed, tested.seed, timeout=timeout):
+            if tag == "refused":
+                raise InputError(f"{name}: {news}")
+            if tag == "begun":
+                label = news
+                sizes.append(0)
+            elif tag == "built":
+                sizes[-1] = news
+            elif tag:
+                findings.append(Finding(tag, news, label))
+    except Failed as failed:
+        findings.append(finding_of(failed.failure, label))
+    first_of_each_kind = {finding.kind: finding for finding in reversed(findings)}
+    notes = []
+    if not findings and (large := [n for n in sizes if largest_size_in_full(n) < n]):
+        notes.append(f"on {counted(len(large), 'instance')}, the larger sets were only sampled.")
+    return CheckResult(name, tuple(first_of_each_kind.values()), len(sizes), notes=tuple(notes))
+
+
+def _examine(files: list[Path], packed: bytes, seed: int) -> Iterator[tuple[str, Any]]:
     """Yield each instance's label and size, and each fault with its kind."""
     record_calls(0)
     objects, tables = unpack(packed)
@@ -46,7 +94,7 @@ def examine(files: list[Path], packed: bytes, seed: int) -> Iterator[tuple[str, 
                     pickled = cloudpickle.dumps(instance.matroid)
                     pickle.loads(pickled)
                 except Exception as error:
-                    yield "error", unsendable(error)
+                    yield "error", _unsendable(error)
                     continue
                 if pickled not in examined:
                     examined.add(pickled)
@@ -90,5 +138,5 @@ def _paced(news: Iterator[tuple[str, str]]) -> Iterator[tuple[str, str]]:
             due = monotonic() + _SIGN_OF_LIFE_SECONDS
 
 
-def unsendable(error: Exception) -> str:
+def _unsendable(error: Exception) -> str:
     return f"the matroid cannot be pickled, so no worker can receive it: {describe(error)}"

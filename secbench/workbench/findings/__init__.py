@@ -1,0 +1,1 @@
+"""Faults that were found, and the experiment files that show them again."""

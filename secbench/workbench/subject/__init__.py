@@ -1,0 +1,1 @@
+"""The plugin under test, and the settings in which it plays."""
