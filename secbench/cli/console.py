@@ -8,7 +8,7 @@ import typer
 
 from secbench.progress import displayed
 from secbench.progress import printable as printable
-from secbench.streams import accept_any_text
+from secbench.terminal_text import accept_any_text
 
 
 def prepare() -> None:

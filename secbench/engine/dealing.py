@@ -32,7 +32,7 @@ Watched: TypeAlias = MutableSequence[int] | memoryview  # [0] is the trial in ha
 
 
 @dataclass(frozen=True)
-class Dealing:
+class PreparedSetting:
     """A setting made ready for one instance. One that draws nothing has dealt once, in `fixed`.
 
     If `setting` is there too, each trial confirms that it still gives that deal.
@@ -53,7 +53,7 @@ class Dealing:
         return self.setting is None and not changes
 
 
-class Dealt(NamedTuple):
+class CheckedDeal(NamedTuple):
     """A checked deal. None stands for the instance's weights, or for a random order.
 
     `surveyed` has the greatest weight of each further deal that was drawn but is not played.
@@ -80,18 +80,18 @@ class Dealer:
     """Deals any trial of a cell. It deals some ahead, since numpy checks many as fast as one."""
 
     def __init__(
-        self, dealing: Dealing, instance: Instance, stream: int, advice: Iterable[str]
+        self, dealing: PreparedSetting, instance: Instance, stream: int, advice: Iterable[str]
     ) -> None:
         self._dealing, self._instance, self._n = dealing, protected(instance), instance.n
         self._advice = tuple(dict.fromkeys(advice))
         self._randomness = TrialRandomness(stream, dealing.name)
-        self._ahead: dict[int, Dealt | Failed] = {}
+        self._ahead: dict[int, CheckedDeal | Failed] = {}
         self._fixed = dealing.fixed and self.checked(dealing.fixed)
         self._first = dealing.fixed and dealing.setting and self._copied(dealing.fixed)
         if dealing.setting:
             self._function = bound(dealing.setting.function, dealing.arguments)
 
-    def deal(self, trial: int, stop: int = 0, progress: Watched | None = None) -> Dealt:
+    def deal(self, trial: int, stop: int = 0, progress: Watched | None = None) -> CheckedDeal:
         """Return a trial's deal, or raise Failed. The trials before `stop` are likely to follow."""
         if self._fixed:
             if self._first:
@@ -104,7 +104,7 @@ class Dealer:
             raise dealt
         return dealt
 
-    def checked(self, deal: Deal) -> Dealt:
+    def checked(self, deal: Deal) -> CheckedDeal:
         """Return a deal as arrays of its own, or raise InputError."""
         drawn = self._copied(deal)
         if drawn.weights is not None:
@@ -172,7 +172,7 @@ class Dealer:
             [],
         )
 
-    def _sorted(self, drawn: list[_Drawn]) -> list[Dealt]:
+    def _sorted(self, drawn: list[_Drawn]) -> list[CheckedDeal]:
         rows: Any = [None] * len(drawn)
         by_weight = np.broadcast_to(self._instance.order, (len(drawn), self._n))
         if drawn and drawn[0].weights is not None:
@@ -185,7 +185,9 @@ class Dealer:
             orders = by_weight if name.endswith("-first") else listed
             orders = orders[:, :: -1 if name in ("reversed", "lightest-first") else 1].copy()
         parts = zip(rows, by_weight, orders, drawn, strict=True)
-        return [Dealt(row, heavy, order, d.advice, d.surveyed) for row, heavy, order, d in parts]
+        return [
+            CheckedDeal(row, heavy, order, d.advice, d.surveyed) for row, heavy, order, d in parts
+        ]
 
     def _failed(self, error: BaseException) -> Failed:
         failed = Failed(setting_failure(self._dealing.name, self._dealing.setting, error))

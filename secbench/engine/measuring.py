@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from secbench.engine import own_arguments
-from secbench.engine.dealing import Dealing, Dealt
+from secbench.engine.dealing import CheckedDeal, PreparedSetting
 from secbench.engine.exact_sums import column_digits, largest_of, sums_of_products
 from secbench.engine.tally import BATCHES, Tally
 from secbench.errors import brief
@@ -68,7 +68,7 @@ class MetricSums:
 class WeightSums:
     """The dealt, accepted and optimal weights over the consecutive trials of a block."""
 
-    def __init__(self, dealing: Dealing) -> None:
+    def __init__(self, dealing: PreparedSetting) -> None:
         self._tail = dealing.tail
         self._gained: list[float] = []
         self._best: list[float] = []
@@ -77,7 +77,7 @@ class WeightSums:
         self._rows: list[NDArray[np.float64]] = []
         self._digits = Tally({})
 
-    def add(self, dealt: Dealt, gained: float, best: float) -> None:
+    def add(self, dealt: CheckedDeal, gained: float, best: float) -> None:
         weights = dealt.weights
         assert weights is not None
         self._surveyed += dealt.surveyed

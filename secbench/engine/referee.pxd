@@ -22,8 +22,8 @@ cdef class Referee:
     cdef readonly list accepted
     cdef readonly object violation, violation_stack
 
-    @cython.locals(places=cython.double[::1], members=IndependentSet, total=double, place=int, element=int)
-    cpdef tuple reweigh(self, const double[::1] weights, const int[::1] by_weight)
+    @cython.locals(places=cython.double[::1], place=int)
+    cpdef reweigh(self, const double[::1] weights, const int[::1] by_weight)
     cpdef begin(self, const int[::1] elements, const double[::1] times, Py_ssize_t offset, coins)
     cpdef bint advance(self, double until) except -1
     @cython.locals(arrival=Py_ssize_t)

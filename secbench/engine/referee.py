@@ -49,28 +49,14 @@ class Referee:
         self.accepted: list[int] = []
         self.violation: RuleViolation | None = None
 
-    def reweigh(
-        self, weights: Sequence[float], by_weight: Sequence[int]
-    ) -> tuple[list[int], float]:
-        """Use these weights from the next trial on. Return their optimum and its weight."""
+    def reweigh(self, weights: Sequence[float], by_weight: Sequence[int]) -> None:
+        """Use these weights from the next trial on."""
         self.weights = weights
         self.by_weight = by_weight
         places = array("d", [0.0]) * self.n
         for place in range(self.n):
             places[self.by_weight[place]] = place
         self.place = places
-        members = self.matroid.independent_set()
-        optimum: list[int] = []
-        total = 0.0
-        for place in range(self.n):
-            element = self.by_weight[place]
-            if len(optimum) == self.rank or self.weights[element] == 0:
-                break
-            if members.can_add(element):
-                members.add(element)
-                optimum.append(element)
-                total += self.weights[element]
-        return optimum, total
 
     def begin(
         self, elements: Sequence[int], times: Sequence[float], offset: int, coins: int

@@ -1,6 +1,7 @@
 cimport cython
 
 from secbench.engine.referee cimport Referee
+from secbench.model.optimum cimport optimum_of
 
 cdef double _UNIT
 cdef int _BATCHES, _TIME_BINS
@@ -18,6 +19,8 @@ cdef class Scorer:
 
     @cython.locals(element=int, place=int)
     cpdef use_optimum(self, list optimum, double weight)
+    @cython.locals(element=int, total=double)
+    cpdef list solve(self, Referee referee)
     @cython.locals(arrival=int, element=int, moment=int, half=Py_ssize_t, share=double, hits=double)
     cpdef score(self, Referee referee, long long trial)
     @cython.locals(units=cython.longlong)

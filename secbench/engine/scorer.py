@@ -6,6 +6,7 @@ import numpy as np
 
 from secbench.engine import tally
 from secbench.engine.referee import Referee
+from secbench.model.optimum import optimum_of
 
 _UNIT = tally.UNIT
 _BATCHES = tally.BATCHES
@@ -39,6 +40,15 @@ class Scorer:
             self._place_of[element] = place
         self._optimum = optimum
         self.best = weight
+
+    def solve(self, referee: Referee) -> list[int]:
+        """Score against the optimum of the referee's weights from now on, and return it."""
+        optimum = optimum_of(referee.matroid, referee.weights, referee.by_weight, self._rank)
+        total = 0.0
+        for element in optimum:
+            total += referee.weights[element]
+        self.use_optimum(optimum, total)
+        return optimum
 
     def score(self, referee: Referee, trial: int) -> None:
         half = trial & 1

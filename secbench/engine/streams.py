@@ -35,7 +35,9 @@ def coins_of(stream: int, trial: int) -> int:
     return stream << 32 | trial
 
 
-def deal(stream: int, n: int, start: int, stop: int) -> tuple[Sequence[int], Sequence[float]]:
+def arrivals_of(
+    stream: int, n: int, start: int, stop: int
+) -> tuple[Sequence[int], Sequence[float]]:
     """Return the arriving elements and their times, for the trials start..stop−1 end to end."""
     bits = np.random.PCG64(stream)
     bits.advance(start * n)

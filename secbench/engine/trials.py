@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from secbench.engine.compiled_algorithms import fastest
-from secbench.engine.dealing import Dealer, Dealing, Dealt, Watched
+from secbench.engine.dealing import CheckedDeal, Dealer, PreparedSetting, Watched
 from secbench.engine.game import Game
 from secbench.engine.labels import labelling_of
 from secbench.engine.measuring import ChosenMetric, MetricSums, WeightSums
 from secbench.engine.own_arguments import bound
 from secbench.engine.referee import Referee
 from secbench.engine.scorer import Scorer
-from secbench.engine.streams import coins_of, deal
+from secbench.engine.streams import arrivals_of, coins_of
 from secbench.engine.tally import Tally
 from secbench.errors import brief, place_in
 from secbench.failure import Failed, Failure
@@ -39,7 +39,7 @@ class Match:
     instance: Instance
     stream: int
     count_queries: bool = False
-    dealing: Dealing = field(default_factory=Dealing)
+    dealing: PreparedSetting = field(default_factory=PreparedSetting)
     metrics: tuple[ChosenMetric, ...] = ()
 
     @classmethod
@@ -95,7 +95,7 @@ def replay(match: Match, trial: int) -> Replay:
     trials = _Trials(match, match.algorithm.function, checks_all=True)
     failure = trials.play(trial, trial + 1, inf, [0])
     instance, dealt = match.instance, trials.dealt
-    elements, times = deal(match.stream, instance.n, trial, trial + 1)
+    elements, times = arrivals_of(match.stream, instance.n, trial, trial + 1)
     return Replay(
         list(elements) if dealt.order is None else dealt.order.tolist(),
         list(times),
@@ -131,7 +131,7 @@ class _Trials:
         dealing = match.dealing
         is_plain = dealing.is_plain(advice)
         self._dealer = None if is_plain else Dealer(dealing, instance, match.stream, advice)
-        self.dealt = Dealt(None, instance.order, None, {})
+        self.dealt = CheckedDeal(None, instance.order, None, {})
         self.optimum: list[int] = instance.optimum.tolist()
         self._scorer = Scorer(instance.n, instance.rank, dealing.gives_weights)
         self._scorer.use_optimum(self.optimum, optimum_weight(instance))
@@ -148,7 +148,7 @@ class _Trials:
         step = max(1, _ARRIVALS_A_DEAL // max(n, 1))
         for first in range(start, stop, step):
             last = min(first + step, stop)
-            elements, times = deal(stream, n, first, last)
+            elements, times = arrivals_of(stream, n, first, last)
             for trial in range(first, last):
                 progress[0] = trial
                 offset = (trial - first) * n
@@ -184,11 +184,16 @@ class _Trials:
         return replace(sum(parts, self._scorer.total()), seconds=perf_counter() - self._began)
 
     def _begin(
-        self, dealt: Dealt, trial: int, elements: Sequence[int], times: Sequence[float], offset: int
+        self,
+        dealt: CheckedDeal,
+        trial: int,
+        elements: Sequence[int],
+        times: Sequence[float],
+        offset: int,
     ) -> None:
         if dealt.weights is not None and dealt is not self.dealt:
-            self.optimum, weight = self.referee.reweigh(dealt.weights.data, dealt.by_weight.data)
-            self._scorer.use_optimum(self.optimum, weight)
+            self.referee.reweigh(dealt.weights.data, dealt.by_weight.data)
+            self.optimum = self._scorer.solve(self.referee)
         if dealt.order is not None:
             elements, times, offset = dealt.order.data, times[offset : offset + len(dealt.order)], 0
         self.referee.begin(elements, times, offset, coins_of(self._match.stream, trial))

@@ -24,7 +24,7 @@ from secbench.execution.pipes import forward_messages, send
 from secbench.failure import Failed, Failure
 from secbench.loading.packing import MissingCode, unpack
 from secbench.loading.spawning import share_with_spawned_processes
-from secbench.streams import accept_any_text
+from secbench.terminal_text import accept_any_text
 
 LOADING, WORKING = -1, -2
 _IDLE_SECONDS = 600  # on a cluster, nobody else ends a worker whose driver has vanished

@@ -1,6 +1,6 @@
 """A matroid with weights."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from numbers import Number
@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from secbench.errors import InputError, brief
-from secbench.model.matroid import Matroid, greedy
+from secbench.model.matroid import Matroid
+from secbench.model.optimum import greedy, optimum_of
 
 
 class Instance:
@@ -65,10 +66,14 @@ class Instance:
             self._names = [self.matroid.element_name(e) for e in range(self.n)]
         return self._names
 
-    @property
+    @cached_property
     def rank(self) -> int:
         """The matroid's rank."""
-        return len(self._basis)
+        if "_basis" in vars(self):
+            return len(self._basis)
+        if self.weights is not None and self.weights.all():
+            return len(self.optimum)
+        return len(greedy(self.matroid, range(self.n)))
 
     @cached_property
     def order(self) -> NDArray[np.intc]:
@@ -78,7 +83,10 @@ class Instance:
     @cached_property
     def optimum(self) -> NDArray[np.intc]:
         """The elements of positive weight in the greedy basis, heaviest first."""
-        return self._basis[weights_of(self)[self._basis] > 0]
+        if "_basis" in vars(self):
+            return self._basis[weights_of(self)[self._basis] > 0]
+        best = optimum_of(self.matroid, weights_of(self).data, self.order.data)
+        return np.array(best, dtype=np.intc)
 
     @cached_property
     def _basis(self) -> NDArray[np.intc]:
@@ -101,12 +109,24 @@ def reweighted(instance: Instance, weights: Iterable[float]) -> Instance:
 def refreshed(instance: Instance) -> Instance:
     """Return a copy that has forgotten its optimum, since its matroid or weights may be new."""
     fresh = copy(instance)
-    for name in ("order", "optimum", "_basis"):
+    for name in ("order", "optimum", "rank", "_basis"):
         vars(fresh).pop(name, None)
     Instance.__init__(
         fresh, instance.matroid, instance.weights, names=instance._names, note=instance.note
     )
     return fresh
+
+
+def solution_of(instance: Instance) -> dict[str, Any]:
+    """Return, as JSON values, all that has to be asked of the matroid. Plugin code may run."""
+    return {"optimum": instance.optimum.tolist(), "rank": instance.rank}
+
+
+def with_solution(instance: Instance, solution: Mapping[str, Any]) -> Instance:
+    """Give a new instance the `solution_of` its twin, so that its matroid is not asked again."""
+    instance.optimum = np.array(solution["optimum"], dtype=np.intc)
+    instance.rank = solution["rank"]
+    return instance
 
 
 def optimum_weight(instance: Instance) -> float:

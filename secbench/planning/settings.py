@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from secbench.engine.deal_checks import is_data
-from secbench.engine.dealing import Dealer, Dealing, protected, setting_failure
+from secbench.engine.dealing import Dealer, PreparedSetting, protected, setting_failure
 from secbench.engine.own_arguments import bound
 from secbench.engine.streams import TrialRandomness, seeded_rng
 from secbench.errors import InputError, at, brief
@@ -15,12 +15,12 @@ from secbench.model.instance import Instance
 from secbench.model.plugins import Tail, WeightLaw
 from secbench.model.setting import Deal, Setting, SettingFacts
 
-_PLAIN = Dealing()
+_PLAIN = PreparedSetting()
 
 
 def prepared(
     chosen: tuple[Setting, dict[str, Any]], instance: Instance, stream: int, is_shipped: bool
-) -> tuple[Dealing, tuple[str, ...]]:
+) -> tuple[PreparedSetting, tuple[str, ...]]:
     """Return how trials are dealt, and the advice on offer. The first deal shows both.
 
     An InputError from the setting refuses the experiment. Any other fault raises Failed.
@@ -39,7 +39,7 @@ def prepared(
         raise
     except (Exception, SystemExit) as error:
         raise Failed(setting_failure(setting.name, setting, error)) from None
-    dealing = Dealing(setting.name, given["order"], None, setting, arguments)
+    dealing = PreparedSetting(setting.name, given["order"], None, setting, arguments)
     try:
         Dealer(dealing, instance, stream, ()).checked(first)
         offered = _offered(setting, first)
@@ -50,14 +50,17 @@ def prepared(
         raise Failed(setting_failure(setting.name, setting, error)) from None
     gives = {"gives_weights": first.weights is not None, "gives_order": first.order is not None}
     if is_fixed and is_shipped:
-        return Dealing(setting.name, given["order"], first, **gives), offered  # type: ignore[arg-type]
+        return PreparedSetting(setting.name, given["order"], first, **gives), offered  # type: ignore[arg-type]
     if is_fixed:
         return replace(dealing, fixed=first, **gives), offered  # type: ignore[arg-type]
     return replace(dealing, **gives, tail=_tail(setting, arguments)), offered  # type: ignore[arg-type]
 
 
 def facts_of(
-    setting: Setting, given: dict[str, Any], dealing: Dealing = _PLAIN, advice: tuple[str, ...] = ()
+    setting: Setting,
+    given: dict[str, Any],
+    dealing: PreparedSetting = _PLAIN,
+    advice: tuple[str, ...] = (),
 ) -> SettingFacts:
     """Return what a guarantee function is told."""
     laws = {name: law for name, law in given.items() if isinstance(law, WeightLaw)}

@@ -8,13 +8,13 @@ import pytest
 from scipy.stats import kstest
 
 import secbench
-from secbench.engine.streams import deal
+from secbench.engine.streams import arrivals_of
 from secbench.engine.trials import play, replay
 from support.games import AWKWARD, K4, SHIPPED, chi_square_p, match_of, tally_of
 
 
 def dealt(n, start, stop):
-    return [np.asarray(part).reshape(-1, n) for part in deal(12345, n, start, stop)]
+    return [np.asarray(part).reshape(-1, n) for part in arrivals_of(12345, n, start, stop)]
 
 
 def test_orders_are_uniform():
