@@ -71,14 +71,3 @@ class Matroid:
 def _depth(cls: type, name: str) -> int:
     """Return how far up a class's ancestry an attribute is defined."""
     return next(depth for depth, base in enumerate(cls.__mro__) if name in vars(base))
-
-
-def greedy(matroid: Matroid, order: Iterable[int]) -> list[int]:
-    """Scan elements in this order, and keep what stays independent."""
-    members = matroid.independent_set()
-    kept = []
-    for e in order:
-        if members.can_add(e):
-            members.add(e)
-            kept.append(e)
-    return kept

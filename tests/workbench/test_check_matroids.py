@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 import secbench
+from secbench.model.axioms import axiom_faults
 from secbench.testing import assert_passes
-from secbench.workbench.check.axioms import axiom_faults
 from secbench.workbench.instances.battery import BATTERY
 from support.commands import cli, write
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from secbench.errors import InputError, describe
-from secbench.model.oracle import Oracle
+from secbench.model.axioms import fault_in_table, table_of
 
 MOST_ELEMENTS = 16
 
@@ -27,18 +27,15 @@ class RankTable(NamedTuple):
 def rank_table(n: int, is_independent: Callable[[list[int]], bool]) -> RankTable:
     """Ask about every set, and refuse what is too large or is no matroid."""
     refuse_many_elements(n)
-    sets: list[list[int]] = [[]]
-    for e in range(n):
-        sets += [[*members, e] for members in sets]
     try:
-        independent = np.array(list(map(Oracle(is_independent).ask, sets)))
+        independent = table_of(n, is_independent)
     except Exception as error:
         raise InputError(f"the matroid's is_independent failed: {describe(error)}") from error
     ranks = np.where(independent, subset_sums([1] * n), 0).astype(np.int8)
     for e in range(n):
         halves = ranks.reshape(-1, 2, 1 << e)
         np.maximum(halves[:, 0], halves[:, 1], out=halves[:, 1])
-    if fault := _broken_axiom(independent, ranks):
+    if fault := fault_in_table(independent):
         raise InputError(f"this is no matroid: {fault}. Mend its is_independent.")
     elements = [e for e in range(n) if ranks[1 << e]]
     return RankTable(ranks[masks_of(elements)], elements)
@@ -86,24 +83,3 @@ def prefix_ranks(ranks: Integers, sequences: Integers) -> Integers:
 def greedy_positions(ranks: Integers, sequences: Integers) -> NDArray[np.bool_]:
     """Say which positions of each sequence hold the elements of its greedy basis."""
     return np.diff(prefix_ranks(ranks, sequences), axis=-1, prepend=0) > 0
-
-
-def _broken_axiom(independent: NDArray[np.bool_], ranks: Integers) -> str:
-    n, masks = size_of(ranks), np.arange(len(ranks))
-    if not independent[0]:
-        return "the empty set is dependent"
-    for e in range(n):
-        if (bad := masks[independent & ~independent[masks & ~(1 << e)]]).size:
-            whole, part = members_of(bad[0]), members_of(bad[0] ^ 1 << e)
-            return f"{whole} is independent, but its subset {part} is not"
-    # The exchange axiom: the elements that cannot join an independent set hold no larger one.
-    sets = masks[independent]
-    spans = sets | sum(np.where(independent[sets | 1 << e], 0, 1 << e) for e in range(n))
-    if (bad := np.flatnonzero(ranks[spans] > ranks[sets])).size:
-        small, span = sets[bad[0]], spans[bad[0]]
-        larger = sets[(sets & ~span == 0) & (ranks[sets] > ranks[small])][0]
-        return (
-            f"{members_of(small)} and the larger {members_of(larger)} are independent, but no"
-            " element of the second can join the first"
-        )
-    return ""

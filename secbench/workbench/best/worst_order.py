@@ -16,7 +16,7 @@ from secbench.failure import Failure
 from secbench.limits import MAX_CELLS
 from secbench.loading.registry import Registry
 from secbench.model.instance import Instance
-from secbench.model.matroid import greedy
+from secbench.model.optimum import greedy
 from secbench.planning.cells import Cell
 from secbench.planning.choices import algorithm_choices
 from secbench.planning.experiment import Experiment, Table

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from secbench.engine.game import Game
 from secbench.engine.referee import Referee
 from secbench.errors import describe
+from secbench.model.axioms import shown
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
-from secbench.workbench.check.axioms import shown
 
 _WALKS = 40
 _MOST_ELEMENTS_A_WALK = 40

@@ -19,13 +19,13 @@ from secbench.failure import Failed
 from secbench.loading.dependencies import DependencyFinder
 from secbench.loading.packing import pack, unpack
 from secbench.loading.registry import Registry, load_registry
+from secbench.model.axioms import axiom_faults, largest_size_in_full
 from secbench.model.instance import Instance, weights_of
 from secbench.model.matroid import Matroid
 from secbench.planning.choices import InstanceChoice, instance_choices
 from secbench.planning.experiment import Table
 from secbench.planning.instances import build_instance
 from secbench.report.digits import counted
-from secbench.workbench.check.axioms import axiom_faults, largest_size_in_full
 from secbench.workbench.check.incremental import structure_faults
 from secbench.workbench.check.randomness import record_calls, watching
 from secbench.workbench.check.result import CheckResult
