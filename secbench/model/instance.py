@@ -90,6 +90,8 @@ class Instance:
 
     @cached_property
     def _basis(self) -> NDArray[np.intc]:
+        if self.weights is not None and self.weights.all():
+            return self.optimum
         order = range(self.n) if self.weights is None else self.order.tolist()
         return np.array(greedy(self.matroid, order), dtype=np.intc)
 

@@ -43,7 +43,7 @@ def test_a_random_table_gives_the_matroid_that_evaluate_plays():
         ([NeverAsked(3)], {}, "is_independent failed: AssertionError: it was asked"),
         ([paving(9, 4, "0134 1235 0246 0156 1247 0278 3458")], {}, "more than 50,000 weight"),
         ([{"generator": "complete-graph", "vertices": 6}], {}, "more than 50,000 weight"),
-        ([FromBases(4, [{0, 1}, {2, 3}])], {}, r"no matroid: \{0\} and the larger \{2, 3\}"),
+        ([FromBases(4, [{0, 1}, {2, 3}])], {}, r"no matroid: \{2\} and the larger \{0, 1\}"),
         (["K4"], {}, "is no instance"),
         ([{"generator": "hat", "claws": [1, 2]}], {}, "describe 2 matroids"),
         ([{"generator": "hut"}], {}, 'Did you mean "hat"'),
