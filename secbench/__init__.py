@@ -3,6 +3,7 @@
 import lazy_loader as _lazy_loader
 
 from secbench import compiled as _compiled  # noqa: F401 (chooses the engine before it loads)
+from secbench import moved as _moved  # noqa: F401 (serves the import paths of earlier releases)
 
 __version__ = "0.1.0"
 

@@ -1,3 +1,3 @@
 """The matroid families that ship with secbench."""
 
-import secbench  # noqa: F401 (chooses the engine before a compiled family loads)
+import secbench  # noqa: F401 (chooses the engine, and serves the import paths of earlier releases)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 import secbench
-from secbench_matroids.sum_set import SumSet
+from secbench_matroids.structures.sum_set import SumSet
 
 
 @secbench.matroid("direct-sum")

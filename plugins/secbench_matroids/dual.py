@@ -4,9 +4,9 @@ from array import array
 from collections.abc import Iterable, Sequence
 
 import secbench
-from secbench_matroids import rank_counters
 from secbench_matroids.direct_sum import DirectSum
-from secbench_matroids.dual_set import DualSet
+from secbench_matroids.structures import rank_counters
+from secbench_matroids.structures.dual_set import DualSet
 from secbench_matroids.truncation import TruncatedMatroid
 
 # A step of a DualSet is several steps of the set below, so a stack of them takes exponential time.

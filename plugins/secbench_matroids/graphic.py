@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias, runtime_checkable
 
 import secbench
 from secbench_matroids import reshaping
-from secbench_matroids.forest import Forest, Graph
+from secbench_matroids.structures.forest import Forest, Graph
 
 Edge: TypeAlias = tuple[Hashable, Hashable] | tuple[Hashable, Hashable, float]
 

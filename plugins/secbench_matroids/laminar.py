@@ -10,7 +10,7 @@ from annotated_types import Interval
 
 import secbench
 from secbench_matroids import reshaping
-from secbench_matroids.nested_counts import NestedCounts, SetTree
+from secbench_matroids.structures.nested_counts import NestedCounts, SetTree
 from secbench_matroids.subsets import check_subsets, in_braces
 
 

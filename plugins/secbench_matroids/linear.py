@@ -10,10 +10,15 @@ from typing import TypeAlias
 
 import secbench
 from secbench_matroids import reshaping
-from secbench_matroids.binary_tableau import BinaryTableau
 from secbench_matroids.fields import Field, characteristic, integer_vector, reduced
-from secbench_matroids.residues import Residues, deciding_primes
-from secbench_matroids.tableaux import DENSE_PRIME, DENSE_ROWS, DenseTableau, SparseTableau
+from secbench_matroids.structures.binary_tableau import BinaryTableau
+from secbench_matroids.structures.residues import Residues, deciding_primes
+from secbench_matroids.structures.tableaux import (
+    DENSE_PRIME,
+    DENSE_ROWS,
+    DenseTableau,
+    SparseTableau,
+)
 
 Entry: TypeAlias = int | float | str | Fraction
 

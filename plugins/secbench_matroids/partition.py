@@ -10,7 +10,7 @@ from pydantic import BeforeValidator
 
 import secbench
 from secbench_matroids import reshaping
-from secbench_matroids.block_heaps import BlockHeaps, Blocks
+from secbench_matroids.structures.block_heaps import BlockHeaps, Blocks
 
 
 def _not_listed_by_block(blocks: object) -> object:

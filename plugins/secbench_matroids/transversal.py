@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import secbench
 from secbench_matroids import reshaping
-from secbench_matroids.matching import Bipartite, Matching
+from secbench_matroids.structures.matching import Bipartite, Matching
 
 
 @secbench.matroid("transversal")

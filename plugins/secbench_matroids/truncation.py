@@ -7,8 +7,8 @@ from typing import Annotated
 from annotated_types import Ge
 
 import secbench
-from secbench_matroids.block_heaps import Blocks
-from secbench_matroids.truncated_set import TruncatedSet
+from secbench_matroids.structures.block_heaps import Blocks
+from secbench_matroids.structures.truncated_set import TruncatedSet
 
 
 @secbench.matroid("truncation")

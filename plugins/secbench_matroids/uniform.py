@@ -9,7 +9,7 @@ from annotated_types import Ge, Interval
 
 import secbench
 from secbench_matroids import reshaping
-from secbench_matroids.block_heaps import BlockHeaps, Blocks
+from secbench_matroids.structures.block_heaps import BlockHeaps, Blocks
 
 
 @secbench.matroid("uniform")

@@ -16,6 +16,7 @@ from pathlib import Path
 from secbench.loading import module_state
 from secbench.loading.installed import is_shipped, plugin_entry_points
 from secbench.loading.sources import LOCAL, Source, source_at
+from secbench.moved import MOVED
 
 
 @dataclass
@@ -65,6 +66,8 @@ class DependencyFinder:
 
     def _note(self, name: str, found: Dependencies) -> Iterable[str]:
         """Record one module, and return the modules to follow from it."""
+        if name in MOVED:
+            return [MOVED[name]]
         top = _top(name)
         if top == "__main__" or _is_ours(top):
             return ()
@@ -117,7 +120,8 @@ class DependencyFinder:
                 with suppress(ImportError):
                     base = resolve_name("." * level + (module or ""), package)
                     for member in (f"{base}.{alias.name}" for alias in names):
-                        yield member if self._locate(member) or self._binary(member) else base
+                        exists = member in MOVED or self._locate(member) or self._binary(member)
+                        yield member if exists else base
             case ast.Call(
                 func=ast.Attribute(attr="import_module") | ast.Name("import_module" | "__import__"),
                 args=[ast.Constant(str(module)), *_],

@@ -3,6 +3,7 @@
 import pickle
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -14,7 +15,7 @@ from secbench.loading.dependencies import DependencyFinder, locate, text_digest
 from secbench.loading.installed import is_shipped
 from secbench.loading.module_state import adopt
 from secbench.loading.pickling import pickled
-from secbench.loading.sources import LOCAL
+from secbench.loading.sources import LOCAL, Source
 
 
 class Packed(NamedTuple):
@@ -61,7 +62,7 @@ def unpack(payload: bytes) -> Any:
     """Return the packed object, once this process is known to have the same code for it."""
     local, folders, installed, states, watched, body = pickle.loads(payload)
     for name, digest in sorted(installed.items()):
-        source = locate(name)
+        source = _installed_source(name)
         if source is None:
             raise MissingCode(f"lacks the plugin module {name}")
         if text_digest(source.text) != digest:
@@ -76,6 +77,14 @@ def unpack(payload: bytes) -> Any:
             else:  # it may never be needed, and importing a user's module may do anything
                 LOCAL.after_import[name] = partial(_adopt, state)
     return pickle.loads(body)
+
+
+def _installed_source(name: str) -> Source | None:
+    if (source := locate(name)) is None and "." in name:
+        with suppress(ImportError):  # a package may add to its __path__ as it is imported
+            import_module(name.partition(".")[0])
+            return locate(name)
+    return source
 
 
 def _adopt(state: bytes, module: Any) -> None:

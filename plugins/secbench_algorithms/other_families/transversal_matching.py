@@ -5,6 +5,7 @@ from math import exp
 import secbench
 from secbench_algorithms.claims import InRandomOrder
 from secbench_algorithms.other_families.matched_basis import MatchedBasis
+from secbench_algorithms.other_families.matched_basis import match as match  # a released name
 
 P = exp(-1)
 

@@ -1,7 +1,7 @@
 cimport cython
 
 cimport secbench
-from secbench_matroids.block_heaps cimport BlockHeaps, Blocks
+from secbench_matroids.structures.block_heaps cimport BlockHeaps, Blocks
 
 cdef class TruncatedSet(secbench.IndependentSet):
     cdef secbench.IndependentSet _inner

@@ -9,6 +9,7 @@ from array import array
 from collections.abc import Sequence
 
 import secbench
+from secbench_matroids.structures.binary_tableau import BinaryTableau  # noqa: F401 (released here)
 
 DENSE_ROWS = 128
 DENSE_PRIME = 2**28  # so that a sum of DENSE_ROWS products fits in 63 bits

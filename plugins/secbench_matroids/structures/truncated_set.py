@@ -1,7 +1,7 @@
 """The incremental structure of a truncation."""
 
 import secbench
-from secbench_matroids.block_heaps import BlockHeaps, Blocks
+from secbench_matroids.structures.block_heaps import BlockHeaps, Blocks
 
 
 class TruncatedSet(secbench.IndependentSet):

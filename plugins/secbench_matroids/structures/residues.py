@@ -12,7 +12,7 @@ from math import prod
 
 import secbench
 from secbench_matroids.fields import is_prime
-from secbench_matroids.tableaux import DENSE_PRIME
+from secbench_matroids.structures.tableaux import DENSE_PRIME
 
 _MOST_PRIMES = 32  # each costs a copy of the matrix
 

@@ -1,0 +1,1 @@
+"""The incremental structures that make the families fast. Most are compiled."""
