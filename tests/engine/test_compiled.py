@@ -16,7 +16,8 @@ from secbench.compiled import active_engine
 pytestmark = pytest.mark.skipif(active_engine() != "compiled", reason="needs the compiled engine")
 
 PROBE = """
-import secbench_matroids.forest as forest, secbench.engine.game as game, secbench.compiled
+import secbench_matroids.structures.forest as forest
+import secbench.engine.game as game, secbench.compiled
 print(secbench.compiled.active_engine(), *(m.__file__.endswith(".py") for m in (forest, game)))
 """
 
@@ -41,7 +42,11 @@ def test_a_whole_build_is_used(copy):
 
 @pytest.mark.parametrize(
     "edited",
-    ["secbench/engine/game.py", "secbench/engine/referee.pxd", "secbench_matroids/forest.py"],
+    [
+        "secbench/engine/game.py",
+        "secbench/engine/referee.pxd",
+        "secbench_matroids/structures/forest.py",
+    ],
 )
 def test_an_edit_is_never_shadowed_by_a_stale_extension(edited, copy):
     with (copy / edited).open("a") as file:

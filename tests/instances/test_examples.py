@@ -34,8 +34,8 @@ def test_the_tables_in_the_manual_run(tmp_path, monkeypatch):
 
 
 def test_the_examples_in_the_families_docstrings_hold():
-    names = (module.name for module in pkgutil.iter_modules(secbench_matroids.__path__))
-    results = [doctest.testmod(import_module(f"secbench_matroids.{name}")) for name in names]
+    modules = pkgutil.walk_packages(secbench_matroids.__path__, "secbench_matroids.")
+    results = [doctest.testmod(import_module(module.name)) for module in modules]
     assert sum(result.attempted for result in results) >= len(families())
     assert not any(result.failed for result in results)
 

@@ -8,8 +8,8 @@ import pytest
 import secbench
 from secbench.engine.trials import replay
 from secbench_matroids.linear import LinearMatroid
-from secbench_matroids.residues import deciding_primes
-from secbench_matroids.truncated_set import TruncatedSet
+from secbench_matroids.structures.residues import deciding_primes
+from secbench_matroids.structures.truncated_set import TruncatedSet
 from support.churn import churn
 from support.families import FAMILIES, Bare, eliminated_rank
 from support.games import match_of
