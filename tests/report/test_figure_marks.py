@@ -172,13 +172,49 @@ def test_the_caption_says_when_trial_counts_differ(grid):
     assert "Each measurement has 300 trials." in caption and "differ" not in caption
 
 
-def test_intervals_that_would_overprint_are_set_apart(grid):
-    where = {"instance": "hat", "algorithm": "dynamic-thinning"}
-    figure = secbench.plot(grid, "sweep", x="instance.claws", where=where)
-    bars = figure.axes[0].collections
+def test_a_sweep_draws_every_point_at_its_own_x_even_where_series_coincide():
+    twins = [{"name": "singla", "label": label} for label in "ab"]
+    results = secbench.evaluate(twins, {"generator": "hat", "claws": [1, 2]}, trials=50)
+    figure = secbench.plot(results, "sweep", x="instance.claws", guarantees=False)
+    (ax,) = figure.axes
+    assert len(ax.collections) == 2 and "apart" not in figure.caption
+    assert all(mark.get_transform() == ax.transData for mark in [*ax.lines, *ax.collections])
+
+
+def test_elements_that_would_overprint_are_set_apart(grid):
+    where = {"instance": "uniform", "algorithm": "dynamic-thinning"}
+    figure = secbench.plot(grid, "elements", where=where)
+    bars = figure.axes[0].collections[::2]
     at = sorted(c.get_transform().transform(c.get_segments()[0])[0, 0] for c in bars)
     assert len(at) == 4 and min(np.diff(at)) * 72 / figure.dpi > bars[0].get_linewidth()[0]
     assert {c.get_segments()[0][0, 0] for c in bars} == {1} and "apart" in figure.caption
+
+
+def test_a_sweep_shows_given_lines_and_curves(grid):
+    lines = ["1/e", {"y": "p * (1 - p)", "label": "$5"}, 0.9, "log(-x)"]
+    where = {"instance": "uniform", "algorithm": "dynamic-thinning"}
+    figure = secbench.plot(grid, "sweep", x="algorithm.p", where=where, lines=lines)
+    (ax,) = figure.axes
+    level, curve, high = (line for line in ax.lines if line.get_zorder() == 1.9)
+    x, y = curve.get_data()
+    assert level.get_ydata()[0] == 1 / np.e and high.get_ydata()[0] == 0.9 < ax.get_ylim()[1]
+    assert (x[0], x[-1], len(x)) == (0.2, 0.8, 200) and y == pytest.approx(x * (1 - x))
+    assert {"1/e", r"\$5", "0.9"} < set(keys(figure)) and "the line log(-x)" in figure.caption
+
+
+@pytest.mark.parametrize(
+    ("lines", "complaint"),
+    [
+        ("2 p", "is no formula"),
+        ("q + 1", "cannot hold 'q'|cannot hold \"q\""),
+        ("open(x)", "cannot hold"),
+        ({"label": "a"}, "is no line"),
+        ([1] * 5, "can tell 4 apart"),
+    ],
+)
+def test_a_bad_line_is_refused(grid, lines, complaint):
+    with pytest.raises(secbench.InputError, match=f"lines: .*({complaint})"):
+        secbench.plot(grid, "sweep", x="algorithm.p", lines=lines)
 
 
 @pytest.mark.parametrize("hue", ["algorithm", "algorithm.p"])

@@ -65,7 +65,8 @@ def draw(results: Measurements, spec: FigureSpec, ax: Any = None) -> Drawing:
         texts: dict[str, Any] = {
             key: escaped(text) for key in FIGURE_TEXTS if (text := getattr(spec, key))
         }
-        spec = replace(spec, **texts)
+        lines = tuple(line._replace(label=escaped(line.label)) for line in spec.lines)
+        spec = replace(spec, **texts, lines=lines)
     if spec.kind == "heatmap":
         spec = with_rows(results.summary, spec, labels)
     cells = select(results.summary, spec, labels)

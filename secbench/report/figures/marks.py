@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib import ticker
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.lines import Line2D
@@ -55,34 +54,32 @@ def draw_series(ax: Axes, series: list[Series]) -> dict[int, Line2D]:
 
 def draw_intervals(
     ax: Axes, places: Any, rows: pd.DataFrame, colour: str, sideways: bool = False
-) -> list[Artist]:
+) -> None:
     """Draw the intervals of points. One without an end leaves the panel, as an arrow."""
     places, value, low, high = (
         np.asarray(values, float) for values in (places, rows["value"], rows["low"], rows["high"])
     )
-    artists: list[Artist] = []
     if (known := ~np.isnan(low + 0 * value)).any():
         ends = (np.where(np.isinf(end), value, end)[known] for end in (low, high))
         lines = ax.hlines if sideways else ax.vlines
-        artists.append(lines(places[known], *ends, color=colour, linewidth=0.7, zorder=2.5))
+        lines(places[known], *ends, color=colour, linewidth=0.7, zorder=2.5)
     frame = ax.get_yaxis_transform() if sideways else ax.get_xaxis_transform()
     arrow = {"arrowstyle": "<-", "color": colour, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
     for edge, endless in enumerate((np.isinf(low), np.isinf(high))):
         for place, start in zip(places[endless], value[endless], strict=True):
             tail, head = oriented(place, start, sideways), oriented(place, edge, sideways)
-            artists.append(ax.annotate("", tail, head, textcoords=frame, arrowprops=arrow))
-    return artists
+            ax.annotate("", tail, head, textcoords=frame, arrowprops=arrow)
 
 
 def ring_refuted(
     ax: Axes, places: Any, rows: pd.DataFrame, keys: Keys, sideways: bool = False
-) -> list[Line2D]:
+) -> None:
     refuted = rows["refuted"].to_numpy(dtype=bool)
     if not refuted.any():
-        return []
+        return
     keys["refuted"] = mark_key(**REFUTED)
     point = oriented(np.asarray(places)[refuted], rows["value"][refuted], sideways)
-    return ax.plot(*point, color=INK, zorder=4, **REFUTED)
+    ax.plot(*point, color=INK, zorder=4, **REFUTED)
 
 
 def oriented(place: Any, value: Any, sideways: bool) -> tuple[Any, Any]:

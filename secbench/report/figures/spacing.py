@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.text import Annotation
 from matplotlib.transforms import ScaledTranslation, Transform
 
 _MARKER = 0.03  # about a marker's height, as a share of its panel's
@@ -50,7 +49,8 @@ def dodge(
 ) -> bool:
     """Shift series apart if any two of their points or intervals touch, and return whether.
 
-    A series is its points (x, value, low and high), and the artists that show them.
+    A series is its points (x, value, low and high), and the artists that show them. This is
+    for axes of places only: along a number, a shift would make equal curves look different.
     """
     spans = [_spans(ax, points) for points, _ in series]
     touching = {n for pair in combinations(range(len(spans)), 2) for n in _touching(spans, *pair)}
@@ -62,11 +62,7 @@ def dodge(
     for order, number in enumerate(sorted(touching)):
         shift = _sideways(ax, step * (order - (len(touching) - 1) / 2))
         for artist in series[number][1]:
-            if isinstance(artist, Annotation):
-                artist.xycoords = ax.transData + shift
-                artist.anncoords = ax.get_xaxis_transform() + shift
-            else:
-                artist.set_transform(ax.transData + shift)
+            artist.set_transform(ax.transData + shift)
     return True
 
 

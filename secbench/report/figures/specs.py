@@ -1,16 +1,18 @@
 """The keys of a [[figures]] table."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from numbers import Real
+from typing import Annotated, Any, NamedTuple
 
 from annotated_types import Interval
 
+from secbench.arithmetic import check_formula
 from secbench.errors import InputError, at, brief, suggest
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import refuse_unknown_keys
-from secbench.report.figures.columns import value_text
+from secbench.report.figures.columns import short_name, value_text
 
 SHARES = ("weight_fraction", "min_probability", "competitive_ratio")
 COSTS = ("queries_mean", "queries_max", "seconds_per_trial")
@@ -21,10 +23,10 @@ _COMMON_KEYS = ("kind", "name", "title", "where", "size", "x_label", "y_label", 
 _SERIES_KEYS = ("hue", "facets", "colours", "markers")
 _OWN_KEYS = {
     "comparison": ("x", "y", *_SERIES_KEYS, "log_y", "guarantees"),
-    "sweep": ("x", "y", *_SERIES_KEYS, "log_x", "log_y", "guarantees"),
+    "sweep": ("x", "y", *_SERIES_KEYS, "log_x", "log_y", "guarantees", "lines"),
     "elements": (*_SERIES_KEYS, "log_x", "log_y", "guarantees"),
     "arrivals": _SERIES_KEYS,
-    "cost": ("x", "y", *_SERIES_KEYS, "log_x", "log_y", "guarantees"),
+    "cost": ("x", "y", *_SERIES_KEYS, "log_x", "log_y", "guarantees", "lines"),
     "heatmap": ("x", "y", "rows", "facets"),
     "paired": ("x", "y", *_SERIES_KEYS, "baseline"),
 }
@@ -38,6 +40,14 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     "paired": {"x": "instance", "y": "weight_fraction"},
 }
 _INCHES = Parameter("size", Annotated[float, Interval(ge=1.5, le=20)])
+_MOST_LINES = 4
+
+
+class GivenLine(NamedTuple):
+    """A line or curve that a sweep shows beside its points."""
+
+    formula: str
+    label: str
 
 
 @dataclass(frozen=True)
@@ -63,6 +73,12 @@ class FigureSpec:
     guarantees: bool = True
     colours: dict[str, str] | list[str] = field(default_factory=dict)
     markers: dict[str, str] | list[str] = field(default_factory=dict)
+    lines: tuple[GivenLine, ...] = ()
+
+    @property
+    def variables(self) -> list[str]:
+        """The names by which a line's formula may call the number on the x axis."""
+        return ["x", short_name(self.x)]
 
     @property
     def over_instances(self) -> bool:
@@ -101,6 +117,9 @@ def spec_from(table: Mapping[str, Any], count_queries: bool) -> FigureSpec:
     spec = FigureSpec(**values)
     if kind == "sweep" and not spec.x:
         raise InputError('a sweep needs the key "x", such as x = "algorithm.p" or x = "n".')
+    with at("lines"):
+        for line in spec.lines:
+            check_formula(line.formula, spec.variables)
     if spec.y.startswith("queries") and not count_queries:
         raise InputError(
             f'y: "{spec.y}" needs counted queries. Put count_queries = true at the top of the'
@@ -116,6 +135,8 @@ def _checked(key: str, value: Any, kind: str) -> Any:
         return _for_each_series(value, _colour if key == "colours" else _marker)
     if key == "size":
         return _size(value)
+    if key == "lines":
+        return _lines(value if isinstance(value, list | tuple) else [value])
     if key == "where":
         return dict(_conditions(value))
     if key == "facets":
@@ -174,6 +195,23 @@ def _size(value: Any) -> str | tuple[float, float]:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise InputError('give "one-column", "two-column", or [width, height] in inches.')
     return _INCHES.validated(value[0]), _INCHES.validated(value[1])
+
+
+def _lines(given: Sequence[Any]) -> tuple[GivenLine, ...]:
+    if len(given) > _MOST_LINES:
+        raise InputError(f"there are {len(given)}, and a figure can tell {_MOST_LINES} apart.")
+    lines = []
+    for one in given:
+        table = one if isinstance(one, Mapping) else {"y": one}
+        refuse_unknown_keys(table, {"y", "label"})
+        if isinstance(y := table.get("y"), bool) or not isinstance(y, str | Real):
+            raise InputError(
+                f'{brief(one)} is no line. Give a number, a formula such as "1/e", or a table such'
+                ' as { y = "1/e", label = "best possible" }.'
+            )
+        label = Parameter("label", str).validated(table.get("label", value_text(y)))
+        lines.append(GivenLine(str(y), label))
+    return tuple(lines)
 
 
 def _conditions(table: Any, prefix: str = "") -> Iterator[tuple[str, list[Any]]]:

@@ -59,11 +59,16 @@ def check_mathematics(labels: Iterable[str], figures: Iterable[Mapping[str, Any]
 
 
 def check_texts(figure: Mapping[str, Any]) -> None:
-    """Refuse bad mathematics in one figure's title and axis labels."""
+    """Refuse bad mathematics in one figure's title, axis labels and lines."""
     for key in FIGURE_TEXTS:
         if isinstance(figure.get(key), str):
             with at(key):
                 split(figure[key])
+    lines = figure.get("lines")
+    for line in lines if isinstance(lines, list | tuple) else [lines]:
+        if isinstance(line, Mapping) and isinstance(line.get("label"), str):
+            with at("lines"):
+                split(line["label"])
 
 
 class Labels:

@@ -1,15 +1,15 @@
 """A table as booktabs LaTeX, in pieces that each fit a page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from functools import lru_cache
+from itertools import groupby, product
 from math import ceil
 from typing import NamedTuple
 
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Labels, Piece
 from secbench.report.tables.latex import LETTER_MACRO, latex_text
 from secbench.report.tables.table import Entry, Line, Table, indents
-from secbench.report.tables.wrapping import latex_line, width_of, wrapped
 
 # Widths count digits of a 9-point font, and heights count lines.
 _PAGE_WIDTH = 100  # a little under 6.5 in
@@ -18,6 +18,17 @@ _GAP = 1.75
 _STUB_WIDTHS = (30, 23, 17)
 _NAME_WIDTH = 11
 _SMALLER, _BOLDER = 0.87, 1.16
+_LONGEST_NAME = 100
+_WIDTHS = {  # estimates, for Computer Modern
+    **dict.fromkeys("il.,:;![]'|", 0.56),
+    **dict.fromkeys(" -fj", 0.67),
+    **dict.fromkeys("()trsI", 0.79),
+    **dict.fromkeys("cez", 0.89),
+    **dict.fromkeys("0123456789ago/∗†‡", 1.0),
+    **dict.fromkeys("bdhnpukqvxy", 1.12),
+    **dict.fromkeys("MW…—∞", 2.1),
+    **dict.fromkeys("m%#", 1.67),
+}
 _APART = r"\noalign{\vskip2pt}"
 _SHRINK_TO_FIT = (
     r"\ifdefined\resizebox\ifdim\wd0>\linewidth"
@@ -112,8 +123,8 @@ class _Layout:
         yield _joined(block)
 
     def _title(self, title: str, columns: int) -> _Set:
-        lines = wrapped([self.table.section_prefix, *self.labels.pieces(title)], _PAGE_WIDTH * 0.8)
-        text = _one_above_another([latex_line(line) for line in lines], "t")
+        lines = _wrapped([self.table.section_prefix, *self.labels.pieces(title)], _PAGE_WIDTH * 0.8)
+        text = _one_above_another([_latex_line(line) for line in lines], "t")
         return _Set(rf"\multicolumn{{{columns}}}{{@{{}}l}}{{\itshape {text}}} \\", 0, len(lines))
 
     def _line(self, line: Line, place: str = "t") -> list[_Set]:
@@ -127,9 +138,9 @@ class _Layout:
         ]
 
     def _name(self, entry: Entry, width: float, place: str) -> _Set:
-        lines = wrapped(self.labels.pieces(entry.text), width)
-        code = _one_above_another([latex_line(line) for line in lines], place)
-        return _Set(code, max(map(width_of, lines)), len(lines))
+        lines = _wrapped(self.labels.pieces(entry.text), width)
+        code = _one_above_another([_latex_line(line) for line in lines], place)
+        return _Set(code, max(map(_width_of, lines)), len(lines))
 
 
 def _value(entry: Entry, indent: str, below: bool) -> _Set:
@@ -139,11 +150,11 @@ def _value(entry: Entry, indent: str, below: bool) -> _Set:
     code = rf"{{\bfseries\boldmath {code}}}" if entry.bold else code
     code = rf"\phantom{{{latex_text(indent)}}}{code}" if indent else code
     code += latex_text(entry.marks).replace(r"$\ast$", r"$^\ast$")
-    width = width_of(indent + text + entry.marks) * (_BOLDER if entry.bold else 1)
+    width = _width_of(indent + text + entry.marks) * (_BOLDER if entry.bold else 1)
     if not below:
         return _Set(code, width, 1)
     code = _one_above_another([code, rf"{{\scriptsize {latex_text(entry.detail)}}}"], "t")
-    return _Set(code, max(width, width_of(entry.detail) * _SMALLER), 2)
+    return _Set(code, max(width, _width_of(entry.detail) * _SMALLER), 2)
 
 
 def _one_above_another(lines: list[str], place: str) -> str:
@@ -177,3 +188,41 @@ def _file(blocks: list[str], columns: int, caption: str) -> str:
         _SHRINK_TO_FIT + r"\endgroup",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _width_of(letters: Iterable[Piece]) -> float:
+    """Return the printed width of a text, or of its letters and formulas."""
+    return sum(
+        _letter_width(letter) if isinstance(letter, str) else 1.15 * _width_of(letter.plain)
+        for letter in letters
+    )
+
+
+def _wrapped(pieces: Sequence[Piece], width: float) -> list[list[Piece]]:
+    """Return a name's lines, each as letters and formulas. A formula is never broken."""
+    letters: list[Piece] = []
+    for piece in pieces:
+        letters += list(piece) if isinstance(piece, str) else [piece]
+    if len(letters) > _LONGEST_NAME:
+        letters[_LONGEST_NAME - 41 : -40] = ["…"]
+    lines = []
+    while len(letters) > 1 and _width_of(letters) > width:
+        ends = [end for end in range(1, len(letters)) if _width_of(letters[:end]) <= width] or [1]
+        breaks = [end for end in ends if letters[end] == " " or letters[end - 1] in ("-", "/", "_")]
+        end = (breaks or ends)[-1]
+        lines.append(letters[:end])
+        letters = letters[end + (letters[end] == " ") :]
+    return [*lines, letters]
+
+
+def _latex_line(letters: Iterable[Piece]) -> str:
+    parts = []
+    for is_text, run in groupby(letters, lambda letter: isinstance(letter, str)):
+        texts = [letter if isinstance(letter, str) else f"${letter.latex}$" for letter in run]
+        parts.append(latex_text("".join(texts)) if is_text else "".join(texts))
+    return "".join(parts)
+
+
+@lru_cache(maxsize=4096)
+def _letter_width(letter: str) -> float:
+    return 8 if "secbenchletter" in latex_text(letter) else _WIDTHS.get(letter, 1.56)

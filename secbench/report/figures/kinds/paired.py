@@ -8,7 +8,7 @@ import pandas as pd
 from secbench.analysis.paired import paired_differences
 from secbench.analysis.results import Measurements
 from secbench.report.figures import marks
-from secbench.report.figures.kinds.groups import Groups
+from secbench.report.figures.kinds.comparison import Groups
 from secbench.report.figures.panels import Drawn, Panels
 from secbench.report.figures.points import points_of, table_behind
 from secbench.report.figures.selection import PLACE, seeing

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from secbench.analysis.results import Measurements
+from secbench.arithmetic import value_of
 from secbench.report.figures import marks, spacing
 from secbench.report.figures.captions import listed, on_intervals
 from secbench.report.figures.columns import short_name
@@ -26,6 +26,7 @@ from secbench.report.figures.wrapping import fitted
 from secbench.report.mathematics import escaped
 
 _JOINING: dict[str, Any] = {"linestyle": "-", "linewidth": 0.7}
+_GIVEN_DASHES = ((0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
 
 def sweep(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
@@ -50,7 +51,9 @@ def sweep(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
     for ax in panels.axes:  # only now, since seaborn would send the values through the scale
         ax.set(**{f"{axis}scale": "log" for axis in "xy" if getattr(spec, f"log_{axis}")})
         ax.grid(True)
-    shifted = [one.spread() for one in curves]
+    for ax, one in zip(panels.axes, curves, strict=True):
+        _draw_given_lines(ax, one.span, panels)
+        spacing.draw_tags(ax, one.tags)
     for ax in panels.axes:
         marks.label_numbers(ax.xaxis, whole=bool((drawn["x"].dropna() % 1 == 0).all()))
         marks.label_numbers(ax.yaxis)
@@ -67,7 +70,6 @@ def sweep(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
     if drawn["claim"].notna().any():
         tagged = ", and ends in a hollow copy of its marker" * any(one.tags for one in curves)
         caption.append(f"A dashed line joins the guarantees of a series{tagged}.")
-    caption += [spacing.SHIFTED] * any(shifted)
     labels = spec.axis_labels(column_label(spec.x, rows), measure_label(spec, rows))
     return Drawn(table_behind(rows, spec), " ".join(caption), labels)
 
@@ -80,6 +82,25 @@ def _with_references(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     reference = alone & rows["panel"].isin(rows.loc[placed, "panel"])
     unplaced = lacking & ~reference & (rows["absent"] == "")
     return rows.assign(absent=rows["absent"].mask(unplaced, f"no {escaped(short_name(column))}"))
+
+
+def _draw_given_lines(ax: Axes, span: tuple[float, float], panels: Panels) -> None:
+    spec = panels.spec
+    x = (np.geomspace if spec.log_x else np.linspace)(*span, 200)
+    for line, dashes in zip(spec.lines, _GIVEN_DASHES, strict=False):
+        y = value_of(line.formula, dict.fromkeys(spec.variables, x))
+        style: dict[str, Any] = {"color": FAINT, "linewidth": 0.9, "linestyle": dashes}
+        shown = np.where(np.isfinite(y) & ((y > 0) | (not spec.log_y)), y, np.nan)
+        if np.isnan(shown).all():
+            panels.notes.append(f"Not drawn (no value on this scale): the line {line.label}.")
+        elif shown.ndim:
+            ax.plot(x, shown, zorder=1.9, **style)
+        else:
+            ax.axhline(float(shown), zorder=1.9, **style)
+            ax.update_datalim([(span[0], shown)], updatex=False)
+        if not np.isnan(shown).all():
+            panels.keys[line.label] = marks.mark_key(**style)
+    ax.autoscale_view()
 
 
 def _share_a_guarantee(rows: pd.DataFrame) -> bool:
@@ -101,7 +122,7 @@ class _Curves:
     ) -> None:
         self._panels, self._ax = panels, ax
         self.tags: list[Tag] = []
-        self._series: list[tuple[pd.DataFrame, list[Artist]]] = []
+        self.span = rows["x"].min(), rows["x"].max()
         points = []
         if shared := len(styles) > 1 and _share_a_guarantee(rows):
             self._draw_guarantees(
@@ -113,26 +134,19 @@ class _Curves:
                 self._draw_reference(row, style)
             cells = own[own["x"].notna()].sort_values("x")
             drawn = cells[cells["absent"] == ""]
-            artists = marks.draw_intervals(ax, drawn["x"], drawn, style.colour)
-            artists += marks.ring_refuted(ax, drawn["x"], drawn, panels.keys)
+            marks.draw_intervals(ax, drawn["x"], drawn, style.colour)
+            marks.ring_refuted(ax, drawn["x"], drawn, panels.keys)
             if not shared:
                 self._draw_guarantees(cells, style.colour, style if len(styles) > 1 else None)
             if joined and len(drawn):  # the line breaks at a cell that has no point
                 values = cells["value"].where(cells["absent"] == "")
-                artists += ax.plot(cells["x"], values, color=style.colour, zorder=2.2, **_JOINING)
+                ax.plot(cells["x"], values, color=style.colour, zorder=2.2, **_JOINING)
             size = 4.0 if len(cells) <= 30 else 2.5
             points.append(marks.Series(drawn["x"], drawn["value"], style.points(size)))
-            self._series.append((drawn, artists))
-        for number, line in marks.draw_series(ax, points).items():
-            self._series[number][1].append(line)
+        marks.draw_series(ax, points)
         spec = panels.spec
         if spec.y.startswith("queries") and spec.x in ("n", "instance.n") and spec.guarantees:
             self._draw_query_bound(rows["x"].dropna())
-
-    def spread(self) -> bool:
-        """Place what depends on the axes' limits, and return whether any series was shifted."""
-        spacing.draw_tags(self._ax, self.tags)
-        return spacing.dodge(self._ax, self._series, self._panels.panel_width)
 
     def _draw_reference(self, row: dict[Any, Any], style: SeriesStyle) -> None:
         ax = self._ax
