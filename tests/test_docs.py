@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+import secbench
 from support.commands import ROOT, cli, write
 from support.games import SHIPPED
 from support.grids import summary_in
@@ -54,3 +55,14 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_index_lists_every_page():
+    index = (ROOT / "docs/index.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^\| \[.*?\]\((.*?)\)", index, re.MULTILINE)
+    assert sorted([*listed, "index.md"]) == [page.name for page in PAGES[1:]]
+
+
+def test_the_api_page_lists_every_public_name():
+    text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^\| `(\w+)` \|", text, re.MULTILINE)) == set(secbench.__all__)
