@@ -14,10 +14,10 @@ from secbench.analysis.results import FAILED
 from secbench.errors import InputError, at, brief
 from secbench.execution.cluster import ClusterPool
 from secbench.execution.folder import check_folder, claimed, default_folder
-from secbench.execution.guard import WorkerGuard
 from secbench.execution.playing import play_plan, quoted, records_in
 from secbench.execution.pools import InProcess, LocalPool, Pool, checked_jobs
 from secbench.execution.store import STORE_FILE, Store
+from secbench.execution.worker_guard import WorkerGuard
 from secbench.loading.registry import Registry, load_registry
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid

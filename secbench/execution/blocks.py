@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from secbench.engine.tally import Tally
 from secbench.engine.trials import Match, play
-from secbench.execution import worker
+from secbench.execution.worker import process
 from secbench.failure import Failure
 from secbench.loading import inputs
 
@@ -30,7 +30,7 @@ class Block(NamedTuple):
 Job: TypeAlias = dict[int, Block]  # what one joblib call plays, by numbers that its answers bear
 
 
-def tasks_of(job: Job) -> tuple[dict[int, worker.Task], dict[str, bytes]]:
+def tasks_of(job: Job) -> tuple[dict[int, process.Task], dict[str, bytes]]:
     """Return a job as it travels: its tasks, and each packed object that they name, once."""
     tasks = {}
     payloads: dict[str, bytes] = {}
@@ -38,14 +38,14 @@ def tasks_of(job: Job) -> tuple[dict[int, worker.Task], dict[str, bytes]]:
         assert cell.match is not None
         parts = {part.digest: part.payload for part in cell.packed}
         watched = frozenset().union(*(part.watched for part in cell.packed))
-        tasks[number] = worker.Task(_play, tuple(parts), (cell.match.stream, watched, *span))
+        tasks[number] = process.Task(_play, tuple(parts), (cell.match.stream, watched, *span))
         payloads |= parts
     return tasks, payloads
 
 
 def _play(*arguments: Any) -> Outcome:
     *parts, stream, watched, start, stop, seconds = arguments
-    outcome = play(Match.from_parts(parts, stream), start, stop, seconds, worker.activity)
+    outcome = play(Match.from_parts(parts, stream), start, stop, seconds, process.activity)
     if isinstance(outcome, Tally):
         outcome.inputs = inputs.read_by(watched)
     return outcome

@@ -33,7 +33,7 @@ def remote_function() -> Callable[..., bytes | str]:
             version = metadata.version("secbench")
             digest = import_module("secbench.loading.dependencies").engine_digest()
             engine = import_module("secbench.compiled").active_engine()
-            supervisor = import_module("secbench.execution.supervisor").supervisor_of(run)
+            supervisor = import_module("secbench.execution.worker.supervisor").supervisor_of(run)
         except Exception as error:
             return f"{worker} cannot import secbench ({error}). {install}"
         if (version, digest) != wanted[:2]:

@@ -11,7 +11,7 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from secbench.errors import at
 from secbench.execution.blocks import Job, Outcome, tasks_of
-from secbench.execution.supervisor import Supervisor
+from secbench.execution.worker.supervisor import Supervisor
 from secbench.limits import MAX_JOBS
 from secbench.model.parameters import Parameter
 

@@ -13,7 +13,7 @@ import pytest
 
 import secbench
 from secbench.execution.folder import claimed
-from secbench.execution.stack_dump import place_in_dump
+from secbench.execution.worker.supervisor import place_in_dump
 from support.commands import cli, cli_process, write
 from support.grids import THINNING, UNIFORM, install, plugin_text, summary_in, table, with_plugin
 
@@ -64,7 +64,7 @@ def test_a_hang_names_its_line_without_signals_and_beside_other_threads(
         time.sleep(999)
     """
     file = with_plugin(tmp_path, "hangs", body, "trials = 1\ntimeout = 1", UNIFORM)
-    monkeypatch.setattr("secbench.execution.worker_handle._STOPPING_SECONDS", 60)
+    monkeypatch.setattr("secbench.execution.worker.supervisor._STOPPING_SECONDS", 60)
     with pytest.warns(RuntimeWarning, match=r"\(at hangs.py:8\)"):
         secbench.run(file, out=tmp_path / "out", jobs=1)
 

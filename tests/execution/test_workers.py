@@ -9,8 +9,8 @@ from contextlib import closing, suppress
 import psutil
 import pytest
 
-from secbench.execution.supervisor import Supervisor
-from secbench.execution.worker import Task
+from secbench.execution.worker.process import Task
+from secbench.execution.worker.supervisor import Supervisor
 from support.grids import is_gone, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's process control")
@@ -30,11 +30,11 @@ def execute(supervisor, code):
 
 def test_workers_that_exited_while_idle_are_not_given_tasks(supervisor, tmp_path):
     meet_and_tire = f"""if True:
-        import os, time, secbench.execution.worker
+        import os, time, secbench.execution.worker.process
         open({str(tmp_path)!r} + f"/{{os.getpid()}}", "w").close()
         while len(os.listdir({str(tmp_path)!r})) < 3:
             time.sleep(0.02)
-        secbench.execution.worker._IDLE_SECONDS = 0.1
+        secbench.execution.worker.process._IDLE_SECONDS = 0.1
     """
     threads = [threading.Thread(target=execute, args=(supervisor, meet_and_tire)) for _ in range(3)]
     for thread in threads:
@@ -77,7 +77,7 @@ def test_a_worker_stuck_in_a_c_call_ends_with_a_killed_driver():
     # PyDLL keeps the interpreter's lock, and the shell speaks only once the call has begun.
     stuck = "import ctypes; ctypes.PyDLL(None).system(b'echo stuck; exec sleep 999')"
     program = (
-        "from secbench.execution.supervisor import Supervisor, Task\n"
+        "from secbench.execution.worker.supervisor import Supervisor, Task\n"
         f"Supervisor().run(Task(exec, (), ({stuck!r}, {{}})), {{}}, 999)"
     )
     with subprocess.Popen([sys.executable, "-c", program], stderr=subprocess.PIPE) as driver:
@@ -88,3 +88,21 @@ def test_a_worker_stuck_in_a_c_call_ends_with_a_killed_driver():
             driver.kill()
     assert len(started) >= 2
     wait_until(lambda: all(map(is_gone, started)), "the worker and its child have ended")
+
+
+def test_a_driver_that_is_killed_while_its_worker_starts_leaves_no_file(tmp_path):
+    program = (
+        "import os; from secbench.execution.worker.supervisor import WorkerHandle\n"
+        "worker = WorkerHandle(); os.kill(os.getpid(), 9)"
+    )
+    env = os.environ | {"TMPDIR": str(tmp_path)}
+    assert subprocess.run([sys.executable, "-c", program], env=env).returncode == -9
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_driver_without_standard_input_has_workers():
+    program = (
+        "import os; from secbench.execution.worker.supervisor import Supervisor, Task\n"
+        "os.close(0); print(Supervisor().run(Task(abs, (), (-3,)), {}, 180))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program]) == b"3\n"

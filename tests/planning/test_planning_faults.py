@@ -66,7 +66,7 @@ def test_an_exit_fails_its_own_cell_with_the_line(user, tmp_path):
     "user", ["generator", *(pytest.param(u, marks=pytest.mark.slow) for u in list(USES)[1:])]
 )
 def test_a_hang_fails_its_own_cell_with_the_line(user, tmp_path, monkeypatch):
-    monkeypatch.setattr("secbench.execution.guard._LEAST_SECONDS", 0)
+    monkeypatch.setattr("secbench.execution.worker_guard._LEAST_SECONDS", 0)
     with pytest.warns(RuntimeWarning, match="1 of 2 cells failed"):
         summary = run(tmp_path, "while True: pass", USES[user], "timeout = 4").summary
     assert summary["status"].tolist() == ["ok", "timeout"]

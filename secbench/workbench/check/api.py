@@ -9,7 +9,7 @@ from typing import Any
 
 from secbench import progress
 from secbench.errors import InputError, at
-from secbench.execution.guard import WorkerGuard
+from secbench.execution.worker_guard import WorkerGuard
 from secbench.failure import Failed
 from secbench.loading.kinds import Kind
 from secbench.planning.experiment import TRIALS

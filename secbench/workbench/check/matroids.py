@@ -14,7 +14,7 @@ import cloudpickle
 
 from secbench import progress
 from secbench.errors import InputError, describe
-from secbench.execution.supervisor import in_fresh_worker
+from secbench.execution.worker.supervisor import in_fresh_worker
 from secbench.failure import Failed
 from secbench.loading.dependencies import DependencyFinder
 from secbench.loading.packing import pack, unpack

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from secbench.engine.streams import TrialRandomness, digest
 from secbench.engine.trials import Match, Replay, replay
-from secbench.execution.supervisor import in_fresh_worker
+from secbench.execution.worker.supervisor import in_fresh_worker
 from secbench.failure import Failed
 from secbench.loading.packing import unpack
 from secbench.workbench.check.randomness import RandomCall, record_calls, watching

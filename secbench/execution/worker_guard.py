@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from secbench.errors import InputError, describe
-from secbench.execution.supervisor import Supervisor
-from secbench.execution.worker import Task
+from secbench.execution.worker.process import Task
+from secbench.execution.worker.supervisor import Supervisor
 from secbench.failure import Failed, Failure
 from secbench.loading import inputs
 from secbench.loading.dependencies import DependencyFinder

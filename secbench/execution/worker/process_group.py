@@ -17,9 +17,10 @@ class ProcessGroup:
     On Linux and Windows, the system ends the group when the parent dies, even in a C call.
     """
 
-    def __init__(self, command: Sequence[str], env: Mapping[str, str]) -> None:
+    def __init__(self, command: Sequence[str], env: Mapping[str, str], files: list[int]) -> None:
+        """The process inherits the open `files`, except on Windows."""
         self.process, end_group = _start(
-            command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            command, files, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )
         self._to_do_once = [end_group]  # later, the group's number may be another's
 
@@ -52,7 +53,7 @@ if sys.platform == "win32":
     _kernel = ctypes.WinDLL("kernel32")
     _kernel.CreateJobObjectW.restype = _kernel.OpenProcess.restype = HANDLE
 
-    def _start(command: Sequence[str], **options: Any) -> _Start:
+    def _start(command: Sequence[str], files: list[int], **options: Any) -> _Start:
         flags = subprocess.CREATE_NEW_PROCESS_GROUP
         process = subprocess.Popen(command, creationflags=flags, **options)
         # Where a step is refused, the process runs outside the job, and is still killed by itself.
@@ -69,11 +70,11 @@ if sys.platform == "win32":
 else:
     import fcntl
 
-    def _start(command: Sequence[str], **options: Any) -> _Start:
+    def _start(command: Sequence[str], files: list[int], **options: Any) -> _Start:
         theirs, ours = os.pipe()
         try:
             process = subprocess.Popen(
-                command, start_new_session=True, pass_fds=[theirs], **options
+                command, start_new_session=True, pass_fds=[theirs, *files], **options
             )
             _kill_when_closed(theirs, process.pid)
         except BaseException:

@@ -15,12 +15,10 @@ import threading
 from collections.abc import Callable, Iterator, MutableSequence
 from contextlib import suppress
 from inspect import isgenerator
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO, Any, NamedTuple
 
 from secbench.errors import describe
-from secbench.execution.pipes import forward_messages, send
 from secbench.failure import Failed, Failure
 from secbench.loading.packing import MissingCode, unpack
 from secbench.loading.spawning import share_with_spawned_processes
@@ -42,6 +40,24 @@ class Task(NamedTuple):
     function: Callable[..., Any]
     objects: tuple[str, ...] = ()
     arguments: tuple[Any, ...] = ()
+
+
+def send(pipe: IO[bytes], message: object) -> None:
+    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    pipe.write(len(data).to_bytes(8, "little"))
+    pipe.write(data)
+    pipe.flush()
+
+
+def forward_messages(pipe: IO[bytes], inbox: SimpleQueue[bytes | None]) -> None:
+    """Queue each pickled message until the other end closes, and then queue None."""
+    with pipe:
+        while size := int.from_bytes(pipe.read(8), "little"):
+            data = pipe.read(size)
+            if len(data) < size:
+                break
+            inbox.put(data)
+    inbox.put(None)
 
 
 def _replies(task: Task, held: dict[str, Any]) -> Iterator[tuple[bool, Any]]:
@@ -103,21 +119,26 @@ def _listen(requests: IO[bytes], inbox: SimpleQueue[bytes | None], stacks: int) 
         os._exit(0)
 
 
+def _opened(name: str) -> int:
+    """Return a temporary file of the supervisor's. Only on Windows has it a name, and no number."""
+    if sys.platform == "win32":
+        return os.open(name, os.O_RDWR | os.O_BINARY | os.O_TEMPORARY)
+    os.set_inheritable(int(name), False)
+    return int(name)
+
+
 def main(activity_file: str, stacks_file: str) -> None:
     global activity
     if sys.platform == "win32":  # where a console may send Ctrl-C to all of its processes
         signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests, replies = _take_over_pipes()
     share_with_spawned_processes()
-    with Path(activity_file).open("r+b") as file:
-        activity = memoryview(mmap.mmap(file.fileno(), 8)).cast("q")
-    stacks = os.open(stacks_file, os.O_WRONLY)
+    activity = memoryview(mmap.mmap(_opened(activity_file), 8)).cast("q")
+    stacks = _opened(stacks_file)
     faulthandler.enable(stacks, all_threads=False)
     if sys.platform != "win32":
         signal.signal(signal.SIGUSR1, signal.SIG_DFL)  # so it ends the process, after the stacks
         faulthandler.register(signal.SIGUSR1, stacks, all_threads=True, chain=True)
-        for name in (activity_file, stacks_file):
-            Path(name).unlink()  # open files need no name, and this way a killed run leaves none
 
     inbox: SimpleQueue[bytes | None] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox, stacks), daemon=True).start()
