@@ -1,29 +1,33 @@
 """What a cell is: an algorithm, an instance and a setting, with some metrics.
 
-Each of these parts is walked once. Its content gives the part's `key`, and the keys of its parts
-give the cell's, under which its trials are stored. So two cells share trials only if they must
-play alike. A cell's id is made of its tables' words, so that it outlasts the mending of a plugin;
-content joins in wherever those words would not tell two parts apart.
+A cell has two names. Its *key*, under which its trials are stored, is made of the keys of its
+parts, so two cells share trials only if they must play alike. Its *id*, which reports show, is made
+of the words in its tables, so that it outlasts the mending of a plugin. Content enters an id only
+where those words would not tell two things apart.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from secbench import compiled
 from secbench.analysis.cells import CellFacts
 from secbench.engine.streams import digest
 from secbench.engine.trials import Match
-from secbench.errors import InputError, cause_of
 from secbench.failure import Failure
-from secbench.loading.content import Content
-from secbench.loading.dependencies import DependencyFinder, engine_digest
-from secbench.loading.packing import Packed, pack
+from secbench.loading.dependencies import engine_digest
+from secbench.loading.kinds import Plugin
+from secbench.loading.packing import Packed
+from secbench.planning.calls import Call, plain
+from secbench.planning.choices import Choice, InstanceChoice
+from secbench.planning.parts import Part
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Cell:
-    """It has either a `match` to play, or a reason why not. `packed` is the match for workers."""
+    """It has a `match` to play, which workers get `packed`, or else it is `unplayable`.
+
+    A cell whose trials are all in the store may have neither.
+    """
 
     facts: CellFacts
     trials: int
@@ -33,61 +37,40 @@ class Cell:
     unplayable: Failure | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Part:
-    """A value that many cells may share, or the `failure` that took its place."""
-
-    value: Any = None
-    digest: str = ""  # of the value alone; the key also covers the code and files behind it
-    key: str = ""
-    packed: Packed | None = None
-    failure: Failure | None = None
-
-
-class Side(NamedTuple):
-    """A cell's algorithm, instance or setting, as the summary shows it."""
-
-    label: str
-    identity: str
-    parameters: dict[str, Any]
-
-
-@dataclass
-class Identities:
-    """Makes parts, and keeps the sides of one plan apart. Without a `finder`, nothing travels."""
-
-    finder: DependencyFinder | None
-    _keys: dict[tuple[str, str, str], str] = field(default_factory=dict)
-    _packed: dict[str, Packed] = field(default_factory=dict)
-
-    def part(self, what: str, value: Any, files: Callable[[], str] = str) -> Part:
-        """`files` returns a hash of the files that the value names."""
-        content = Content(value)
-        if self.finder is None:
-            return Part(value, content.digest, content.digest)
-        try:
-            packed = self._packed.get(content.digest) or pack(value, self.finder, content)
-        except InputError:
-            raise
-        except Exception as error:
-            cause = f"the {what} cannot be sent to a worker: {cause_of(error)}"
-            return Part(value, content.digest, failure=Failure("error", cause))
-        self._packed[content.digest] = packed
-        return Part(value, content.digest, digest(packed.key, files()), packed)
-
-    def side(self, what: str, label: str, words: str, content: str, shown: dict[str, Any]) -> Side:
-        """Return a side that `words` identify, unless other content has taken those already."""
-        if self._keys.setdefault((what, label, words), content) != content:
-            words = digest(words, content)
-        return Side(label, words, shown)
-
-
-def cell_id(algorithm: Side, instance: Side, setting: Side | None) -> str:
-    """The default setting, given as None, leaves the ids of the first release as they were."""
-    sides = filter(None, (algorithm, instance, setting))
-    return "c" + digest(*(word for side in sides for word in (side.label, side.identity)))[:11]
-
-
-def cell_key(parts: list[Part], stream: int) -> str:
+def cell_key(parts: Iterable[Part], stream: int) -> str:
     # The engines give the same counts, but not the same timings.
     return digest(engine_digest(), compiled.active_engine(), [p.key for p in parts], stream)
+
+
+def cell_id(*labels_and_identities: str) -> str:
+    return "c" + digest(*labels_and_identities)[:11]
+
+
+class Identities:
+    """Tells apart the algorithms, the instances and the settings of one plan that share a label.
+
+    `content` is a digest of the thing itself.
+    """
+
+    def __init__(self) -> None:
+        self._contents: dict[tuple[str, str, str], str] = {}
+
+    def of_plugin(self, choice: Choice, content: str) -> str:
+        plugin, words = choice.call.plugin, digest(choice.call.identity())
+        written_as = getattr(plugin.target.function, "__qualname__", "<")
+        if not choice.is_registered and "<" in written_as:  # a closure, a lambda or a partial
+            words = digest(words, content)
+        return self._distinct(plugin.kind, choice.label, words, content)
+
+    def of_instance(self, choice: InstanceChoice, content: str) -> str:
+        source = choice.source.identity() if isinstance(choice.source, Call) else choice.place
+        weights = choice.weights.name if isinstance(choice.weights, Plugin) else choice.weights
+        words = digest(source, plain(weights), choice.draw)
+        if choice.seed is not None:
+            words = digest(words, choice.seed)
+        return self._distinct("instance", choice.label, words, content)
+
+    def _distinct(self, kind: str, label: str, words: str, content: str) -> str:
+        """Return the words, unless other content has taken them already."""
+        is_first = self._contents.setdefault((kind, label, words), content) == content
+        return words if is_first else digest(words, content)

@@ -3,15 +3,14 @@
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any
 
 from secbench import progress
 from secbench.errors import InputError, at, suggest
 from secbench.limits import MAX_ELEMENT_ROWS
 from secbench.loading.dependencies import DependencyFinder
-from secbench.loading.kinds import Plugin
+from secbench.loading.kinds import Kind, Plugin
 from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.claims import advice_needed
 from secbench.model.plugins import NEEDS
@@ -20,7 +19,8 @@ from secbench.planning.cells import Cell
 from secbench.planning.choices import Choice, InstanceChoice, choices_of, instance_choices
 from secbench.planning.experiment import Experiment, Table, refuse_unknown_keys
 from secbench.planning.guard import Guard
-from secbench.planning.planner import InstanceCells, Planner
+from secbench.planning.parts import Parts
+from secbench.planning.planner import Planner
 from secbench.planning.records import Records
 
 DEFAULT_SETTING = "secretary"
@@ -40,13 +40,6 @@ class Plan:
     records: dict[str, bytes] = field(default_factory=dict)
 
 
-class _Choices(NamedTuple):
-    algorithms: list[Choice]
-    settings: list[Choice]
-    metrics: list[Choice]
-    instances: list[InstanceChoice]
-
-
 def plan_experiment(
     experiment: Experiment,
     registry: Registry,
@@ -64,39 +57,61 @@ def plan_experiment(
     that share a `finder` read each module only once between them.
     """
     with at(experiment.path):
-        choices = _choices(experiment, registry)
-        finder = (finder or DependencyFinder()) if ship else None
-        planner = Planner(experiment, registry, finder, guarantees, guard or Guard(), records)
-        planner.use(choices.algorithms, choices.settings, choices.metrics)
+        _refuse_misplaced_tables(experiment)
+        algorithms = _plugin_choices("algorithm", experiment.algorithms, registry)
+        tables = experiment.settings or [{"name": SHIPPED + DEFAULT_SETTING}]
+        settings = _plugin_choices("setting", tables, registry, len(algorithms))
+        metrics = _plugin_choices("metric", experiment.metrics, registry)
+        instances = _expanded(
+            "instances",
+            experiment.instances,
+            lambda table, place: instance_choices(table, registry, place),
+            len(algorithms) * len(settings),
+        )
+        _refuse_unknown_advice(algorithms, settings, registry)
+        parts = Parts((finder or DependencyFinder()) if ship else None, experiment.folder)
+        planner = Planner(
+            experiment,
+            registry,
+            parts,
+            algorithms=algorithms,
+            settings=settings,
+            metrics=metrics,
+            asks_guarantees=guarantees,
+            guard=guard or Guard(),
+            records=records,
+        )
         cells: dict[str, Cell] = {}
         notes: set[str] = set()
-        for row in _rows(planner, choices.instances):
-            if (note := row.note) and note not in notes and len(notes) < _MOST_NOTES_SHOWN:
+        for row in _rows(planner, instances):
+            if (note := _note_on(row[0])) and note not in notes and len(notes) < _MOST_NOTES_SHOWN:
                 notes.add(note)
                 progress.say(note)
-            for cell in row.cells:
+            for cell in row:
                 # Tables may overlap. A cell that stands twice runs once, for the larger count.
                 if cell.trials > cells.setdefault(cell.facts.id, cell).trials:
                     cells[cell.facts.id] = cell
-    return Plan(experiment, list(cells.values()), planner.fingerprints, planner.new_records)
+    return Plan(experiment, list(cells.values()), parts.fingerprints, planner.new_records)
 
 
-def _rows(planner: Planner, instances: list[InstanceChoice]) -> Iterator[InstanceCells]:
+def _rows(planner: Planner, instances: list[InstanceChoice]) -> Iterator[list[Cell]]:
     """Yield each instance's cells, but only the first of draws that are all one instance."""
     elements = 0
     for _, group in groupby(instances, lambda choice: (id(choice.source), id(choice.weights))):
-        draws, rows = list(group), []
+        draws, rows, contents = list(group), [], set()
         for choice in draws:
             with at(choice.place):
-                rows.append(row := planner.cells_of(choice))
-            elements += (size := len(row.cells) * row.n)
+                row, content = planner.cells_of(choice)
+            rows.append(row)
+            contents.add(content)
+            elements += (size := sum(cell.facts.built.n for cell in row if cell.facts.built))
             # Further draws count already, to refuse without delay.
             if elements + size * (len(draws) - len(rows)) > MAX_ELEMENT_ROWS:
                 raise InputError(
                     f"the cells have more than {MAX_ELEMENT_ROWS:,} elements between them, which"
                     " is the limit. Split the grid into several experiments."
                 )
-        if draws[-1].draw and rows[0].content and all(r.content == rows[0].content for r in rows):
+        if draws[-1].draw and len(contents) == 1 and all(contents):
             warnings.warn(
                 f'{draws[0].place}: all {len(draws)} draws of "{draws[0].label}" are the same'
                 ' instance, so it is played once. Remove draws, or add weights = "uniform". A'
@@ -109,7 +124,16 @@ def _rows(planner: Planner, instances: list[InstanceChoice]) -> Iterator[Instanc
         yield from rows
 
 
-def _choices(experiment: Experiment, registry: Registry) -> _Choices:
+def _note_on(cell: Cell) -> str:
+    """Return what a cell's instance says of itself, such as how its file was read."""
+    instance = cell.facts.built
+    if instance is None or not instance.note:
+        return ""
+    size = f"{instance.n:,} elements, rank {instance.rank:,}"
+    return f"{cell.facts.instance}: {size}. {instance.note}"
+
+
+def _refuse_misplaced_tables(experiment: Experiment) -> None:
     for key in ("algorithms", "instances"):
         if not getattr(experiment, key):
             raise InputError(f"the grid is empty. Add at least one [[{key}]] table.")
@@ -119,21 +143,13 @@ def _choices(experiment: Experiment, registry: Registry) -> _Choices:
                 with at(f"{key}[{number}]"):
                     refuse_unknown_keys(["plugins"], [])
 
-    def of_kind(kind: Any, table: Table, place: str) -> list[Choice]:
-        return choices_of(kind, table, registry)
 
-    algorithms = _expanded("algorithms", experiment.algorithms, partial(of_kind, "algorithm"), 1)
-    tables = experiment.settings or [{"name": SHIPPED + DEFAULT_SETTING}]
-    settings = _expanded("settings", tables, partial(of_kind, "setting"), len(algorithms))
-    metrics = _expanded("metrics", experiment.metrics, partial(of_kind, "metric"), 1)
-    instances = _expanded(
-        "instances",
-        experiment.instances,
-        lambda table, place: instance_choices(table, registry, place),
-        len(algorithms) * len(settings),
+def _plugin_choices(
+    kind: Kind, tables: list[Table], registry: Registry, cells_each: int = 1
+) -> list[Choice]:
+    return _expanded(
+        f"{kind}s", tables, lambda table, place: choices_of(kind, table, registry), cells_each
     )
-    _refuse_unknown_advice(algorithms, settings, registry)
-    return _Choices(algorithms, settings, metrics, instances)
 
 
 def _expanded(

@@ -1,9 +1,9 @@
 """Which metrics a cell measures: the experiment's, and one that its guarantee is about."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from secbench.analysis.cells import variant_names
+from secbench.engine.measuring import ChosenMetric
 from secbench.engine.streams import digest
 from secbench.errors import InputError, at
 from secbench.loading.kinds import Plugin
@@ -11,23 +11,21 @@ from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.guarantee import Guarantee
 from secbench.model.parameters import REQUIRED
 from secbench.planning.calls import Call, shown_arguments
-from secbench.planning.cells import Part
 from secbench.planning.choices import Choice, choices_of
+from secbench.planning.parts import Part, Parts
 
 
 class Metrics:
     """`bounds` has the bounds of each of the experiment's metrics, by its column."""
 
-    def __init__(
-        self, choices: list[Choice], registry: Registry, part_of: Callable[[str, Call], Part]
-    ) -> None:
-        self._registry, self._part_of = registry, part_of
+    def __init__(self, choices: list[Choice], registry: Registry, parts: Parts) -> None:
+        self._registry, self._maker = registry, parts
         self._parts: dict[str, Part] = {}
         self._claimed: dict[str, Part] = {}
         self._calls = {choice.call.plugin.name: choice.call for choice in choices}
         sides = [(c.label, digest(c.call.identity()), shown_arguments(c.call)) for c in choices]
         for name, choice in zip(variant_names(sides), choices, strict=True):
-            part = part_of(column := f"metric.{name}", choice.call)
+            part = self._part_of(column := f"metric.{name}", choice.call)
             clashes = {f"{column}_low", f"{column}_high"} & {f"metric.{c.label}" for c in choices}
             if clashes or self._parts.setdefault(column, part).digest != part.digest:
                 raise InputError(
@@ -35,7 +33,6 @@ class Metrics:
                     " of them another name or a label."
                 )
         self.bounds = {c: (p.value.metric.low, p.value.metric.high) for c, p in self._parts.items()}
-        self.key = digest(sorted(part.key for part in self._parts.values()))
 
     def with_claimed(
         self, claim: Guarantee | None, algorithm: Plugin
@@ -65,3 +62,7 @@ class Metrics:
                 call, label = choice.call, choice.label
             self._claimed[name] = self._part_of(f"metric.{label}", call)
         return self._claimed[name]
+
+    def _part_of(self, column: str, call: Call) -> Part:
+        chosen = ChosenMetric(column, *self._maker.of_call(call).value)
+        return self._maker.of("metric", chosen, call)

@@ -1,64 +1,63 @@
-"""What the report needs of a built instance, kept so that a rerun need not build it again."""
+"""What plugin code answered about one instance, kept so that a rerun need not build it again."""
 
 import json
 import zlib
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
-from secbench.engine.trials import Match
-from secbench.failure import Failure
-from secbench.loading.packing import Packed
+from secbench.failure import Failed, Failure
 from secbench.model.guarantee import Guarantee
-from secbench.model.instance import Instance, weights_of
+from secbench.model.instance import Instance, solution_of, weights_of, with_solution
 from secbench.model.matroid import Matroid
+from secbench.model.setting import SettingFacts
 from secbench.planning.cells import Cell
+from secbench.planning.parts import Part
+
+Answer = TypeVar("Answer")
+
+_CLASSES = {f"<{cls.__name__}>": cls for cls in (Guarantee, Failure, Part, SettingFacts)}
 
 
-class Ruling(NamedTuple):
-    """What planning decided for one cell. A record keeps all but the match, packed or not."""
-
-    failure: Failure | None = None
-    key: str = ""
-    guarantee: Guarantee | None = None
-    weights_vary: bool = False
-    metric_bounds: dict[str, tuple[float, float]] = {}  # noqa: RUF012 (never changed)
-    is_order_dealt: bool = False
-    match: Match | None = None
-    packed: tuple[Packed, ...] = ()
+class NotRecorded(Exception):
+    """A stored record lacks an answer, so its instance must be built after all."""
 
 
-@dataclass(frozen=True)
 class Record:
-    """An instance, the origin of its weights, a digest of its content, and its cells' rulings."""
+    """The answers, each under a question that holds the keys of all parts that it depends on.
 
-    instance: Instance | None = None
-    origin: str = ""
-    content: str = ""
-    rulings: dict[str, Ruling] = field(default_factory=dict)
+    A stored record keeps just what a report needs: its instance has a blank matroid, and its other
+    parts have no values.
+    """
+
+    def __init__(self, stored_answers: dict[str, Any] | None = None) -> None:
+        self.is_stored = stored_answers is not None
+        self._answers = stored_answers or {}
+
+    def answer(self, question: str, ask: Callable[[], Answer]) -> Answer:
+        """Return what `ask` returns, or raise the Failed that it raises. It is called only once."""
+        if question not in self._answers:
+            if self.is_stored:
+                raise NotRecorded(question)
+            try:
+                self._answers[question] = ask()
+            except Failed as failed:
+                self._answers[question] = failed.failure
+        answer: Answer = self._answers[question]
+        if isinstance(answer, Failure):
+            raise Failed(answer)
+        return answer
 
     def packed(self, inputs: dict[str, str]) -> bytes:
-        """Return compressed JSON. Failed cells are left out, since they are always tried again."""
-        instance = self.instance
-        assert instance is not None
-        rulings = {
-            name: [
-                ruling.failure and ruling.failure.cause,
-                ruling.key,
-                ruling.guarantee and _plain(ruling.guarantee),
-                ruling.weights_vary,
-                ruling.metric_bounds,
-                ruling.is_order_dealt,
-            ]
-            for name, ruling in self.rulings.items()
-            if ruling.failure is None or ruling.failure.kind == "skipped"
+        """Return compressed JSON. Failures are left out, since they are always tried again."""
+        kept = {
+            question: _encoded(answer)
+            for question, answer in self._answers.items()
+            if not isinstance(answer, Failure) or answer.kind == "skipped"
         }
-        names = [str(name) for name in instance.names]
-        facts = [weights_of(instance).tolist(), instance._basis.tolist(), names, instance.note]
-        text = json.dumps([inputs, rulings, self.origin, self.content, *facts], default=float)
-        return zlib.compress(text.encode(), 1)
+        return zlib.compress(json.dumps([inputs, kept], default=float).encode(), 1)
 
 
 @dataclass(frozen=True)
@@ -69,25 +68,45 @@ class Records:
     are_current: Callable[[dict[str, str]], bool]
     is_finished: Callable[[Cell], bool]
 
-    def find(self, name: str, cells: list[str]) -> Record | None:
-        """Return a record that still holds, and rules on all these cells. Its matroid is blank."""
+    def find(self, name: str) -> Record | None:
+        """Return a stored record, unless something that its plugins read has changed since."""
         if (packed := self.read(name)) is None:
             return None
-        inputs, rulings, origin, content, weights, basis, names, note = json.loads(
-            zlib.decompress(packed)
+        inputs, answers = json.loads(zlib.decompress(packed), object_pairs_hook=_decoded)
+        return Record(answers) if self.are_current(inputs) else None
+
+
+def _encoded(value: Any) -> Any:
+    """Return JSON values. What JSON lacks becomes a table with the one key "<its type>"."""
+    if isinstance(value, Instance):
+        names = [str(name) for name in value.names]
+        return {"<Instance>": [weights_of(value).tolist(), solution_of(value), names, value.note]}
+    if isinstance(value, Part):
+        instance = value.value if isinstance(value.value, Instance) else None
+        value = replace(value, value=instance, packed=None)
+    elif isinstance(value, SettingFacts):
+        value = replace(
+            value, parameters={"order": value.parameters["order"]}, plugin=None, laws={}
         )
-        if not (rulings.keys() >= set(cells) and self.are_current(inputs)):
-            return None
-        instance = Instance(Matroid(len(names)), np.array(weights), names=names, note=note)
-        instance.__dict__["_basis"] = np.array(basis, dtype=np.intc)
-        kept = {
-            cell: Ruling(
-                skip and Failure("skipped", skip), key, claim and Guarantee(**claim), *rest
-            )
-            for cell, (skip, key, claim, *rest) in rulings.items()
-        }
-        return Record(instance, origin, content, kept)
+    if is_dataclass(value):
+        tag, cls = next((tag, cls) for tag, cls in _CLASSES.items() if isinstance(value, cls))
+        return {tag: {f.name: _encoded(getattr(value, f.name)) for f in fields(cls)}}
+    if isinstance(value, Mapping):
+        return {"<dict>": [[_encoded(key), _encoded(item)] for key, item in value.items()]}
+    if isinstance(value, tuple):
+        return {"<tuple>": [_encoded(item) for item in value]}
+    return [_encoded(item) for item in value] if isinstance(value, list) else value
 
 
-def _plain(claim: Guarantee) -> dict[str, object]:
-    return {k: v for k, v in asdict(claim).items() if k in Guarantee.__dataclass_fields__}
+def _decoded(pairs: list[tuple[str, Any]]) -> Any:
+    match pairs:
+        case [("<Instance>", [weights, solution, names, note])]:
+            instance = Instance(Matroid(len(names)), np.array(weights), names=names, note=note)
+            return with_solution(instance, solution)
+        case [("<dict>", items)]:
+            return dict(items)
+        case [("<tuple>", items)]:
+            return tuple(items)
+        case [(tag, members)] if tag in _CLASSES:
+            return _CLASSES[tag](**members)
+    return dict(pairs)
