@@ -1,12 +1,12 @@
 """Running experiments from Python. The command line goes through here too."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from secbench import progress
 from secbench.analysis.frames import planned_summary, results_of
@@ -19,9 +19,9 @@ from secbench.execution.pools import InProcess, LocalPool, Pool, checked_jobs
 from secbench.execution.store import STORE_FILE, Store
 from secbench.execution.worker_guard import WorkerGuard
 from secbench.loading.registry import Registry, load_registry
+from secbench.loading.undecorated import as_sources
 from secbench.model.instance import Instance
-from secbench.model.matroid import Matroid
-from secbench.planning.calls import Call, shown_arguments
+from secbench.planning.calls import Call, plain, shown_arguments
 from secbench.planning.choices import instance_choices
 from secbench.planning.experiment import (
     SEED,
@@ -31,15 +31,13 @@ from secbench.planning.experiment import (
     experiment_from,
     read_experiment,
 )
+from secbench.planning.from_python import InstanceLike, PluginLike, table_of, tables_of
 from secbench.planning.grid import Plan, plan_experiment
 from secbench.planning.instances import build_instance
 from secbench.planning.manifest import manifest_of
 from secbench.report.mathematics import check_mathematics
 from secbench.report.results import Results, public_results
 from secbench.report.writing import check_figures, check_replaceable, write_report
-
-PluginLike: TypeAlias = Callable[..., Any] | str | Mapping[str, Any]
-InstanceLike: TypeAlias = Instance | Matroid | Mapping[str, Any]
 
 
 @progress.displayed()
@@ -90,7 +88,8 @@ def evaluate(
 
     An algorithm, a setting or a metric is a function, a name, or a dict like its table in an
     experiment file. An instance is an Instance, a Matroid, or a dict like an [[instances]] table.
-    Each may be a list. The trials run in this process unless `jobs` asks for workers.
+    Each may be a list. `parameters` are given to every algorithm. The trials run in this process
+    unless `jobs` asks for workers.
 
     >>> free = {"generator": "free", "n": 3}
     >>> results = evaluate("first-fit", free, trials=10, metrics="accepted")
@@ -102,10 +101,12 @@ def evaluate(
         "trials": trials,
         "count_queries": count_queries,
         **({} if precision is None else {"precision": precision}),
-        "algorithms": [_named_table(a) | dict(parameters or {}) for a in _listed(algorithm)],
-        "instances": [instance_table(item) for item in _listed(instance)],
-        "settings": [_named_table(item) for item in _listed(settings)],
-        "metrics": [_named_table(item) for item in _listed(metrics)],
+        "algorithms": [
+            _with_parameters(table, parameters or {}) for table in tables_of("algorithm", algorithm)
+        ],
+        "instances": tables_of("instance", instance),
+        "settings": tables_of("setting", settings),
+        "metrics": tables_of("metric", metrics),
     }
     experiment = experiment_from(document)
     workers = checked_jobs(jobs)
@@ -125,7 +126,7 @@ def make_instance(*, seed: int = 0, plugins: Iterable[object] = (), **table: Any
     6
     """
     registry = registry_for(Experiment(), plugins, in_passing=True)  # a generator may call this
-    choices = instance_choices(table, registry, "")
+    choices = instance_choices(table_of("instance", table), registry, "")
     if len(choices) != 1:
         raise InputError(f"these keys describe {len(choices)} instances. Give one value for each.")
     instance, origin = build_instance(choices[0], SEED.validated(seed), Path(), registry)
@@ -201,9 +202,8 @@ def registry_for(
 ) -> Registry:
     """Load an experiment's plugins and the caller's, and warn of those that fail to load."""
     files = [experiment.folder / file for file in experiment.plugins]
-    lone = isinstance(plugins, str | PathLike) or not isinstance(plugins, Iterable)
     with at(experiment.path and f"{experiment.path}: plugins"):
-        registry = load_registry([*files, *([plugins] if lone else plugins)], in_passing)
+        registry = load_registry([*files, *as_sources(plugins)], in_passing)
     for remark in registry.failures + registry.notices * (not in_passing):
         warnings.warn(remark, RuntimeWarning, stacklevel=3)
     return registry
@@ -232,21 +232,13 @@ def _with_warnings(results: Results) -> Results:
     return results
 
 
-def _listed(given: Any) -> list[Any]:
-    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
-
-
-def _named_table(plugin: PluginLike) -> Table:
-    return dict(plugin) if isinstance(plugin, Mapping) else {"name": plugin}
-
-
-def instance_table(instance: InstanceLike) -> Table:
-    if not isinstance(instance, Mapping | Instance | Matroid):
-        raise InputError(
-            f"{brief(instance)} is no instance. Give a secbench.Instance, or a dict such as"
-            ' {"generator": "hat", "claws": 5}.'
-        )
-    table: Table = dict(instance) if isinstance(instance, Mapping) else {"matroid": instance}
-    if isinstance(table.get("matroid"), Matroid):
-        table["matroid"] = Instance(table["matroid"])
-    return table
+def _with_parameters(table: Table, parameters: Mapping[str, Any]) -> Table:
+    for key in table.keys() & parameters.keys():
+        if plain(table[key]) != plain(parameters[key]):
+            warnings.warn(
+                f"parameters sets {key} = {brief(parameters[key])}, which replaces the"
+                f" {brief(table[key])} in an algorithm's own dict. Give {key} in one place only.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+    return table | dict(parameters)

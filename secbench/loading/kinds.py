@@ -71,7 +71,7 @@ def as_plugin(target: Any, origin: str) -> Plugin:
         raise TypeError(f"{brief(target)} lacks a decorator such as @secbench.algorithm(name)")
     if kind == "suite":
         return Plugin(kind, target.name, target, origin, {}, origin.startswith("secbench "))
-    name = target.family if kind == "matroid" else target.name
+    name = name_of(target)
     place = "" if kind == "matroid" else definition_place(target)
     subject = f'the {kind} "{name}"' + (place and f" (at {place})")
     shape = KINDS[kind]
@@ -95,6 +95,10 @@ def kind_of(target: object) -> Kind | None:
         return "matroid" if issubclass(target, Matroid) and vars(target).get("family") else None
     kinds = (kind for kind, shape in KINDS.items() if isinstance(target, shape.base))
     return None if isinstance(target, Matroid) else next(kinds, None)
+
+
+def name_of(target: Any) -> str:
+    return str(getattr(target, "family" if isinstance(target, type) else "name"))
 
 
 def module_of(target: object) -> str:

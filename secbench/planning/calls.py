@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from secbench.errors import InputError, at
+from secbench.errors import InputError, at, brief
 from secbench.limits import MAX_CELLS, MAX_NESTING
 from secbench.loading.content import Content
-from secbench.loading.kinds import Kind, Plugin
+from secbench.loading.kinds import Kind, Plugin, as_plugin, kind_of
 from secbench.loading.registry import SHIPPED, Registry
+from secbench.loading.undecorated import decorated
 from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
 from secbench.model.plugins import WeightLaw
@@ -120,9 +121,19 @@ def refuse_many_cells(count: int) -> None:
 
 
 def named(table: Table, key: str, kind: Kind, registry: Registry) -> list[Plugin]:
-    """Return the plugins that a key names: one, or a list of them."""
+    """Return the plugins that a key names: one, or a list of them.
+
+    From Python, the plugin itself may stand there, with or without its decorator.
+    """
+    if callable(given := table[key]):
+        if kind_of(target := decorated(given, kind)) != kind:
+            raise InputError(f"{brief(given)} is no {kind}.")
+        try:
+            return [as_plugin(target, "Python")]
+        except TypeError as error:
+            raise InputError(str(error)) from None
     with at(key):
-        names = _NAME.axis(table[key])
+        names = _NAME.axis(given)
     return [registry.get(kind, name) for name in names]
 
 

@@ -8,10 +8,11 @@ from annotated_types import Interval, MinLen
 
 from secbench.errors import InputError, at, brief
 from secbench.limits import MAX_CELLS
-from secbench.loading.kinds import INSTANCE_KEYS, KINDS, Kind, Plugin, as_plugin, kind_of
+from secbench.loading.kinds import INSTANCE_KEYS, KINDS, Kind, Plugin
 from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.instance import Instance
 from secbench.model.parameters import Parameter
+from secbench.model.plugins import WeightLaw
 from secbench.planning.calls import (
     Call,
     calls_of,
@@ -59,10 +60,7 @@ def choices_of(kind: Kind, table: Table, registry: Registry) -> list[Choice]:
     if "name" not in table:
         refuse_unknown_keys([key for key in table if key.casefold() in ("name", kind)], ["name"])
         raise InputError('the key "name" is missing. Add name = "…". See: secbench list')
-    if is_object := callable(table["name"]):
-        plugins = [_from_python(kind, table["name"])]
-    else:
-        plugins = named(table, "name", kind, registry)
+    plugins, is_object = named(table, "name", kind, registry), callable(table["name"])
     label, trials = _optional(table, _LABEL), _optional(table, TRIALS)
     return [
         Choice(call, label or plugin.name, trials, not is_object)
@@ -130,17 +128,6 @@ def _suite_choices(table: Table, registry: Registry, place: str) -> list[Instanc
     return [replace(choice, seed=SUITE_SEED) for choice in choices]
 
 
-def _from_python(kind: Kind, given: Any) -> Plugin:
-    try:
-        if kind_of(given) is None:
-            given = KINDS[kind].base(getattr(given, "__name__", kind), given)
-        elif kind_of(given) != kind:
-            raise TypeError(f"{brief(given)} is no {kind}.")
-        return as_plugin(given, "Python")
-    except TypeError as error:
-        raise InputError(str(error)) from None
-
-
 def _name_of(source: Call | Instance) -> str:
     if isinstance(source, Call):
         return source.plugin.name
@@ -157,13 +144,13 @@ def _optional(table: Table, parameter: Parameter) -> Any:
 def _weightings(value: Any, registry: Registry) -> list[Plugin | list[float] | None]:
     if value is None:
         return [None]
-    if isinstance(value, str):
-        return [registry.get("weight law", value)]
+    if isinstance(value, str) or callable(value):
+        return [*named({"weights": value}, "weights", "weight law", registry)]
     if isinstance(value, np.ndarray | tuple | range):
         value = np.asarray(value).tolist()
     if not isinstance(value, list):
         raise InputError(f'{brief(value)} will not do. Give a law such as "uniform", or a list.')
-    if value and all(isinstance(item, str | list) for item in value):
+    if value and all(isinstance(item, str | list | WeightLaw) for item in value):
         return [
             item if isinstance(item, list) else _weightings(item, registry)[0] for item in value
         ]

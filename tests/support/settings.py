@@ -4,8 +4,9 @@ import warnings
 
 import secbench
 from secbench.planning.experiment import experiment_from
+from secbench.planning.from_python import tables_of
 from secbench.planning.grid import plan_experiment
-from secbench.running import instance_table, registry_for
+from secbench.running import registry_for
 
 
 def uniform(weights, rank=1):
@@ -48,12 +49,12 @@ def advised(name, instance, setting, trials, **options):
 
 def match_in(algorithm, instance, setting, metrics=(), plugins=(), **keys):
     """Return the match of one cell, to be played in blocks."""
-
-    def table(plugin):
-        return plugin if isinstance(plugin, dict) else {"name": plugin}
-
-    tables = {"algorithms": [table(algorithm)], "instances": [instance_table(instance)]}
-    tables |= {"settings": [table(setting)], "metrics": list(map(table, metrics))}
+    tables = {
+        "algorithms": tables_of("algorithm", algorithm),
+        "instances": tables_of("instance", instance),
+        "settings": tables_of("setting", setting),
+        "metrics": tables_of("metric", metrics),
+    }
     experiment = experiment_from(tables | keys)
     (cell,) = plan_experiment(experiment, registry_for(experiment, plugins), False).cells
     assert cell.match, cell.unplayable

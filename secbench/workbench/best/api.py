@@ -14,9 +14,10 @@ from secbench.model.guarantee import Guarantee
 from secbench.model.parameters import Parameter
 from secbench.model.plugins import Algorithm
 from secbench.planning.experiment import Experiment
+from secbench.planning.from_python import InstanceLike, table_of
 from secbench.report.digits import between
 from secbench.report.notebook import html_table
-from secbench.running import InstanceLike, instance_table, registry_for
+from secbench.running import registry_for
 from secbench.workbench.best.matroids import SmallMatroid, matroids_of
 from secbench.workbench.best.policy import Policy, algorithm_of, choices_of
 from secbench.workbench.best.program import program_of
@@ -94,7 +95,7 @@ def best_possible(
     (0.66666667, 0.66666667)
     """
     check_arguments(objective=objective, information=information, gap=gap, seconds=seconds)
-    experiment = Experiment(instances=[instance_table(instance)])
+    experiment = Experiment(instances=[table_of("instance", instance)])
     with progress.displayed(on_standard_error=sys.stderr.isatty()):
         matroids = matroids_of(experiment, registry_for(experiment, plugins))
         if len(matroids) > 1:

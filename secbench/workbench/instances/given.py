@@ -1,6 +1,6 @@
 """The instances that a user adds: experiment files, tables, Instances and matroids."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 from random import Random
@@ -9,18 +9,17 @@ from typing import Any, NamedTuple, TypeAlias
 from secbench.errors import InputError, at, brief
 from secbench.loading.kinds import Plugin
 from secbench.model.instance import Instance
-from secbench.model.matroid import Matroid
 from secbench.planning.calls import Call, plain
 from secbench.planning.choices import InstanceChoice, instance_choices
 from secbench.planning.experiment import Experiment, Table, read_experiment
+from secbench.planning.from_python import InstanceLike, by_name, table_of
 from secbench.planning.grid import DEFAULT_SETTING
 from secbench.planning.instances import build_instance
 from secbench.workbench.findings.saving import is_plain
 from secbench.workbench.instances.variants import can_reshape, relisted
-from secbench.workbench.subject.undecorated import named_family
 from secbench.workbench.subject.under_test import UnderTest
 
-_One: TypeAlias = str | PathLike[str] | Instance | Matroid | type[Matroid] | Mapping[str, Any]
+_One: TypeAlias = str | PathLike[str] | InstanceLike
 Instances: TypeAlias = _One | list[Any] | tuple[Any, ...] | None
 
 
@@ -77,21 +76,10 @@ class GivenInstances:
             self._given.append(_Given(table, f"{path}: instances[{number}]", experiment.folder))
 
     def _table_of(self, item: object) -> Table:
-        table: Table = dict(item) if isinstance(item, Mapping) else {"matroid": item}
-        matroid = table.get("matroid")
-        if isinstance(matroid, type) and issubclass(matroid, Matroid):
-            self.plugins.append(family := named_family(matroid))
-            return table | {"matroid": family.family}
-        if isinstance(matroid, Matroid | Instance):
-            instance = Instance(matroid) if isinstance(matroid, Matroid) else matroid
-            if can_reshape(instance):  # its changed copies are built by the family's name
-                self.plugins.append(type(instance.matroid))
-            return table | {"matroid": instance}
-        if not isinstance(item, Mapping):
-            raise InputError(
-                f"{brief(item)} is no instance. Give a secbench.Instance, an experiment file, or a"
-                ' dict such as {"generator": "hat", "claws": 5}.'
-            )
+        table, plugins = by_name("instance", table_of("instance", item))
+        self.plugins += plugins
+        if isinstance(instance := table.get("matroid"), Instance) and can_reshape(instance):
+            self.plugins.append(type(instance.matroid))  # changed copies are built by its name
         return table
 
 

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from secbench.errors import InputError, at, brief
+from secbench.errors import InputError, at
 from secbench.model.claims import advice_needed
 from secbench.model.setting import Setting
 from secbench.planning.calls import plain
 from secbench.planning.choices import choices_of
 from secbench.planning.experiment import Table
+from secbench.planning.from_python import by_name, tables_of
 from secbench.workbench.subject.under_test import UnderTest, has_defaults
 
 SettingLike: TypeAlias = str | Setting | Mapping[str, Any]
@@ -19,16 +20,14 @@ _HARD_ORDER = "lightest-first"
 
 def setting_plugins(setting: object) -> list[object]:
     """Return the settings from Python among those given, which must be loaded as plugins."""
-    names = (table.get("name") for table in _tables(setting))
-    return [name for name in names if isinstance(name, Setting)]
+    return [plugin for table in _tables(setting) for plugin in by_name("setting", table)[1]]
 
 
 def in_given_settings(tested: UnderTest, setting: object) -> list[UnderTest]:
     """Return a plugin in each setting that a user names. A list of values gives several."""
     found = []
     for table in _tables(setting):
-        if isinstance(table.get("name"), Setting):
-            table["name"] = table["name"].name
+        table, _ = by_name("setting", table)
         with at("setting"):
             for choice in choices_of("setting", table, tested.registry):
                 own = {
@@ -90,13 +89,7 @@ def _claims(tested: UnderTest, tables: list[Table]) -> bool:
 
 
 def _tables(setting: object) -> list[Table]:
-    items = setting if isinstance(setting, list | tuple) else [] if setting is None else [setting]
-    if setting is not None and not items:
-        raise InputError("setting: the list is empty. Name a setting, or leave it out.")
-    for item in items:
-        if not isinstance(item, str | Setting | Mapping):
-            raise InputError(
-                f"setting: {brief(item)} is no setting. Give a name, a function with"
-                ' @secbench.setting, or a dict such as {"name": "iid", "law": "exponential"}.'
-            )
-    return [dict(item) if isinstance(item, Mapping) else {"name": item} for item in items]
+    with at("setting"):
+        if not (tables := tables_of("setting", setting)) and setting is not None:
+            raise InputError("the list is empty. Name a setting, or leave it out.")
+        return tables

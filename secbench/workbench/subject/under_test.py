@@ -12,6 +12,7 @@ from secbench.errors import InputError, at, brief, suggest
 from secbench.loading.dependencies import DependencyFinder
 from secbench.loading.kinds import Kind, Plugin
 from secbench.loading.registry import Registry
+from secbench.loading.undecorated import as_sources, decorated
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
@@ -25,7 +26,6 @@ from secbench.planning.guard import Guard
 from secbench.planning.instances import build_instance
 from secbench.running import registry_for
 from secbench.workbench.playing.cases import Case
-from secbench.workbench.subject.undecorated import as_sources, decorated
 
 _ORDINARY_ALGORITHM = "secbench:greedy-improving"  # plays in a setting, or for a metric, under test
 

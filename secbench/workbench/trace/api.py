@@ -13,10 +13,10 @@ from secbench.engine.trials import Match
 from secbench.errors import InputError, at, suggest
 from secbench.model.parameters import Parameter, parameters_of
 from secbench.planning.cells import Cell
-from secbench.planning.experiment import Experiment, Table, experiment_from, read_experiment
+from secbench.planning.experiment import Experiment, experiment_from, read_experiment
+from secbench.planning.from_python import InstanceLike, table_of
 from secbench.planning.grid import DEFAULT_SETTING, plan_experiment
-from secbench.running import InstanceLike, instance_table, overridden, registry_for
-from secbench.workbench.subject.undecorated import as_sources
+from secbench.running import overridden, registry_for
 from secbench.workbench.subject.under_test import refuse_unknown_parameters
 from secbench.workbench.trace import debugging
 from secbench.workbench.trace.result import Trace, arrivals_of
@@ -51,9 +51,9 @@ def trace(
     if instance is not None:
         experiment = experiment_from(
             {
-                "algorithms": [_table(path) | changes],
-                "instances": [instance_table(instance)],
-                "settings": [] if setting is None else [_table(setting)],
+                "algorithms": [table_of("algorithm", path) | changes],
+                "instances": [table_of("instance", instance)],
+                "settings": [] if setting is None else [table_of("setting", setting)],
             }
         )
         changes = {}
@@ -81,7 +81,7 @@ class Replayer:
         with at("trial"):
             self._trial: int = _TRIAL.validated(trial)
         experiment = overridden(experiment, None, seed)
-        registry = registry_for(experiment, as_sources(plugins))
+        registry = registry_for(experiment, plugins)
         cells = plan_experiment(experiment, registry, ship=False).cells
         with at(experiment.path):
             found = _chosen(cells, cell)
@@ -110,10 +110,6 @@ class Replayer:
 
     def debug(self) -> None:
         debugging.debug(self._match, self._trial, self._error)
-
-
-def _table(plugin: object) -> Table:
-    return dict(plugin) if isinstance(plugin, Mapping) else {"name": plugin}
 
 
 def _chosen(cells: list[Cell], wanted: str | None) -> Cell:
