@@ -34,7 +34,7 @@ def trace(
     from secbench.execution.folder import default_folder
     from secbench.planning.experiment import read_experiment
     from secbench.report.figures.style import save_figure
-    from secbench.workbench.findings.saving import writing_to
+    from secbench.report.staging import replacing
     from secbench.workbench.trace.api import Replayer
     from secbench.workbench.trace.result import outcome_of, table_of, title_of
 
@@ -47,9 +47,8 @@ def trace(
     print(printable("\n".join(["", *outcome_of(traced)])))
     folder = out or default_folder(f"trace-{experiment.name}")
     stem = folder / f"{traced.cell}-trial-{traced.trial}"
-    with writing_to(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        save_figure(traced.figure(), stem)
+    with replacing(folder, stem.name) as stage:
+        save_figure(traced.figure(), stage.path / stem.name)
     print(printable(f"Timeline: {stem}.png (also .pdf and .svg)"))
     if pdb:
         replayer.debug()

@@ -1,106 +1,163 @@
-"""Replacing a report without ever leaving it broken, or touching a file that is not ours."""
+"""How every command writes: all of its files or none, and never over a file that is not its own."""
 
 import errno
-import re
 import shutil
+import time
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
 from os.path import lexists
 from pathlib import Path
+from uuid import uuid4
 
 from secbench.errors import InputError
-from secbench.execution.folder import MANIFEST_FILE
-from secbench.report.archive import ARCHIVE_FILE, stored_manifests
-from secbench.report.figures.contents import numbered
 
-TOP_FILES = (ARCHIVE_FILE, "summary.csv", "elements.csv", "worst.csv", "report.html", MANIFEST_FILE)
 _STAGE = ".secbench-staging"
-_PART = re.compile(r"(figures|tables)/[\w-]+\.\w+")  # a manifest can point nowhere else
+_ABANDONED_SECONDS = 3600
 
 
 class Stage:
-    """A hidden folder in which a whole report is written before any of it is moved into place."""
+    """A hidden folder, `path`, in which all files are written before any is moved into place.
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self.path = folder / _STAGE
-        lists = [manifest.get("files") for manifest in stored_manifests(folder)]
-        listed = {str(name) for names in lists if isinstance(names, list) for name in names}
-        self._ours = {name for name in listed if name in TOP_FILES or _PART.fullmatch(name)}
-        self._parts: list[str] = []
+    `ours` names the files of the command's earlier output, which alone are replaced or deleted.
+    Names are relative to the folder, with forward slashes.
+    """
+
+    def __init__(self, folder: Path, ours: Iterable[str]) -> None:
+        self._folder, self._ours = folder, set(ours)
+        self.path = folder / f"{_STAGE}-{uuid4().hex[:8]}"
+        self._claimed: list[str] = []
 
     def claim(self, wanted: str, endings: Iterable[str]) -> Path:
         """Return the stem for files such as figures/x.*: another, if the user has such a file."""
         for stem in numbered(wanted):
             names = [f"{stem}.{ending}" for ending in endings]
-            if not any(name in self._parts or self._is_foreign(name) for name in names):
+            if not any(name in self._claimed or self._is_foreign(name) for name in names):
                 break
         if stem != wanted:
             _warn(f"{self._folder / wanted}.* is taken by another file, so this is called {stem}.")
-        self._parts += names
+        self._claimed += names
+        (self.path / stem).parent.mkdir(parents=True, exist_ok=True)
         return self.path / stem
 
+    def write(self, name: str, text: str) -> None:
+        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        write_text(self.path / name, text)
+
     def files(self) -> list[str]:
-        """Return the files of the new report."""
-        return [*TOP_FILES, *(name for name in self._parts if (self.path / name).exists())]
+        """Return the files written so far: the claimed ones in their order, and then the others."""
+        found = {p.relative_to(self.path).as_posix() for p in self.path.rglob("*") if p.is_file()}
+        return [name for name in self._claimed if name in found] + sorted(found - {*self._claimed})
 
-    def publish(self) -> None:
-        """Move the files into place.
+    def publish(self, first: str = "", last: str = "") -> None:
+        """Move the files into place, and delete those of ours that they do not replace.
 
-        The archive goes first and manifest.json last. Each lists its report's files, so at any
-        moment the two together list all that are ours, and writing again mends the folder.
+        A command that keeps a list of its files gives the new list as `first`, and has `last`
+        replace the old one. At any moment the two together then name all that are ours.
         """
         names = self.files()
-        for name in ("figures", "tables"):
-            (self._folder / name).mkdir(exist_ok=True)
-        for name in filter(self._is_foreign, TOP_FILES):
+        for name in names:
+            (self._folder / name).parent.mkdir(parents=True, exist_ok=True)
+        for name in filter(self._is_foreign, names):
             self._set_aside(self._folder / name)
-        self._move(ARCHIVE_FILE)
+        for name in sorted(set(names) - {last}, key=lambda name: (name != first, name)):
+            self._move(name)
         for name in self._ours.difference(names):
             if (self._folder / name).is_file():
                 (self._folder / name).unlink()
-        for name in names:
-            if name not in (ARCHIVE_FILE, MANIFEST_FILE):
-                self._move(name)
-        self._move(MANIFEST_FILE)
+        if last:
+            self._move(last)
 
     def _is_foreign(self, name: str) -> bool:
         return name not in self._ours and lexists(self._folder / name)
 
     def _move(self, name: str) -> None:
+        target = self._folder / name
         try:
-            (self.path / name).replace(self._folder / name)
+            (self.path / name).replace(target)
         except OSError as error:
             if error.errno != errno.EXDEV:  # figures/ may be a link to another disk
                 raise
-            shutil.copyfile(self.path / name, self._folder / name)
+            beside = target.with_name(self.path.name)
+            try:
+                shutil.copyfile(self.path / name, beside).replace(target)
+            finally:
+                beside.unlink(missing_ok=True)
 
     def _set_aside(self, path: Path) -> None:
         places = (path.with_stem(stem) for stem in numbered(f"{path.stem}-kept"))
         kept = path.rename(next(place for place in places if not lexists(place)))
-        _warn(f"no earlier report lists {path}, so it is kept as {kept.name}.")
+        _warn(f"secbench has no record of writing {path}, so it is kept as {kept.name}.")
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Stage]:
-    """Yield an empty stage, and publish it if all goes well. The caller holds the folder's lock."""
-    stage = Stage(folder)
+def staged(folder: Path, ours: Iterable[str] = (), is_locked: bool = False) -> Iterator[Stage]:
+    """Yield an empty stage, for the caller to fill and publish. What is not published is dropped.
+
+    The stage of a killed command is removed: at once if the caller holds the folder's lock, and
+    otherwise when it is too old to be in use.
+    """
+    stage = Stage(folder, ours)
     try:
-        shutil.rmtree(stage.path, ignore_errors=True)
-        for name in ("figures", "tables"):
-            (stage.path / name).mkdir(parents=True)
-        yield stage
-        stage.publish()
-    except OSError as error:
-        file = error.filename2 or error.filename
-        cause = f"{error.strerror or error}" + (f" ({Path(file).name})" if file else "")
-        raise InputError(
-            f"cannot write the report in {folder}: {cause}. No trial is lost. Mend that (free some"
-            " space, or close the file where it is open), and give the same command again."
-        ) from None
+        with writing_to(folder):
+            for old in list(folder.glob(f"{_STAGE}*")):
+                with suppress(FileNotFoundError):
+                    if is_locked or time.time() - old.stat().st_mtime > _ABANDONED_SECONDS:
+                        shutil.rmtree(old, ignore_errors=True)
+            stage.path.mkdir(parents=True)
+            yield stage
     finally:
         shutil.rmtree(stage.path, ignore_errors=True)
+
+
+@contextmanager
+def replacing(folder: Path, output: str, marked: Collection[str] = ()) -> Iterator[Stage]:
+    """Yield a stage whose files then replace a command's earlier `output` in a folder.
+
+    A hidden file lists that output. Files that bear a mark of their own are left off the list, so
+    that users can keep them by removing it; `marked` names those, old and new.
+    """
+    old_list, new_list = f".secbench-{output}", f".secbench-{output}.new"
+    ours = {*marked, old_list, new_list}
+    for name in (old_list, new_list):
+        with suppress(OSError, ValueError):
+            listed = set((folder / name).read_text(encoding="utf-8").splitlines())
+            ours |= listed & {path.name for path in folder.iterdir()}  # so it points nowhere else
+    with staged(folder, ours) as stage:
+        yield stage
+        if unmarked := [name for name in stage.files() if name not in marked]:
+            for name in (old_list, new_list):
+                stage.write(name, "".join(f"{file}\n" for file in unmarked))
+            stage.publish(first=new_list, last=old_list)
+            (folder / new_list).unlink(missing_ok=True)
+        else:
+            stage.publish()
+
+
+@contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Turn a refusal by the file system into a message."""
+    try:
+        yield
+    except OSError as error:
+        file = Path(error.filename2 or error.filename or _STAGE).name
+        cause = f"{error.strerror or error}" + ("" if file.startswith(_STAGE) else f" ({file})")
+        raise InputError(
+            f"cannot write to {folder}: {cause}. No stored trial or earlier file is lost. Free some"
+            " space, close the file where it is open, or choose another folder with --out, and"
+            " give the command again."
+        ) from None
+
+
+def write_text(path: Path, text: str) -> None:
+    path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def numbered(name: str) -> Iterator[str]:
+    """Yield name, name-2, name-3, …"""
+    yield name
+    yield from (f"{name}-{number}" for number in count(2))
 
 
 def _warn(message: str) -> None:

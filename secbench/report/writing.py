@@ -15,17 +15,20 @@ from secbench.analysis.worst import worst_table
 from secbench.errors import InputError, describe
 from secbench.execution.folder import MANIFEST_FILE
 from secbench.planning.manifest import FORMAT
-from secbench.report.archive import ARCHIVE_FILE, refuse_newer, write_archive
+from secbench.report.archive import ARCHIVE_FILE, refuse_newer, stored_manifests, write_archive
 from secbench.report.csv_files import write_csv
-from secbench.report.figures.contents import numbered, planned_figures
+from secbench.report.figures.contents import planned_figures
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.mathematics import Labels
 from secbench.report.page.html import Exhibit, page_of
-from secbench.report.staging import Stage, staged
+from secbench.report.staging import Stage, numbered, staged, write_text
 from secbench.report.tables.content import measures_of, table_of
 from secbench.report.tables.markdown import markdown
 from secbench.report.tables.table import Table
 from secbench.report.tables.tabular import latex_pages
+
+TOP_FILES = (ARCHIVE_FILE, "summary.csv", "elements.csv", "worst.csv", "report.html", MANIFEST_FILE)
+_PART = re.compile(r"(figures|tables)/[\w-]+\.\w+")  # a manifest can point nowhere else
 
 
 def check_figures(tables: list[dict[str, Any]], summary: pd.DataFrame, count_queries: bool) -> None:
@@ -39,13 +42,16 @@ def check_replaceable(folder: Path) -> None:
 
 
 def write_report(results: Measurements, folder: Path) -> None:
-    """Replace the folder's report, and list its files in the manifest of `results`."""
+    """Replace the folder's report, and list its files in the manifest of `results`.
+
+    The caller holds the folder's lock.
+    """
     from secbench.report.figures.fonts import missing_letters_reported
 
     run = results.manifest["experiment"]
     specs = planned_figures(run["figures"], results.summary, run["count_queries"])
     worst = worst_table(results)
-    with staged(folder) as stage:
+    with staged(folder, _files_in(folder), is_locked=True) as stage:
         write_csv(results.summary, stage.path / "summary.csv")
         write_csv(results.elements, stage.path / "elements.csv")
         write_csv(worst, stage.path / "worst.csv")
@@ -56,10 +62,20 @@ def write_report(results: Measurements, folder: Path) -> None:
         labels = Labels(results.manifest)
         for measure in measures_of(results.summary):
             _write_table(table_of(results.summary, worst, measure, leaders), measure, labels, stage)
-        results.manifest.update(format=FORMAT, files=stage.files())
-        _write_text(stage.path / "report.html", page_of(results, worst, leads, exhibits))
-        _write_text(stage.path / MANIFEST_FILE, json.dumps(results.manifest, indent=2) + "\n")
+        results.manifest.update(
+            format=FORMAT, files=list(dict.fromkeys([*TOP_FILES, *stage.files()]))
+        )
+        write_text(stage.path / "report.html", page_of(results, worst, leads, exhibits))
+        write_text(stage.path / MANIFEST_FILE, json.dumps(results.manifest, indent=2) + "\n")
         write_archive(results, stage.path / ARCHIVE_FILE)
+        stage.publish(first=ARCHIVE_FILE, last=MANIFEST_FILE)
+
+
+def _files_in(folder: Path) -> set[str]:
+    """Return the files of the folder's earlier report."""
+    lists = [manifest.get("files") for manifest in stored_manifests(folder)]
+    listed = {str(name) for names in lists if isinstance(names, list) for name in names}
+    return {name for name in listed if name in TOP_FILES or _PART.fullmatch(name)}
 
 
 def _exhibit(results: Measurements, spec: FigureSpec, stage: Stage, asked_for: bool) -> Exhibit:
@@ -86,11 +102,7 @@ def _exhibit(results: Measurements, spec: FigureSpec, stage: Stage, asked_for: b
 
 def _write_table(table: Table, measure: str, labels: Labels, stage: Stage) -> None:
     name = "tables/" + re.sub(r"[^a-z0-9]+", "-", measure.lower())[:80].strip("-")
-    _write_text(stage.claim(name, ["md"]).with_suffix(".md"), markdown(table, labels))
+    write_text(stage.claim(name, ["md"]).with_suffix(".md"), markdown(table, labels))
     pages = latex_pages(table, labels)
     for page_name, page in zip(islice(numbered(name), len(pages)), pages, strict=True):
-        _write_text(stage.claim(page_name, ["tex"]).with_suffix(".tex"), page)
-
-
-def _write_text(path: Path, text: str) -> None:
-    path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+        write_text(stage.claim(page_name, ["tex"]).with_suffix(".tex"), page)

@@ -147,7 +147,7 @@ def test_trouble_while_writing_leaves_the_earlier_report(out, small, monkeypatch
     with pytest.raises((secbench.InputError, KeyboardInterrupt)) as caught:
         secbench.redraw(out, experiment=small(OTHER))
     assert isinstance(trouble, KeyboardInterrupt) or "No space left" in str(caught.value)
-    assert contents(out) == before and not (out / ".secbench-staging").exists()
+    assert contents(out) == before and not list(out.glob(".secbench-staging*"))
 
 
 @pytest.mark.parametrize("moves", [0, 1, 6, 13])

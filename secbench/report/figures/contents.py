@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -14,6 +14,7 @@ from secbench.report.figures.columns import DIMENSIONS, is_numeric, parameters_o
 from secbench.report.figures.selection import baseline_of, select
 from secbench.report.figures.specs import FigureSpec, spec_from
 from secbench.report.mathematics import Labels
+from secbench.report.staging import numbered
 
 MAX_FIGURES = 200
 # For the figures of an experiment that asks for none:
@@ -58,12 +59,6 @@ def planned_figures(
                 raise InputError(f'name: an earlier figure is called "{spec.name}". Rename one.')
         specs.append(spec)
     return _named(specs)
-
-
-def numbered(name: str) -> Iterator[str]:
-    """Yield name, name-2, name-3, …"""
-    yield name
-    yield from (f"{name}-{number}" for number in count(2))
 
 
 def _check_metric(measure: str, summary: pd.DataFrame) -> None:

@@ -1,6 +1,5 @@
 """The folder that `secbench best` writes."""
 
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,26 +10,21 @@ from secbench.model.instance import weights_of
 from secbench.planning.experiment import Experiment
 from secbench.report.csv_files import write_csv
 from secbench.report.mathematics import Labels
+from secbench.report.staging import replacing, write_text
 from secbench.report.tables.table import Table
 from secbench.report.tables.tabular import latex_pages
 from secbench.workbench.best.comparison import Comparison
 from secbench.workbench.best.tables import bounds_table, worst_table
-from secbench.workbench.findings.saving import writing_to
-
-_OWN_FILE = re.compile(r"(best-possible|worst-orders)(-\d+)?\.(csv|tex|txt|pdf|png|svg)")
 
 
 def write_files(experiment: Experiment, comparisons: Sequence[Comparison], folder: Path) -> None:
     """Replace the tables and the figure in a folder that the caller has claimed."""
     labels = Labels({"experiment": {"math": experiment.math, "labels": experiment.labels}})
-    with writing_to(folder):
-        for path in list(folder.iterdir()):
-            if _OWN_FILE.fullmatch(path.name):
-                path.unlink()
-        write_csv(pd.DataFrame(_bound_rows(comparisons)), folder / "best-possible.csv")
-        _write_latex(bounds_table(comparisons), labels, folder / "best-possible")
+    with replacing(folder, "best") as stage:
+        write_csv(pd.DataFrame(_bound_rows(comparisons)), stage.path / "best-possible.csv")
+        _write_latex(bounds_table(comparisons), labels, stage.path / "best-possible")
         if any(comparison.algorithms for comparison in comparisons):
-            _write_worst_orders(comparisons, labels, folder / "worst-orders")
+            _write_worst_orders(comparisons, labels, stage.path / "worst-orders")
 
 
 def _write_worst_orders(comparisons: Sequence[Comparison], labels: Labels, stem: Path) -> None:
@@ -40,15 +34,14 @@ def _write_worst_orders(comparisons: Sequence[Comparison], labels: Labels, stem:
     frame = pd.DataFrame(row for c in comparisons for row in _worst_rows(c))
     write_csv(frame.astype({"element": "Int64"}), stem.with_suffix(".csv"))
     _write_latex(worst_table(comparisons, with_orders=False), labels, stem)
-    stem.with_suffix(".txt").write_text(f"{CAPTION}\n", encoding="utf-8")
+    write_text(stem.with_suffix(".txt"), f"{CAPTION}\n")
     for number, figure in enumerate(figures(comparisons, labels), 1):
         save_figure(figure, _page(stem, number))
 
 
 def _write_latex(table: Table, labels: Labels, stem: Path) -> None:
     for number, text in enumerate(latex_pages(table, labels), 1):
-        path = _page(stem, number).with_suffix(".tex")
-        path.write_text(text, encoding="utf-8", errors="backslashreplace")
+        write_text(_page(stem, number).with_suffix(".tex"), text)
 
 
 def _page(stem: Path, number: int) -> Path:

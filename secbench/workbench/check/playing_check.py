@@ -64,12 +64,12 @@ def check_by_playing(
     if len(faults) > _MOST_FINDINGS:
         notes.append(f"{counted(len(faults) - _MOST_FINDINGS, 'further finding')} left out.")
 
-    writer.clear()
     findings = []
     for number, (finding, case, trial) in enumerate(faults[:_MOST_FINDINGS], 1):
         count = max(case.tally.trials, (trial or 0) + 1)
         stem = f"finding-{number}"
         findings.append(writer.attached(finding, stem, case, count, trial))
+    writer.write()
     tried = sum(bool(case.tally.trials or case.failure) for case in cases)
     played = sum(case.tally.trials for case in cases)
     return CheckResult(plugin.name, tuple(findings), tried, played, tuple(notes), _closest(cases))

@@ -2,21 +2,25 @@
 
 import json
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
 from secbench.errors import InputError
 from secbench.execution.playing import quoted
 from secbench.planning.experiment import Table
+from secbench.report.staging import replacing, writing_to
 from secbench.workbench.findings.finding import Finding
 from secbench.workbench.playing.cases import Case
 from secbench.workbench.subject.under_test import UnderTest
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MARK = "# Written by secbench, which replaces this file. To keep changes, remove this line.\n"
 _WIDTH = 100
@@ -28,6 +32,7 @@ class ExperimentWriter:
     def __init__(self, tested: UnderTest, folder: Path | None, pattern: str) -> None:
         """`pattern` matches the files that may be written. Someone else's are refused at once."""
         self._tested, self._folder, self._pattern = tested, folder, pattern
+        self._saved: dict[str, str] = {}
         if folder is None:
             return
         with writing_to(folder):
@@ -39,15 +44,26 @@ class ExperimentWriter:
                     " Move it, or choose another folder with --out."
                 )
 
-    def clear(self) -> None:
-        """Remove what an earlier command left, which no longer describes the plugin."""
-        if self._folder:
-            with writing_to(self._folder):
-                for path in filter(_is_ours, list(self._folder.glob(self._pattern))):
-                    path.unlink()
+    def write(self, figures: Mapping[str, "Figure"] | None = None) -> None:
+        """Replace the command's earlier files by what was saved, and these figures by stem."""
+        if self._folder is None:
+            return
+        with writing_to(self._folder):
+            earlier = {path.name for path in self._folder.glob(self._pattern)}
+            marked = {name for name in earlier if _is_ours(self._folder / name)}
+        if not (marked or self._saved or figures):
+            return
+        marked |= self._saved.keys() - earlier
+        with replacing(self._folder, Path(self._pattern).stem.strip("-*"), marked) as stage:
+            for name, text in self._saved.items():
+                stage.write(name, text)
+            for stem, figure in (figures or {}).items():
+                from secbench.report.figures.style import save_figure  # matplotlib is slow to load
+
+                save_figure(figure, stage.path / stem)
 
     def save(self, stem: str, cases: Sequence[Case], trials: int) -> tuple[str, Path | None]:
-        """Return the text of the experiment that plays some cases, and its file.
+        """Return the text of the experiment that plays some cases, and the file that `write` makes.
 
         There is neither if an instance or a parameter is an object that no file can hold.
         """
@@ -74,11 +90,8 @@ class ExperimentWriter:
         text += "".join(f"\n[[{key}]]\n{_keys(table)}" for key in tables for table in tables[key])
         if self._folder is None:
             return text, None
-        file = self._folder / f"{stem}.toml"
-        with writing_to(self._folder):
-            self._folder.mkdir(parents=True, exist_ok=True)
-            file.write_text(text, encoding="utf-8")
-        return text, file
+        self._saved[f"{stem}.toml"] = text
+        return text, self._folder / f"{stem}.toml"
 
     def command(self, file: Path | None, cases: Sequence[Case], trial: int | None = None) -> str:
         """Return the command that runs a saved experiment, or replays one of its trials."""
@@ -128,17 +141,6 @@ def is_plain(table: Table) -> bool:
         return bool(json.dumps(table))
     except TypeError:
         return False
-
-
-@contextmanager
-def writing_to(folder: Path) -> Iterator[None]:
-    """Turn a refusal by the file system into a message."""
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"cannot write to {folder}: {error.strerror}. Choose another folder with --out."
-        ) from None
 
 
 def _is_ours(path: Path) -> bool:

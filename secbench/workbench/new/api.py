@@ -5,12 +5,14 @@ import re
 import sys
 from importlib.util import find_spec
 from os import PathLike
+from os.path import lexists
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from secbench.errors import InputError, suggest
 from secbench.loading.registry import load_registry
+from secbench.report.staging import staged
 
 KINDS = ("algorithm", "matroid", "generator", "setting", "metric", "experiment")
 
@@ -68,11 +70,11 @@ def scaffold(
     class_name = module.title().replace("_", "").removesuffix("Matroid") + "Matroid"
     words = {"kind": kind, "name": name, "module": module, "package": package, "cls": class_name}
     files = {
-        Path(out, file): jinja.get_template(f"{template}.jinja").render(words)
+        file: jinja.get_template(f"{template}.jinja").render(words)
         for file, template in templates.items()
     }
-    _write_all(files)
-    return list(files)
+    _write_all(Path(out), files)
+    return [Path(out, file) for file in files]
 
 
 def module_name(name: str) -> str:
@@ -105,23 +107,14 @@ def _is_installed(module: str) -> bool:
     return bool(origin) and Path(str(origin)).parent.resolve() != Path.cwd().resolve()
 
 
-def _write_all(files: dict[Path, str]) -> None:
-    written: list[Path] = []
-    try:
-        for path in files:
-            if path.exists() or path.is_symlink():
-                raise InputError(
-                    f"{path} exists, so nothing was written. Choose another name, or another"
-                    " folder with --out."
-                )
-        for path, text in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("x", encoding="utf-8") as file:
-                written.append(path)
-                file.write(text)
-    except OSError as error:
-        for path in written:
-            path.unlink()
-        raise InputError(
-            f"cannot write {error.filename}: {error.strerror}. Choose another folder with --out."
-        ) from None
+def _write_all(folder: Path, files: dict[str, str]) -> None:
+    for name in files:
+        if lexists(folder / name):
+            raise InputError(
+                f"{folder / name} exists, so nothing was written. Choose another name, or another"
+                " folder with --out."
+            )
+    with staged(folder) as stage:
+        for name, text in files.items():
+            stage.write(name, text)
+        stage.publish()

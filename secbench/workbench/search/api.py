@@ -110,6 +110,7 @@ def _result(
     trials = Experiment.trials if failure else winner.tally.trials
     findings = [writer.attached(f.finding, "worst", winner, trials, f.trial) for f in faults]
     text, file = writer.save("worst", [winner], trials)
+    writer.write()
     return SearchResult(
         facts.built,
         race.measure,

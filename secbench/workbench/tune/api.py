@@ -17,7 +17,7 @@ from secbench.planning.experiment import Experiment
 from secbench.report.digits import is_unsettled
 from secbench.workbench.check.repeatability import check_repeatability
 from secbench.workbench.findings.finding import finding_of
-from secbench.workbench.findings.saving import ExperimentWriter, writing_to
+from secbench.workbench.findings.saving import ExperimentWriter
 from secbench.workbench.instances import tables as instance_tables
 from secbench.workbench.instances.given import GivenInstances, Instances
 from secbench.workbench.playing import scores
@@ -99,12 +99,6 @@ def tune(
             result = _measured(tuner, ranges, runner, allowed, folder)
         except AlgorithmFailed as failed:
             return _failed(failed, measure, folder)
-    if folder:
-        from secbench.report.figures.style import save_figure
-
-        with writing_to(folder):
-            folder.mkdir(parents=True, exist_ok=True)
-            save_figure(result.figure(), folder / "tuned")
     return replace(result, notes=(*remarks, *notes, *tuner.notes, *result.notes))
 
 
@@ -138,7 +132,7 @@ def _measured(
     faults = check_repeatability(sorted(cases, key=lambda case: case.n)[:8], runner.timeout).faults
     is_settled = not is_unsettled(worst, measure)
     rivals = tuner.rivals() if is_settled else ranges
-    return TuneResult(
+    result = TuneResult(
         tested.parameters,
         measure,
         value=worst[measure],
@@ -156,6 +150,9 @@ def _measured(
         command=command,
         _overview=overview,
     )
+    if folder:
+        writer.write({"tuned": result.figure()})
+    return result
 
 
 def _final_trials(tuner: Tuner, budget: Budget, workers: int) -> dict[str, int]:
@@ -204,6 +201,7 @@ def _failed(failed: AlgorithmFailed, measure: str, folder: Path | None) -> TuneR
     values = ", ".join(f"{name} = {value}" for name, value in tested.parameters.items())
     finding = finding_of(failure, f"{case.label}, with {values}")
     finding = writer.attached(finding, "tuned", case, Experiment.trials, failure.trial)
+    writer.write()
     return TuneResult(
         tested.parameters,
         measure,
