@@ -38,7 +38,7 @@ def trace(
     from secbench.workbench.trace.api import Replayer
     from secbench.workbench.trace.result import outcome_of, table_of, title_of
 
-    faulthandler.enable(all_threads=False)  # a crash of the interpreter then shows its place
+    faulthandler.enable(2, all_threads=False)  # a crash of the interpreter then shows its place
     experiment, changes = read_experiment(file), options.parameters_from(parameters)
     replayer = Replayer(experiment, cell, trial, seed, changes, plugin or ())
     traced = replayer.trace()

@@ -49,6 +49,7 @@ def contents(folder):
 
 def fill_the_disk(monkeypatch, trouble):
     """Let the next file be opened, and so emptied, and then fail."""
+    monkeypatch.undo()
     original = Path.open
 
     def opening(path, mode="r", *arguments, **options):
