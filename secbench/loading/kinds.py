@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from secbench.errors import brief
@@ -44,6 +45,25 @@ KINDS: dict[Kind, _Shape] = {
 }
 
 
+@dataclass(frozen=True)
+class Origin:
+    """Where a plugin came from: an installed `package`, a `file`, or else the caller's Python."""
+
+    text: str
+    package: str = ""
+    file: Path | None = None
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def is_python(self) -> bool:
+        return not (self.package or self.file)
+
+
+PYTHON = Origin("Python")
+
+
 @dataclass(frozen=True, eq=False)
 class Plugin:
     """A decorated function or class, or a suite, and where it came from."""
@@ -51,9 +71,19 @@ class Plugin:
     kind: Kind
     name: str
     target: Any
-    origin: str
+    origin: Origin
     parameters: dict[str, Parameter]
-    is_shipped: bool = False
+
+    @property
+    def is_shipped(self) -> bool:
+        return self.origin.package == "secbench"
+
+    @property
+    def own_name(self) -> str:
+        """The name without its package, which it is given where another plugin shares it."""
+        return (
+            self.name.removeprefix(f"{self.origin.package}:") if self.origin.package else self.name
+        )
 
     @property
     def description(self) -> str:
@@ -61,16 +91,16 @@ class Plugin:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker only calls it, with arguments that have been checked."""
-        return Plugin, (self.kind, self.name, self.target, "", {})
+        return Plugin, (self.kind, self.name, self.target, PYTHON, {})
 
 
-def as_plugin(target: Any, origin: str) -> Plugin:
+def as_plugin(target: Any, origin: Origin = PYTHON) -> Plugin:
     """Describe a decorated object, and check its signature."""
     kind = kind_of(target)
     if kind is None:
         raise TypeError(f"{brief(target)} lacks a decorator such as @secbench.algorithm(name)")
     if kind == "suite":
-        return Plugin(kind, target.name, target, origin, {}, origin.startswith("secbench "))
+        return Plugin(kind, target.name, target, origin, {})
     name = name_of(target)
     place = "" if kind == "matroid" else definition_place(target)
     subject = f'the {kind} "{name}"' + (place and f" (at {place})")
@@ -87,7 +117,7 @@ def as_plugin(target: Any, origin: str) -> Plugin:
         )
     if kind == "setting":
         parameters["order"] = Parameter("order", Order, "random")
-    return Plugin(kind, name, target, origin, parameters, origin.startswith("secbench "))
+    return Plugin(kind, name, target, origin, parameters)
 
 
 def kind_of(target: object) -> Kind | None:

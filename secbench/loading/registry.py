@@ -14,13 +14,21 @@ import pluggy
 from secbench.errors import InputError, brief, describe, suggest
 from secbench.loading import hooks
 from secbench.loading.installed import is_shipped, plugin_entry_points
-from secbench.loading.kinds import KINDS, Kind, Plugin, a_or_an, as_plugin, kind_of, module_of
+from secbench.loading.kinds import (
+    KINDS,
+    Kind,
+    Origin,
+    Plugin,
+    a_or_an,
+    as_plugin,
+    kind_of,
+    module_of,
+    name_of,
+)
 from secbench.loading.module_state import remember_source
 from secbench.loading.sources import LOCAL
 
 SHIPPED = "secbench:"  # before a name, it asks for the plugin that comes with secbench
-
-_shipped_plugin = lru_cache(maxsize=1024)(as_plugin)  # to keep its parameters' validators too
 
 
 @dataclass
@@ -30,16 +38,24 @@ class Registry:
     plugins: dict[tuple[Kind, str], Plugin] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    _ambiguous: dict[tuple[Kind, str], list[Plugin]] = field(default_factory=dict)
     _incomplete: list[str] = field(default_factory=list)
 
     def of_kind(self, kind: Kind) -> list[Plugin]:
         return [plugin for plugin in self.plugins.values() if plugin.kind == kind]
 
     def find(self, kind: Kind, name: str) -> Plugin | None:
+        """Return the plugin that NAME or PACKAGE:NAME means. Refuse a name that packages share."""
         if plugin := self.plugins.get((kind, name)):
             return plugin
-        plugin = self.plugins.get((kind, name.removeprefix(SHIPPED)))
-        return plugin if plugin and plugin.is_shipped else None
+        if rivals := self._ambiguous.get((kind, name)):
+            raise InputError(
+                f'the {kind} "{name}" is offered by {_origins(rivals)}.'
+                f" Say which you mean: write {' or '.join(_quoted_in_full(p) for p in rivals)}."
+            )
+        package, _, own_name = name.partition(":")
+        plugin = self.plugins.get((kind, own_name))
+        return plugin if plugin and package and plugin.origin.package == package else None
 
     def get(self, kind: Kind, name: str) -> Plugin:
         """Return a plugin, or raise an InputError that offers the near name."""
@@ -56,41 +72,50 @@ class Registry:
         sources = " or ".join(dict.fromkeys(self._incomplete))
         return sources and f"\nIt may be in {sources}: see the warning about that."
 
-    def add(self, plugin: Plugin) -> None:
-        known = self.plugins.setdefault((plugin.kind, plugin.name), plugin)
-        if known.target is plugin.target:
-            return
-        if not known.is_shipped:
-            raise InputError(
-                f'the {plugin.kind} "{plugin.name}" is defined twice: by {known.origin} and by'
-                f" {plugin.origin}. Rename one of them."
-            )
-        hidden = replace(known, name=SHIPPED + known.name)
-        self.plugins |= {(plugin.kind, plugin.name): plugin, (hidden.kind, hidden.name): hidden}
-        self.notices.append(
-            f'secbench also ships {a_or_an(plugin.kind)} called "{plugin.name}". The one from'
-            f' {plugin.origin} is used; for the shipped one, write "{hidden.name}".'
-        )
-
-    def load(self, origin: str, source: Callable[[], object]) -> None:
-        """Add a decorated object, or what a module's hooks return. A failure spares the rest."""
+    def load(self, origin: Origin, source: Callable[[], object]) -> list[Plugin]:
+        """Return what a module or a decorated object offers. A failure spares other sources."""
         try:
             loaded = source()
-            targets = [loaded] if kind_of(loaded) else list(_hook_results(loaded))
-            described = _shipped_plugin if origin.startswith("secbench ") else as_plugin
-            found = [described(target, origin) for target in targets]
+            found = (_shipped_in if origin.package == "secbench" else _plugins_in)(loaded, origin)
         except (Exception, SystemExit) as error:
             self.failures.append(f"the plugin {origin} failed to load: {describe(error)}")
-            self._incomplete.append(origin)
-            return
-        for plugin in found:
-            self.add(plugin)
-        for kind, name in _decorated_in(loaded) - {(p.kind, p.name) for p in found}:
-            self._incomplete.append(origin)
+            self._incomplete.append(str(origin))
+            return []
+        for kind, name in sorted(_defined_in(loaded) - {(p.kind, p.name) for p in found}):
+            self._incomplete.append(str(origin))
             self.notices.append(
                 f'{origin} defines the {kind} "{name}", but no hook returns it. Add it to the list'
                 f" that {KINDS[kind].hook}() returns."
             )
+        return found
+
+    def add(self, plugins: Iterable[Plugin]) -> None:
+        """Give each plugin its name. Where several want one, PACKAGE:NAME tells them apart."""
+        namesakes: dict[tuple[Kind, str], dict[int, Plugin]] = {}
+        for plugin in plugins:
+            by_target = namesakes.setdefault((plugin.kind, plugin.name), {})
+            by_target.setdefault(id(plugin.target), plugin)
+        for (kind, name), by_target in namesakes.items():
+            rivals = list(by_target.values())
+            preferred = [plugin for plugin in rivals if not plugin.is_shipped] or rivals
+            if len(preferred) == 1:
+                self.plugins[kind, name] = winner = preferred[0]
+                rivals.remove(winner)
+                self.notices += [
+                    f'secbench also ships {a_or_an(kind)} called "{name}". The one from'
+                    f" {winner.origin} is used; for the shipped one, write {_quoted_in_full(p)}."
+                    for p in rivals
+                ]
+            elif len({plugin.origin.package for plugin in preferred} - {""}) == len(preferred):
+                self._ambiguous[kind, name] = rivals
+            else:
+                raise InputError(
+                    f'the {kind} "{name}" is defined twice: by {_origins(preferred)}.'
+                    " Rename one of them."
+                )
+            for plugin in rivals:
+                in_full = f"{plugin.origin.package}:{name}"
+                self.plugins[kind, in_full] = replace(plugin, name=in_full)
 
 
 def load_registry(extra: Iterable[object] = (), in_passing: bool = False) -> Registry:
@@ -98,10 +123,10 @@ def load_registry(extra: Iterable[object] = (), in_passing: bool = False) -> Reg
 
     Earlier plugin files are forgotten, unless this is `in_passing` and brings no files of its own.
     """
-    registry = Registry()
+    registry, found = Registry(), []
     entries = plugin_entry_points()
     for entry in sorted(entries, key=lambda entry: (not is_shipped(entry.module), entry.value)):
-        registry.load(f"{_package(entry.dist)} ({entry.module})", partial(_from_entry_point, entry))
+        found += registry.load(_origin(entry.dist, entry.module), partial(_from_entry_point, entry))
     extra = list(extra)
     files = {Path(i).expanduser().resolve(): i for i in extra if isinstance(i, str | PathLike)}
     if files or not in_passing:
@@ -109,18 +134,29 @@ def load_registry(extra: Iterable[object] = (), in_passing: bool = False) -> Reg
     for path, given in files.items():
         if not path.is_file():
             raise InputError(f"there is no plugin file {given}. Check the path.")
-        registry.load(str(given), partial(LOCAL.load_file, path))
+        found += registry.load(Origin(str(given), file=path), partial(LOCAL.load_file, path))
     LOCAL.check_unambiguous()
     for item in extra:
         if not isinstance(item, str | PathLike):
-            origin = f"Python ({getattr(item, 'name', None) or getattr(item, '__name__', item)})"
-            registry.load(origin, partial(lambda given: given, item))
+            name = getattr(item, "name", None) or getattr(item, "__name__", item)
+            found += registry.load(Origin(f"Python ({name})"), partial(lambda given: given, item))
+    registry.add(found)
     return registry
 
 
+def _origins(plugins: list[Plugin]) -> str:
+    return " and by ".join(str(plugin.origin) for plugin in plugins)
+
+
+def _quoted_in_full(plugin: Plugin) -> str:
+    return f'"{plugin.origin.package}:{plugin.name}"'
+
+
 @lru_cache(maxsize=256)
-def _package(dist: metadata.Distribution | None) -> str:
-    return f"{dist.name} {dist.version}" if dist else "a package"
+def _origin(dist: metadata.Distribution | None, module: str) -> Origin:
+    if dist is None:
+        return Origin(f"a package ({module})", package=module)
+    return Origin(f"{dist.name} {dist.version} ({module})", package=dist.name)
 
 
 def _from_entry_point(entry: metadata.EntryPoint) -> object:
@@ -132,20 +168,24 @@ def _from_entry_point(entry: metadata.EntryPoint) -> object:
     return loaded
 
 
-def _hook_results(namespace: object) -> Iterator[object]:
+def _plugins_in(source: object, origin: Origin) -> list[Plugin]:
+    targets = [source] if kind_of(source) else _offered_by(source)
+    return [as_plugin(target, origin) for target in targets]
+
+
+_shipped_in = lru_cache(maxsize=32)(_plugins_in)  # which keeps their parameters' validators too
+
+
+def _offered_by(namespace: object) -> Iterator[object]:
+    """Yield what a module's hooks return or, if it has none, all that it decorates."""
     manager = pluggy.PluginManager("secbench")  # one a source, so that a failure stays there
     manager.add_hookspecs(hooks)
     manager.register(namespace, name="plugin")
     kinds = {shape.hook: kind for kind, shape in KINDS.items()}
     callers = manager.get_hookcallers(namespace)
     if not callers:
-        kind, name = min(_decorated_in(namespace), default=("algorithm", ""))
-        returned = f'the {kind} "{name}"' if name else "your algorithms"
-        raise TypeError(
-            f"it implements no hook. Add a function {KINDS[kind].hook}() that returns a list with"
-            f" {returned}, and mark it with @secbench.hookimpl."
-        )
-    for caller in dict.fromkeys(callers):
+        yield from _decorated_in(namespace)
+    for caller in dict.fromkeys(callers or ()):
         if caller.name not in kinds:
             if all(implementation.optionalhook for implementation in caller.get_hookimpls()):
                 continue
@@ -162,12 +202,32 @@ def _hook_results(namespace: object) -> Iterator[object]:
                 yield target
 
 
-def _decorated_in(namespace: object) -> set[tuple[Kind, str]]:
-    """Return the kind and name of each plugin that a module itself defines."""
+def _defined_in(namespace: object) -> set[tuple[Kind, str]]:
+    """Return the kind and name of each plugin whose code stands in a module."""
     if not isinstance(namespace, ModuleType):
         return set()
     return {
-        (kind, value.family if kind == "matroid" else value.name)
+        (kind, name_of(value))
         for value in vars(namespace).values()
         if (kind := kind_of(value)) and module_of(value) == namespace.__name__
     }
+
+
+def _decorated_in(namespace: object) -> list[object]:
+    """Return the plugins that a module holds, also in a list or a dict, and has not imported."""
+    values = list(vars(namespace).values()) if isinstance(namespace, ModuleType) else []
+    for value in list(values):
+        if type(value) in (list, tuple, dict):
+            values += value.values() if isinstance(value, dict) else value
+    if found := [value for value in values if kind_of(value) and _is_own(value, namespace)]:
+        return found
+    raise TypeError(
+        "it implements no hook, and decorates nothing. Put a line such as"
+        ' @secbench.algorithm("my-rule") above your function.'
+    )
+
+
+def _is_own(plugin: object, module: object) -> bool:
+    """A plugin that was made from another module's function, or from a partial, is its own too."""
+    home = sys.modules.get(module_of(plugin), module)
+    return home is module or not any(value is plugin for value in vars(home).values())

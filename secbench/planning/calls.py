@@ -16,7 +16,7 @@ from secbench.errors import InputError, at, brief
 from secbench.limits import MAX_CELLS, MAX_NESTING
 from secbench.loading.content import Content
 from secbench.loading.kinds import Kind, Plugin, as_plugin, kind_of
-from secbench.loading.registry import SHIPPED, Registry
+from secbench.loading.registry import Registry
 from secbench.loading.undecorated import decorated
 from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
@@ -41,7 +41,7 @@ class Call:
         Without `paths`, this seeds an instance, so it must stay as it is from release to release.
         """
         if paths not in self._identities:
-            name = self.plugin.name if paths else self.plugin.name.removeprefix(SHIPPED)
+            name = self.plugin.name if paths else self.plugin.own_name
             defaults = {key: plain(p.default) for key, p in self.plugin.parameters.items()}
             changed = (
                 key for key, value in self.arguments.items() if plain(value) != defaults[key]
@@ -129,7 +129,7 @@ def named(table: Table, key: str, kind: Kind, registry: Registry) -> list[Plugin
         if kind_of(target := decorated(given, kind)) != kind:
             raise InputError(f"{brief(given)} is no {kind}.")
         try:
-            return [as_plugin(target, "Python")]
+            return [as_plugin(target)]
         except TypeError as error:
             raise InputError(str(error)) from None
     with at(key):

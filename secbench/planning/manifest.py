@@ -46,7 +46,7 @@ def manifest_of(plan: Plan, command: str) -> dict[str, Any]:
                 "kind": plugin.kind,
                 "name": plugin.name,
                 "description": plugin.description,
-                "origin": plugin.origin,
+                "origin": str(plugin.origin),
                 "fingerprint": fingerprint,
             }
             for plugin, fingerprint in plan.fingerprints.items()

@@ -78,3 +78,20 @@ def test_a_bad_enum_value_lists_the_choices():
 
     with pytest.raises(secbench.InputError, match=r"mood: .*bold.*shy"):
         secbench.evaluate({"name": rule, "mood": "calm"}, FREE)
+
+
+def test_a_name_that_two_packages_share_is_refused_only_where_it_is_used(tmp_path, monkeypatch):
+    install(tmp_path, "takes_one", plugin_text("twin", "game.accept(next(game))"))
+    install(tmp_path, "takes_all", plugin_text("twin", "[game.accept(e) for e in game]"))
+    monkeypatch.syspath_prepend(tmp_path)
+    free = {"generator": "free", "n": 4}
+
+    def accepted(names):
+        results = secbench.evaluate(names, free, trials=5, metrics="accepted")
+        return results.summary["metric.accepted"].tolist()
+
+    assert accepted(["first-fit", "takes_one:twin", "takes_all:twin"]) == [4, 1, 4]
+    with pytest.raises(secbench.InputError, match='write "takes_all:twin" or "takes_one:twin"'):
+        accepted("twin")
+    with pytest.raises(secbench.InputError, match='unknown name "takes_one:first-fit"'):
+        accepted("takes_one:first-fit")

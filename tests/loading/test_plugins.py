@@ -159,3 +159,43 @@ def test_a_generator_or_guarantee_that_crashes_costs_its_own_cells(tmp_path, no_
     assert summary["status"].tolist() == ["ok", "error", "error", "error"]
     assert "not a secbench.Guarantee" in summary["message"][1]
     assert "KeyError: 'absent' (at test_plugins.py:" in summary["message"][2]
+
+
+WITHOUT_A_HOOK = """
+import functools
+import secbench
+from lent import lent, take
+
+@secbench.algorithm("one")
+def one(game):
+    take(game, 1)
+
+@secbench.matroid("mine")
+class Mine(secbench.Matroid):
+    def is_independent(self, elements):
+        return True
+
+more = [secbench.algorithm(f"take-{k}")(functools.partial(take, k=k)) for k in (2, 3)]
+suite = secbench.Suite("my-suite", [{"matroid": "mine", "n": 5}])
+"""
+LENT = """
+import secbench
+
+def take(game, k):
+    for e in game:
+        if e < k:
+            game.accept(e)
+
+@secbench.algorithm("lent")
+def lent(game): pass
+"""
+
+
+def test_a_file_without_a_hook_offers_all_that_it_decorates(tmp_path):
+    write(tmp_path / "lent.py", LENT)
+    options = {"plugins": write(tmp_path / "mine.py", WITHOUT_A_HOOK), "trials": 3}
+    rules, suite = ["one", "take-2", "take-3"], {"suite": "my-suite"}
+    results = secbench.evaluate(rules, suite, metrics="accepted", jobs=1, **options)
+    assert results.summary["metric.accepted"].tolist() == [1, 2, 3]
+    with pytest.raises(secbench.InputError, match='unknown name "lent"'):
+        secbench.evaluate("lent", suite, **options)

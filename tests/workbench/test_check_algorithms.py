@@ -2,7 +2,6 @@
 
 import re
 import shlex
-from importlib import metadata
 
 import pytest
 
@@ -13,11 +12,7 @@ from secbench.testing import assert_passes
 from secbench.workbench.check import playing_check
 from support.commands import cli, write
 
-SHIPPED = [
-    plugin.name
-    for plugin in load_registry().of_kind("algorithm")
-    if plugin.origin.startswith(f"secbench {metadata.version('secbench')} ")
-]
+SHIPPED = [plugin.name for plugin in load_registry().of_kind("algorithm") if plugin.is_shipped]
 # One for each kind of information. The others are checked with the slow tests.
 ALWAYS_CHECKED = ("dynamic-thinning", "threshold-price", "graphic-orientation", "googol")
 

@@ -119,8 +119,7 @@ class ExperimentWriter:
         return [
             plugin.name
             for plugin in self._tested.registry.plugins.values()
-            if plugin.origin.startswith("Python")
-            and (plugin is self._tested.plugin or plugin.name in used)
+            if plugin.origin.is_python and (plugin is self._tested.plugin or plugin.name in used)
         ]
 
     def _is_path(self, key: str, value: Any) -> bool:

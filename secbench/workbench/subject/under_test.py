@@ -10,7 +10,7 @@ import numpy as np
 
 from secbench.errors import InputError, at, brief, suggest
 from secbench.loading.dependencies import DependencyFinder
-from secbench.loading.kinds import Kind, Plugin
+from secbench.loading.kinds import PYTHON, Kind, Plugin
 from secbench.loading.registry import Registry
 from secbench.loading.undecorated import as_sources, decorated
 from secbench.model.instance import Instance
@@ -123,7 +123,7 @@ def under_test(
     if isinstance(target, Matroid | Instance) and "matroid" in kinds:
         given = target.matroid if isinstance(target, Instance) else target
         registry = registry_for(Experiment(), sources)
-        plugin = Plugin("matroid", given.family or type(given).__name__, given, "Python", {})
+        plugin = Plugin("matroid", given.family or type(given).__name__, given, PYTHON, {})
     elif isinstance(target, str):
         registry = registry_for(Experiment(), sources)
         plugin = _named(target, kinds, registry)
@@ -205,7 +205,7 @@ def _named(name: str, kinds: tuple[Kind, ...], registry: Registry) -> Plugin:
 
 
 def _is_unloaded_file(path: Path, registry: Registry) -> bool:
-    loaded = {Path(plugin.origin).name for plugin in registry.plugins.values()}
+    loaded = {p.origin.file.name for p in registry.plugins.values() if p.origin.file}
     try:
         return path.name not in loaded and path.is_file()
     except (OSError, ValueError):  # a name that is no path at all
