@@ -1,40 +1,12 @@
 """What the guarantees of several algorithms have in common."""
 
-import inspect
 from collections.abc import Callable
-from functools import wraps
-from typing import Any, TypeAlias
 
 import secbench
+from secbench import in_random_order as in_random_order
 
-ClaimFunction: TypeAlias = Callable[..., secbench.Guarantee | None]
-
-
-def in_random_order(claim: ClaimFunction) -> ClaimFunction:
-    """Make a claim in every setting whose arrival order is uniformly random, and in no other.
-
-    This is for a claim that holds for all weights, and so also when the weights are drawn.
-    """
-
-    @wraps(claim)
-    def in_setting(*arguments: Any, setting: Any = None, **parameters: Any) -> Any:
-        return claim(*arguments, **parameters) if setting is None or setting.random_order else None
-
-    signature = inspect.signature(claim)
-    added = inspect.Parameter("setting", inspect.Parameter.KEYWORD_ONLY, default=None)
-    vars(in_setting)["__signature__"] = signature.replace(
-        parameters=[*signature.parameters.values(), added]
-    )
-    return in_setting
-
-
-class InRandomOrder(secbench.Guarantee):
-    """A fixed guarantee that is claimed in every setting whose order is uniformly random."""
-
-    def __call__(
-        self, instance: secbench.Instance, setting: Any = None
-    ) -> secbench.Guarantee | None:
-        return self if setting is None or setting.random_order else None
+ClaimFunction = Callable[..., secbench.Guarantee | None]
+InRandomOrder = type(in_random_order(secbench.Guarantee(weight=0)))  # a released name
 
 
 def non_loops(instance: secbench.Instance) -> list[int]:

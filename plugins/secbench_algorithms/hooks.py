@@ -21,6 +21,7 @@ from secbench_algorithms.graphic.graphic_seen_taken import graphic_seen_taken
 from secbench_algorithms.graphic.vertex_secretaries import vertex_secretaries
 from secbench_algorithms.other_families.laminar_neighbours import laminar_neighbours
 from secbench_algorithms.other_families.sparse_rows import sparse_rows
+from secbench_algorithms.other_families.subspace_loads import subspace_loads
 from secbench_algorithms.other_families.transversal_matching import transversal_matching
 from secbench_algorithms.other_settings.full_information import full_information
 from secbench_algorithms.other_settings.googol import googol
@@ -62,6 +63,7 @@ def secbench_algorithms() -> list[secbench.Algorithm]:
         vertex_secretaries,
         laminar_neighbours,
         sparse_rows,
+        subspace_loads,
         transversal_matching,
         single_sample,
         googol,

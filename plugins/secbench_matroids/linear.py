@@ -25,6 +25,10 @@ Entry: TypeAlias = int | float | str | Fraction
 _BITSET_ROWS = 16_384  # above this, the bitsets of a sparse matrix would be mostly zeros
 
 
+class _Column(tuple[tuple[int, int], ...]):
+    prime: int
+
+
 @secbench.matroid("linear")
 class LinearMatroid(secbench.Matroid):
     """Vectors over a prime field or the rationals; a set is independent if it is linearly so.
@@ -32,6 +36,7 @@ class LinearMatroid(secbench.Matroid):
     `columns` holds a vector for each element: a list, or a table {row: entry} of its non-zeros.
     Entries count exactly as written, so 0.1 is one tenth and "1/3" one third.
     `game.structure(e)` holds the pairs (row, whole non-zero entry) of a multiple of e's vector.
+    Its attribute `prime` is the field's size, or 0 for the rationals.
 
     >>> LinearMatroid([[1, 1, 0], [0, 1, 1], [1, 0, 1]], field=2).is_independent([0, 1, 2])
     False
@@ -66,7 +71,9 @@ class LinearMatroid(secbench.Matroid):
         return self._new_tableau()
 
     def structure(self, e: int) -> tuple[tuple[int, int], ...]:
-        return tuple((self._rows[i], entry) for i, entry in self._columns[e].items())
+        column = _Column([(self._rows[i], entry) for i, entry in self._columns[e].items()])
+        column.prime = self._prime
+        return column
 
     def _eliminate_bits(self, elements: Sequence[int]) -> bool:
         by_top: dict[int, int] = {}

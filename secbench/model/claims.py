@@ -1,17 +1,20 @@
 """What an algorithm sees, where it can run, and what it claims there."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from functools import wraps
 from typing import Any
 
 from secbench.errors import brief
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
-from secbench.model.plugins import NEEDS, Algorithm
+from secbench.model.plugins import NEEDS, Algorithm, Claim, ClaimSource
 from secbench.model.setting import SettingFacts
 
 _SECRETARY = SettingFacts()
+_NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 
 
 def claim_of(
@@ -20,22 +23,85 @@ def claim_of(
     parameters: Mapping[str, Any],
     setting: SettingFacts = _SECRETARY,
 ) -> Guarantee | None:
-    """Return what an algorithm claims on an instance in a setting."""
+    """Return an algorithm's headline claim on an instance in a setting."""
+    return next(iter(claims_from(rule.guarantee, rule, instance, parameters, setting)), None)
+
+
+def claims_from(
+    source: ClaimSource | None,
+    rule: Algorithm,
+    instance: Instance,
+    parameters: Mapping[str, Any],
+    setting: SettingFacts = _SECRETARY,
+) -> list[Guarantee]:
+    """Return what a Guarantee or a function claims of an algorithm on an instance in a setting."""
     is_usual = setting.random_order and (advice_needed(rule) or not setting.weights_vary)
-    if not callable(rule.guarantee):
-        return rule.guarantee if is_usual else None
-    wanted = list(inspect.signature(rule.guarantee).parameters.values())[1:]
+    if not callable(source):
+        return [source] if source and is_usual else []
+    function = source.function if isinstance(source, Claim) else source
+    wanted = list(inspect.signature(function).parameters.values())[1:]
     # An algorithm may have a parameter of its own by that name.
     if any(p.name == "setting" for p in wanted) and "setting" not in parameters:
         parameters = {**parameters, "setting": setting}
     elif not is_usual:
-        return None
+        return []
+    for p in wanted:
+        if p.default is p.empty and p.kind in _NAMED and p.name not in parameters:
+            raise TypeError(f'it takes the parameter "{p.name}", and {rule.name} has none so named')
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in wanted):
         parameters = {p.name: parameters[p.name] for p in wanted if p.name in parameters}
-    claim = rule.guarantee(instance, **parameters)
-    if not isinstance(claim, Guarantee | None):
-        raise TypeError(f"it returned {brief(claim)}, not a secbench.Guarantee or None")
-    return claim
+    returned = function(instance, **parameters)
+    claims: list[Any] = list(returned) if isinstance(returned, list | tuple) else [returned]
+    if not all(isinstance(claim, Guarantee | None) for claim in claims):
+        raise TypeError(
+            f"it returned {brief(returned)}, not a secbench.Guarantee, a list of them or None"
+        )
+    name = source.name if isinstance(source, Claim) else ""
+    return [replace(c, name=name) if name and not c.name else c for c in filter(None, claims)]
+
+
+class InRandomOrder(Guarantee):
+    """A fixed guarantee that is claimed in every setting whose order is uniformly random."""
+
+    def __call__(self, instance: Instance, setting: SettingFacts | None = None) -> Guarantee | None:
+        return self if _is_in_random_order(setting) else None
+
+
+def in_random_order(claim: Guarantee | Callable[..., Any]) -> Callable[..., Any]:
+    """Make a claim in every setting whose arrival order is uniformly random, and in no other.
+
+    Give a Guarantee, or decorate a guarantee function. This is for a claim that holds for all
+    weights, and so also where a setting draws them. Without it, a claim is not tested there.
+
+    >>> import secbench
+    >>> @secbench.algorithm("all", guarantee=in_random_order(secbench.Guarantee(weight=1)))
+    ... def take_all(game):
+    ...     for e in game:
+    ...         game.accept(e)
+    >>> free = {"generator": "free", "n": 2}
+    >>> secbench.evaluate(take_all, free, settings="iid", trials=10).summary["verdict"].tolist()
+    ['consistent']
+    """
+    if isinstance(claim, Guarantee):
+        return InRandomOrder(**{key.name: getattr(claim, key.name) for key in fields(Guarantee)})
+    signature = inspect.signature(claim)
+    is_told = "setting" in signature.parameters
+
+    @wraps(claim)
+    def in_setting(*arguments: Any, setting: Any = None, **parameters: Any) -> Any:
+        told = {"setting": setting or _SECRETARY} if is_told else {}
+        return claim(*arguments, **parameters, **told) if _is_in_random_order(setting) else None
+
+    added = inspect.Parameter("setting", inspect.Parameter.KEYWORD_ONLY, default=None)
+    listed = [*signature.parameters.values(), *[added] * (not is_told)]
+    vars(in_setting)["__signature__"] = signature.replace(
+        parameters=sorted(listed, key=lambda parameter: parameter.kind)
+    )
+    return in_setting
+
+
+def _is_in_random_order(setting: SettingFacts | None) -> bool:
+    return setting is None or setting.random_order
 
 
 def advice_needed(rule: Algorithm) -> list[str]:
@@ -59,4 +125,4 @@ def reason_to_skip(rule: Algorithm, on: Matroid, setting: SettingFacts | None = 
         lacking := [name for name in advice_needed(rule) if name not in setting.advice]
     ):
         return f'{rule.name} needs the advice "{lacking[0]}", which {setting.name} does not offer'
-    return rule._reason_to_skip(on)
+    return str(rule.skip(on) or "") if rule.skip else ""

@@ -3,8 +3,8 @@
 import inspect
 import re
 import sys
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from importlib import import_module
 from traceback import FrameSummary
 from types import CodeType
@@ -22,7 +22,8 @@ NEEDS = ("weights", "rank", "structure", "matroid")  # any other need is the nam
 _NEAR_NEEDS = [need.rstrip("s") for need in NEEDS]
 
 Tail: TypeAlias = Literal["light", "heavy"]
-Claim: TypeAlias = Guarantee | Callable[..., Guarantee | None] | None
+Claimed: TypeAlias = Guarantee | Sequence[Guarantee | None] | None
+ClaimSource: TypeAlias = Guarantee | Callable[..., Claimed]
 MatroidClass = TypeVar("MatroidClass", bound=type[Matroid])
 Result = TypeVar("Result")
 
@@ -64,11 +65,17 @@ def _look_up(module: str, name: str) -> object:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Algorithm(NamedFunction[None]):
-    """A function `(game, **parameters)` with what it claims and what it needs to know."""
+    """A function `(game, **parameters)` with what it claims and what it needs to know.
 
-    guarantee: Claim = None
+    Of a list of guarantees, the first stays in `guarantee` and the rest are its `claims`.
+    """
+
+    guarantee: ClaimSource | None = None
     needs: tuple[str, ...] = ()
     families: tuple[str, ...] = ()
+    claims: tuple[ClaimSource, ...] = field(default=(), kw_only=True)
+    records: tuple[str, ...] = field(default=(), kw_only=True)
+    skip: Callable[..., str | None] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -82,15 +89,19 @@ class Algorithm(NamedFunction[None]):
                 raise ValueError(
                     f'"{self.name}" needs the unknown "{need}". {suggest(need, NEEDS)}'
                 )
-        if not isinstance(self.guarantee, Guarantee | None) and not callable(self.guarantee):
-            raise TypeError(
-                f'the guarantee of "{self.name}" is {brief(self.guarantee)}.'
-                " Write guarantee=secbench.Guarantee(probability=...)."
-            )
+        if isinstance(listed := self.guarantee, list | tuple):
+            object.__setattr__(self, "guarantee", listed[0] if listed else None)
+            object.__setattr__(self, "claims", (*listed[1:], *self.claims))
+        for claimed in (self.guarantee, *self.claims):
+            if not isinstance(claimed, Guarantee | None) and not callable(claimed):
+                raise TypeError(
+                    f'the guarantee of "{self.name}" is {brief(claimed)}.'
+                    " Write guarantee=secbench.Guarantee(probability=...)."
+                )
 
-    def _reason_to_skip(self, on: Matroid) -> str:
-        """Return why a subclass that is made for certain matroids cannot run on this one."""
-        return ""
+
+class Claim(NamedFunction[Claimed]):
+    """A function `(instance, **the algorithm's parameters)` that says what is claimed there."""
 
 
 class InstanceGenerator(NamedFunction[Instance]):
@@ -116,15 +127,19 @@ class WeightLaw(NamedFunction[Iterable[float]]):
 def algorithm(
     name: str,
     *,
-    guarantee: Claim = None,
+    guarantee: ClaimSource | Sequence[ClaimSource] | None = None,
     needs: Iterable[str] = (),
     families: Iterable[str] = (),
+    records: Iterable[str] = (),
+    skip: Callable[..., str | None] | None = None,
 ) -> Callable[[Callable[..., None]], Algorithm]:
     """Make an Algorithm from a function `(game, **parameters)`.
 
     `guarantee` is a Guarantee, or a function of the instance and the parameters that returns one
-    or None. `needs` unlocks "weights", "rank", "structure", "matroid" or a setting's advice.
-    With `families`, the algorithm is skipped on all other matroids.
+    or None. It may also be, or return, a list, whose first is the headline. `needs` unlocks
+    "weights", "rank", "structure", "matroid" or a setting's advice. `records` names what it passes
+    to `game.record`. With `families`, the algorithm is skipped on all other matroids; `skip` is a
+    function of the matroid that returns any further reason to skip it.
 
     >>> import secbench
     >>> @secbench.algorithm("first", guarantee=secbench.Guarantee(probability=1))
@@ -134,7 +149,26 @@ def algorithm(
     'refuted'
     """
     check_name(name)
-    return lambda function: Algorithm(name, function, guarantee, words(needs), words(families))
+    claimed: Any = guarantee
+    return lambda function: Algorithm(
+        name, function, claimed, words(needs), words(families), records=words(records), skip=skip
+    )
+
+
+def claim(name: str) -> Callable[[Callable[..., Claimed]], Claim]:
+    """Name a function like a guarantee function, so that any algorithm's `claims` can list it.
+
+    >>> import secbench
+    >>> @secbench.claim("fills-up")
+    ... def fills_up(instance):
+    ...     return secbench.Guarantee(metric="accepted", always=instance.rank)
+    >>> rule = {"name": "first-fit", "claims": [fills_up]}
+    >>> results = secbench.evaluate(rule, {"generator": "hat", "claws": 2}, trials=10)
+    >>> results.claims[["claim", "verdict"]].values.tolist()
+    [['fills-up', 'consistent']]
+    """
+    check_name(name)
+    return lambda function: Claim(name, function)
 
 
 def generator(name: str) -> Callable[[Callable[..., Instance]], InstanceGenerator]:

@@ -7,7 +7,6 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 
 
 def _best_p() -> float:
@@ -21,7 +20,7 @@ def _best_p() -> float:
 BEST_P = _best_p()
 
 
-@in_random_order
+@secbench.in_random_order
 def gamma(instance: secbench.Instance, p: float) -> secbench.Guarantee:
     """Exactly γ(p) = p(1 − exp(1 − 1/p)) for each element of the optimum."""
     return secbench.Guarantee(probability=p * (1 - math.exp(1 - 1 / p)), exact=True)

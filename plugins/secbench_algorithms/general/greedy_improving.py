@@ -3,12 +3,11 @@
 from collections import Counter
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.general.greedy_improving_bounds import laminar_bound, uniform_bound
 from secbench_algorithms.ranges import SampleTime
 
 
-@in_random_order
+@secbench.in_random_order
 def on_laminar(instance: secbench.Instance, p: float) -> secbench.Guarantee | None:
     """On laminar, partition and uniform matroids, and on any of rank 1 or 2, a chance for each
     element of the optimum that depends on p and the rank. At p = 1/2 it is above 1 − ln 2.

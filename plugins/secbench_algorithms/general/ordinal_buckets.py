@@ -4,11 +4,10 @@ from bisect import bisect
 from typing import Literal
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.general.buckets import choose_by_buckets
 
 
-@in_random_order
+@secbench.in_random_order
 def bound(instance: secbench.Instance, fences: str) -> secbench.Guarantee:
     """With all fences, 1/(64 (⌈log₂(rank + 2)⌉ + 1)) for each element of the optimum. With
     powers, 1/(512 (⌈log₂(⌊log₂ rank⌋ + 3)⌉ + 1)) of the weight.

@@ -1,11 +1,10 @@
 """A secretary algorithm made from the single-sample prophet algorithm."""
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.ranges import OpenProbability, SampleTime
 
 
-@in_random_order
+@secbench.in_random_order
 def chance(instance: secbench.Instance, p: float, q: float) -> secbench.Guarantee:
     """Exactly (1 − p) q (1 − q)/2 for each element of the optimum."""
     return secbench.Guarantee(probability=(1 - p) * q * (1 - q) / 2, exact=True)

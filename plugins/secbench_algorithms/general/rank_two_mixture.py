@@ -3,13 +3,12 @@
 from math import log
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.general.greedy_improving import greedy_improving
 from secbench_algorithms.general.greedy_improving_bounds import laminar_bound
 from secbench_algorithms.ranges import OpenProbability, Probability
 
 
-@in_random_order
+@secbench.in_random_order
 def on_rank_two(instance: secbench.Instance, p: float, epsilon: float) -> secbench.Guarantee | None:
     """On rank 1 or 2, a chance for each element of the optimum: 0.3462 at the defaults."""
     from scipy.integrate import quad

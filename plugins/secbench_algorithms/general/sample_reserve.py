@@ -6,16 +6,23 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
-from secbench_algorithms.claims import in_random_order
+from secbench_algorithms.element_chances import Unspanned, each_element
 
 
-@in_random_order
+@secbench.in_random_order
 def bound(instance: secbench.Instance, a: float) -> secbench.Guarantee:
     """At least a(1 − a/(2 − 2a)) for each element of the optimum."""
     return secbench.Guarantee(probability=a * (1 - a / (2 * (1 - a))))
 
 
-@secbench.algorithm("sample-reserve", guarantee=bound)
+def chances(instance: secbench.Instance, a: float = 0.5) -> secbench.Guarantee | None:
+    def chance(enters: Unspanned, raises: Unspanned) -> float:
+        return a * (enters(1 - a) - a / (2 - 2 * a) * (enters(1 - a) - raises(1 - a)))
+
+    return each_element(instance, chance)
+
+
+@secbench.algorithm("sample-reserve", guarantee=[bound, chances])
 def sample_reserve(
     game: secbench.Game, a: Annotated[float, Interval(gt=0, le=0.5)] = 1 - 1 / sqrt(3)
 ) -> None:

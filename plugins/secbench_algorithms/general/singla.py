@@ -1,11 +1,12 @@
 """Singla's 4-competitive algorithm."""
 
 import secbench
-from secbench_algorithms.claims import InRandomOrder
-from secbench_algorithms.general.sample_reserve import sample_reserve
+from secbench_algorithms.general.sample_reserve import chances, sample_reserve
+
+QUARTER = secbench.in_random_order(secbench.Guarantee(probability=0.25))
 
 
-@secbench.algorithm("singla", guarantee=InRandomOrder(probability=0.25))
+@secbench.algorithm("singla", guarantee=[QUARTER, chances])
 def singla(game: secbench.Game) -> None:
     """Swap a half sample for the later arrivals, one by one, never undoing a settled element.
 

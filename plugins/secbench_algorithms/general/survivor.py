@@ -7,16 +7,20 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
-from secbench_algorithms.claims import in_random_order
+from secbench_algorithms.element_chances import each_element
 
 
-@in_random_order
+@secbench.in_random_order
 def chance(instance: secbench.Instance, p: float) -> secbench.Guarantee:
     """Exactly p ln(1/p) for each element of the optimum."""
     return secbench.Guarantee(probability=p * math.log(1 / p), exact=True)
 
 
-@secbench.algorithm("survivor", guarantee=chance)
+def chances(instance: secbench.Instance, p: float) -> secbench.Guarantee | None:
+    return each_element(instance, lambda enters, raises: p * enters.over_u_from(p))
+
+
+@secbench.algorithm("survivor", guarantee=[chance, chances])
 def survivor(
     game: secbench.Game, p: Annotated[float, Interval(ge=math.exp(-1), lt=1)] = math.exp(-1)
 ) -> None:

@@ -4,11 +4,10 @@ from collections.abc import Callable
 from math import log2
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.general.buckets import choose_by_buckets, take_first_from
 
 
-@in_random_order
+@secbench.in_random_order
 def share(instance: secbench.Instance) -> secbench.Guarantee | None:
     """At least 1/(2560 (log₂ log₂(4 rank) + 5)) of the weight."""
     if instance.rank == 0:

@@ -3,13 +3,12 @@
 from math import log
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.graphic.cycles import is_simple
 from secbench_algorithms.graphic.orientation import Ghosts, improving_edges
 from secbench_algorithms.ranges import OpenProbability
 
 
-@in_random_order
+@secbench.in_random_order
 def on_simple_graphs(instance: secbench.Instance, p: float) -> secbench.Guarantee | None:
     """Without parallel edges, p(1 − p²)/4 − (p/2) ln p for each element of the optimum."""
     if not is_simple(instance):

@@ -7,7 +7,6 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.graphic.cycles import has_girth
 from secbench_algorithms.graphic.orientation import improving_edges
 
@@ -22,7 +21,7 @@ def chance_to_take(girth: int) -> float:
     return float(brentq(lambda x: x ** (girth - 1) + x - 1, 0, 1))
 
 
-@in_random_order
+@secbench.in_random_order
 def bound(instance: secbench.Instance, girth: int) -> secbench.Guarantee | None:
     """If no cycle is shorter than `girth`, x/e for each element of the optimum, where
     x^(girth − 1) + x = 1.

@@ -3,12 +3,11 @@
 from math import log
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.graphic.graphic_generations import graphic_generations
 from secbench_algorithms.ranges import OpenProbability, Probability
 
 
-@in_random_order
+@secbench.in_random_order
 def bound(instance: secbench.Instance, p: float, epsilon: float) -> secbench.Guarantee | None:
     """For p ≥ 1/2, each element of the optimum gets p ∫ min(ε/q + 1 − ε, (1 − ε)(q − ln q)) dq,
     over q from p to 1.

@@ -1,13 +1,12 @@
 """The orientation algorithm for graphic matroids."""
 
 import secbench
-from secbench_algorithms.claims import InRandomOrder
 from secbench_algorithms.graphic.orientation import improving_edges
 
 
 @secbench.algorithm(
     "graphic-orientation",
-    guarantee=InRandomOrder(probability=0.25),
+    guarantee=secbench.in_random_order(secbench.Guarantee(probability=0.25)),
     needs=["structure"],
     families=["graphic"],
 )

@@ -3,7 +3,6 @@
 from math import log
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.graphic.cycles import is_simple
 from secbench_algorithms.graphic.orientation import Ghosts, improving_edges
 from secbench_algorithms.ranges import OpenProbability
@@ -11,7 +10,7 @@ from secbench_algorithms.ranges import OpenProbability
 BEST_P = {False: 0.4914, True: 0.4642}  # by `simple`
 
 
-@in_random_order
+@secbench.in_random_order
 def bound(instance: secbench.Instance, simple: bool, p: float | None) -> secbench.Guarantee | None:
     """Each element of the optimum gets p − p² + δ(p² ln p + (p − p³)/2), with δ = 1/4. With
     `simple`, δ = 1, and there is no claim if edges are parallel.

@@ -3,14 +3,13 @@
 from math import exp
 
 import secbench
-from secbench_algorithms.claims import InRandomOrder
 
 P = exp(-1)
 
 
 @secbench.algorithm(
     "vertex-secretaries",
-    guarantee=InRandomOrder(weight=P / 2),
+    guarantee=secbench.in_random_order(secbench.Guarantee(weight=P / 2)),
     needs=["structure"],
     families=["graphic"],
 )

@@ -3,14 +3,13 @@
 from bisect import bisect
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.other_families.forbidden_sets import best_p, chance
 from secbench_algorithms.ranges import OpenProbability
 
 BEST_P = best_p(3)
 
 
-@in_random_order
+@secbench.in_random_order
 def bound(instance: secbench.Instance, p: float) -> secbench.Guarantee:
     """At least (p − p³)/2 for each element of the optimum."""
     return chance(3, p)

@@ -5,13 +5,12 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.other_families.forbidden_sets import best_p, chance
 from secbench_algorithms.other_families.matched_basis import MatchedBasis
 from secbench_algorithms.ranges import OpenProbability
 
 
-@in_random_order
+@secbench.in_random_order
 def on_short_columns(
     instance: secbench.Instance, k: int, p: float | None
 ) -> secbench.Guarantee | None:

@@ -3,7 +3,6 @@
 from math import exp
 
 import secbench
-from secbench_algorithms.claims import InRandomOrder
 from secbench_algorithms.other_families.matched_basis import MatchedBasis
 from secbench_algorithms.other_families.matched_basis import match as match  # a released name
 
@@ -12,7 +11,7 @@ P = exp(-1)
 
 @secbench.algorithm(
     "transversal-matching",
-    guarantee=InRandomOrder(probability=P),
+    guarantee=secbench.in_random_order(secbench.Guarantee(probability=P)),
     needs=["structure"],
     families=["transversal"],
 )

@@ -8,7 +8,7 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
-from secbench_algorithms.claims import in_random_order, is_single_choice
+from secbench_algorithms.claims import is_single_choice
 
 
 @cache
@@ -23,7 +23,7 @@ def cutoff(n: int, fraction: float | None) -> int:
     return k
 
 
-@in_random_order
+@secbench.in_random_order
 def success(instance: secbench.Instance, fraction: float | None) -> secbench.Guarantee | None:
     """On rank one, (k/n)(1/k + … + 1/(n − 1)), above 1/e at the best k; exact without loops."""
     if instance.rank != 1:

@@ -3,11 +3,10 @@
 from math import exp, sqrt
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.weight_order import beats
 
 
-@in_random_order
+@secbench.in_random_order
 def share(instance: secbench.Instance) -> secbench.Guarantee | None:
     """Above rank 25, at least 1 − 5/√rank of the weight."""
     return secbench.Guarantee(weight=1 - 5 / sqrt(instance.rank)) if instance.rank > 25 else None

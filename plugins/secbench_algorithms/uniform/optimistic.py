@@ -3,14 +3,13 @@
 from math import exp
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.ranges import SampleTime
 from secbench_algorithms.weight_order import beats
 
 P = exp(-1)
 
 
-@in_random_order
+@secbench.in_random_order
 def share(instance: secbench.Instance, p: float) -> secbench.Guarantee | None:
     """At least 1/e of the weight at the default p, and 0.4168 on rank 2 at p = 0.3521."""
     if (instance.rank, p) == (2, 0.3521):

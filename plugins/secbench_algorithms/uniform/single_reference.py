@@ -5,13 +5,12 @@ from typing import Annotated
 from annotated_types import Interval
 
 import secbench
-from secbench_algorithms.claims import in_random_order
 from secbench_algorithms.ranges import OpenProbability
 from secbench_algorithms.uniform.single_reference_bound import best_parameters, share_of_weight
 from secbench_algorithms.weight_order import beats, heaviest_first
 
 
-@in_random_order
+@secbench.in_random_order
 def share(
     instance: secbench.Instance, p: float | None, place: int | None
 ) -> secbench.Guarantee | None:

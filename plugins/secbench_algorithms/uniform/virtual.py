@@ -3,13 +3,15 @@
 from math import exp
 
 import secbench
-from secbench_algorithms.claims import InRandomOrder
 
 P = exp(-1)
 
 
 @secbench.algorithm(
-    "virtual", guarantee=InRandomOrder(probability=P), needs=["rank"], families=["uniform"]
+    "virtual",
+    guarantee=secbench.in_random_order(secbench.Guarantee(probability=P)),
+    needs=["rank"],
+    families=["uniform"],
 )
 def virtual(game: secbench.Game) -> None:
     """Track the k best so far, and accept an arrival that pushes a sample element out of them.

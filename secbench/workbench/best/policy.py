@@ -104,6 +104,9 @@ class Policy:
         """The lower bound of `best_possible`, on the matroid that the policy was made for."""
         return self.claim if self.is_for(instance.matroid) else None
 
+    def reason_to_skip(self, matroid: Matroid) -> str:
+        return "" if self.is_for(matroid) else "this policy was made for another matroid"
+
     def is_for(self, matroid: Matroid) -> bool:
         """Say whether a matroid is isomorphic to the policy's own."""
         if matroid.n != self.n:
@@ -143,9 +146,6 @@ class PolicyAlgorithm(Algorithm):
     def __repr__(self) -> str:
         return f"<Algorithm {self.name}>"
 
-    def _reason_to_skip(self, on: Matroid) -> str:
-        return "" if self.policy.is_for(on) else f"{self.name} was made for another matroid"
-
 
 def algorithm_of(policy: Policy) -> Algorithm:
     """Return the algorithm, under a name that no other policy has."""
@@ -155,7 +155,9 @@ def algorithm_of(policy: Policy) -> Algorithm:
     information = "known" if policy.tree else "blind"
     name = f"best-{policy.claim.kind}-{information}-{content.hexdigest()[:8]}"
     needs = ("matroid",) if policy.tree else ()
-    return PolicyAlgorithm(name, policy.play, policy.guarantee, needs, policy=policy)
+    return PolicyAlgorithm(
+        name, policy.play, policy.guarantee, needs, skip=policy.reason_to_skip, policy=policy
+    )
 
 
 @lru_cache(maxsize=16)
