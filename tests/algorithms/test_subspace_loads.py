@@ -69,7 +69,7 @@ def test_variables_in_arrival_order_miss_the_reference_values(monkeypatch):
     use_programs(
         monkeypatch,
         ("matrix: Matrix) -> _Solution:", "matrix: Matrix, last=0) -> _Solution:"),
-        ("for e in range(k):", "for e in sorted(range(k), key=lambda f: f == last):"),
+        ("in without.law:", "in without.law[:: -1 if last % 2 else 1]:"),
         ("_in_own_basis(prime, matrix))", "_in_own_basis(prime, matrix), e)"),
     )
     assert played(RULE, K4) != pytest.approx(REFERENCE[0][1], abs=1e-3)
