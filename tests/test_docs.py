@@ -21,11 +21,8 @@ def blocks(page, language):
 
 
 def test_the_example_experiment_runs_with_the_example_plugins(tmp_path):
-    hooks = (
-        "@secbench.hookimpl\ndef secbench_generators(): return [lopsided_pairs]\n"
-        "@secbench.hookimpl\ndef secbench_matroids(): return [Pairs]\n"
-    )
-    write(tmp_path / "mine.py", "\n".join([*blocks("docs/plugins.md", "python"), hooks]))
+    examples = [code for code in blocks("docs/plugins.md", "python") if "hookimpl" not in code]
+    write(tmp_path / "mine.py", "\n".join(examples))
     (grid,) = blocks("docs/experiments.md", "toml")
     more = '[[algorithms]]\nname = "watch-then-fill"\n[[instances]]\ngenerator = "lopsided-pairs"\n'
     write(tmp_path / "grid.toml", f'plugins = ["mine.py"]\n{grid}{more}')
