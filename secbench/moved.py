@@ -34,6 +34,8 @@ MOVED = {
     for module in modules.split()
 } | {
     "secbench_algorithms.graphic_orientation": "secbench_algorithms.graphic.former_orientation",
+    "secbench_instances.files.formats.brackets": "secbench_instances.files.brackets",
+    "secbench_instances.files.formats.foreign": "secbench_instances.files.foreign",
     "secbench_instances.files.graphml": "secbench_instances.files.formats.xml_graphs",
 }
 

@@ -5,9 +5,18 @@ from pathlib import Path
 import numpy as np
 
 import secbench
-from secbench_instances.files.keys import DecimalMark, Format, Keys, Negative, Separator
+from secbench_instances.files.keys import (
+    BlankWeights,
+    DecimalMark,
+    Format,
+    Keys,
+    Negative,
+    Separator,
+)
 from secbench_instances.files.labels import read_labels
 from secbench_instances.files.layout import graph_layout
+from secbench_instances.files.questions import Reading
+from secbench_instances.files.sides import sides_of
 from secbench_instances.files.source import Source, read_file
 from secbench_instances.files.weights import read_weights
 from secbench_matroids.graphic import GraphicMatroid
@@ -30,6 +39,8 @@ def graph_file(
     sheet: str | None = None,
     format: Format | None = None,
     bipartite: bool | None = None,
+    blank_weights: BlankWeights = "refuse",
+    row_labels: bool | None = None,
 ) -> secbench.Instance:
     """A graph from an edge list, adjacency lists or a matrix, or a format such as DIMACS or GML.
 
@@ -49,22 +60,24 @@ def graph_file(
         negative=negative,
         merge_spellings=merge_spellings,
         bipartite=bipartite,
+        blank_weights=blank_weights,
+        row_labels=row_labels,
     )
-    return read_file(path, keys, _instance)
+    return read_file(path, keys, _read)
 
 
-def _instance(source: Source) -> secbench.Instance:
+def _read(source: Source) -> Reading:
     layout, merge_spellings = graph_layout(source), source.keys.merge_spellings
     records = layout.records
     if records.vertices_declared:
         merge_spellings = bool(merge_spellings)
+    weights = read_weights(records, layout.weight, source.keys)
     sources, targets = read_labels(records, layout.ends, "vertex", merge_spellings)
-    weights = read_weights(records, layout.weight, source.keys.negative)
-    if layout.sides:
-        left, right = layout.sides
+    if sides := sides_of(records, layout.ends, [sources, targets], source.keys.bipartite):
+        left, right = sides
         sources, targets = [f"{left} {u}" for u in sources], [f"{right} {v}" for v in targets]
         records.remarks.append(f"The graph is bipartite: {left} 1 and {right} 1 are two vertices.")
     pairs = list(zip(sources, targets, strict=True))
     name = records.vertex_names.get
     names = [f"{name(u, u)}–{name(v, v)}" for u, v in pairs] if records.vertex_names else None
-    return secbench.Instance(GraphicMatroid(pairs), weights, names=names, note=layout.note(source))
+    return layout.reading(source, GraphicMatroid(pairs), weights, names)

@@ -13,6 +13,7 @@ from secbench_instances.files.formats.matrix_market import is_matrix_market, rea
 from secbench_instances.files.keys import DecimalMark, Keys, Separator
 from secbench_instances.files.layout import Layout, matrix_layout
 from secbench_instances.files.numerals import numerals
+from secbench_instances.files.questions import Reading
 from secbench_instances.files.records import Records
 from secbench_instances.files.source import Source, read_file
 from secbench_instances.files.text import refuse_above
@@ -56,10 +57,10 @@ def matrix_file(
         row_labels=row_labels,
         decimal=decimal,
     )
-    return read_file(path, keys, lambda source: _instance(source, family, field, prime))
+    return read_file(path, keys, lambda source: _read(source, family, field, prime))
 
 
-def _instance(source: Source, family: str, field: Field, prime: int) -> secbench.Instance:
+def _read(source: Source, family: str, field: Field, prime: int) -> Reading:
     if is_matrix_market(source.text):
         columns, names, layout = _from_matrix_market(source.text, prime, source.keys.decimal)
     elif ".mtx" in source.suffixes:
@@ -79,7 +80,7 @@ def _instance(source: Source, family: str, field: Field, prime: int) -> secbench
         matroid = LinearMatroid(columns, field)
     else:
         matroid = TransversalMatroid([[i for i in column if column[i]] for column in columns])
-    return secbench.Instance(matroid, names=names, note=layout.note(source))
+    return layout.reading(source, matroid, None, names)
 
 
 def _from_matrix_market(

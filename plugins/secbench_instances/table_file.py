@@ -7,9 +7,10 @@ import numpy as np
 from annotated_types import Ge
 
 import secbench
-from secbench_instances.files.keys import DecimalMark, Keys, Negative, Separator
+from secbench_instances.files.keys import BlankWeights, DecimalMark, Keys, Negative, Separator
 from secbench_instances.files.labels import loosely, read_labels
 from secbench_instances.files.layout import table_layout
+from secbench_instances.files.questions import Reading
 from secbench_instances.files.records import Records, counted, tidy
 from secbench_instances.files.source import Source, read_file
 from secbench_instances.files.weights import read_weights
@@ -33,6 +34,7 @@ def table_file(
     comments: bool | None = None,
     merge_spellings: bool | None = None,
     sheet: str | None = None,
+    blank_weights: BlankWeights = "refuse",
 ) -> secbench.Instance:
     """The rows of a CSV or xlsx table, of which `capacity` may be taken from each group, or in all.
 
@@ -49,20 +51,21 @@ def table_file(
         name_column=name_column,
         decimal=decimal,
         negative=negative,
+        blank_weights=blank_weights,
         merge_spellings=merge_spellings,
     )
-    return read_file(path, keys, lambda source: _instance(source, capacity))
+    return read_file(path, keys, lambda source: _read(source, capacity))
 
 
-def _instance(source: Source, capacity: int | dict[str, int]) -> secbench.Instance:
+def _read(source: Source, capacity: int | dict[str, int]) -> Reading:
     layout = table_layout(source)
     records = layout.records
-    weights = read_weights(records, layout.weight, source.keys.negative)
+    weights = read_weights(records, layout.weight, source.keys)
     matroid = _matroid(records, layout.group, capacity, source.keys.merge_spellings)
     names = None
     if layout.name is not None:
         names = [tidy(c) or records.place(i) for i, c in enumerate(records.columns[layout.name])]
-    return secbench.Instance(matroid, weights, names=names, note=layout.note(source))
+    return layout.reading(source, matroid, weights, names)
 
 
 def _matroid(

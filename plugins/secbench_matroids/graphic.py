@@ -1,9 +1,11 @@
 """Graphic matroids."""
 
+import warnings
 from array import array
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Protocol, TypeAlias, runtime_checkable
+from numbers import Real
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import secbench
 from secbench_matroids import reshaping
@@ -16,7 +18,7 @@ Edge: TypeAlias = tuple[Hashable, Hashable] | tuple[Hashable, Hashable, float]
 class Network(Protocol):
     """A networkx graph, without the cost of importing networkx."""
 
-    def edges(self, data: str) -> Iterable[tuple[Hashable, Hashable, float | None]]: ...
+    def edges(self, data: str | bool) -> Iterable[tuple[Hashable, Hashable, Any]]: ...
 
 
 @secbench.matroid("graphic")
@@ -24,19 +26,34 @@ class GraphicMatroid(secbench.Matroid):
     """The edges of a graph; a set is independent if it has no cycle.
 
     `edges` holds pairs of vertex labels, or triples that end in a weight, or is a networkx graph,
-    whose "weight" attributes then count. Loops and parallel edges are allowed.
+    whose attribute `weight_column` ("weight") then counts. Loops and parallel edges are allowed.
     `game.structure(e)` is the pair of e's ends, numbered in order of first appearance.
 
     >>> GraphicMatroid([("a", "b"), ("b", "c"), ("a", "c")]).is_independent([0, 1, 2])
     False
     """
 
-    def __init__(self, edges: Sequence[Edge] | Network) -> None:
+    _unused: Sequence[str] = ()  # a graph's attributes that might have been meant as its weights
+
+    def __init__(self, edges: Sequence[Edge] | Network, weight_column: str | None = None) -> None:
         self._weights: list[float | None] = []
         if isinstance(edges, Network):
-            rows = list(edges.edges(data="weight"))
-            edges = [(u, v) for u, v, _ in rows]
+            rows = list(edges.edges(data=weight_column or "weight"))
             self._weights = [weight for _, _, weight in rows]
+            if weight_column != "none" and all(weight is None for weight in self._weights):
+                self._unused = _numeric_attributes(edges)
+                if weight_column and rows:
+                    choices = ", ".join(f'"{name}"' for name in [*self._unused, "none"])
+                    raise secbench.InputError(
+                        f'no edge has the attribute "{weight_column}". As weight_column, choose'
+                        f" from: {choices}."
+                    )
+            edges = [(u, v) for u, v, _ in rows]
+        elif weight_column is not None:
+            raise secbench.InputError(
+                "weight_column names an attribute of a networkx graph. Give the graph itself as"
+                " edges, or remove the key."
+            )
         elif set(map(len, edges)) - {2}:
             for e, edge in enumerate(edges):
                 if len(edge) not in (2, 3):
@@ -86,11 +103,24 @@ class GraphicMatroid(secbench.Matroid):
         if 0 < len(given) < self.n:
             edge = self.element_name(self._weights.index(None))
             raise secbench.InputError(f"the edge {edge} has none. Give every edge a weight.")
+        if self._unused:
+            choices = " or ".join(f'weight_column = "{name}"' for name in self._unused[:8])
+            warnings.warn(
+                f'the edges have no attribute "weight", so weights are drawn. Give {choices} to use'
+                ' the graph\'s numbers, or confirm with weight_column = "none".',
+                RuntimeWarning,
+                stacklevel=2,
+            )
         return given or None
 
     def element_name(self, e: int) -> str:
         u, v = self.structure(e)
         return f"{self._labels[u]}–{self._labels[v]}"
+
+
+def _numeric_attributes(graph: Network) -> list[str]:
+    values = (item for _, _, attributes in graph.edges(data=True) for item in attributes.items())
+    return list(dict.fromkeys(str(name) for name, value in values if isinstance(value, Real)))
 
 
 def _are_keys(edges: Sequence[Edge], thirds: Sequence[float | None]) -> bool:

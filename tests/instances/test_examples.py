@@ -1,4 +1,4 @@
-"""The examples in docs/matroids.md and in the docstrings, and the reach of field.toml."""
+"""The examples on matroids and files, those in the docstrings, and the reach of field.toml."""
 
 import doctest
 import pkgutil
@@ -19,7 +19,7 @@ from support.commands import ROOT, write
 
 def test_the_tables_in_the_manual_run(tmp_path, monkeypatch):
     pytest.importorskip("matroid_database", reason="the catalogue extra is absent")
-    page = (ROOT / "docs/matroids.md").read_text(encoding="utf-8")
+    page = "".join((ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("matroids", "files"))
     write(tmp_path / "flights.csv", "from,to,count\na,b,1\n")
     write(tmp_path / "constraints.mtx", "%%MatrixMarket matrix array real general\n1 2\n1\n2\n")
     book = openpyxl.Workbook()

@@ -153,7 +153,7 @@ def test_nor_does_it_below_a_header_that_is_too_short(refusal):
 
 
 def test_a_refusal_shows_each_reading(refusal):
-    assert refusal(GRAPH, "0,1,2\n5,6,0.7\n6,7,8\n").splitlines()[1:] == [
+    assert refusal(GRAPH, "0,1,2\n5,6,0.7\n6,7,8\n", bipartite=False).splitlines()[1:] == [
         "  header = true",
         "      if line 1 is a header or a size line. Elements (2): 5–6 (weight 0.7), "
         "6–7 (weight 8)",

@@ -1,28 +1,42 @@
-"""The small files in ../shared/files, which imitate common tools, against their known answers."""
+"""Small files that imitate common tools, against their known answers."""
 
 import json
+from pathlib import Path
 
 import pytest
 
+import secbench
 from support.commands import ROOT
-from support.files import outcomes
+from support.files import doubts, outcomes
 
-FOLDER = ROOT.parent / "shared" / "files"
-CASES = json.loads((FOLDER / "cases.json").read_text("utf-8")) if FOLDER.is_dir() else []
+FOLDERS = [Path(__file__).with_name("cases"), ROOT.parent / "shared" / "files"]
+CASES = {
+    folder / case["keys"]["path"]: case
+    for folder in filter(Path.is_dir, FOLDERS)
+    for case in json.loads((folder / "cases.json").read_text("utf-8"))
+}
 NOT_READ = {"steiner.stp": "SteinLib", "tsplib-no-eof.tsp": "TSPLIB", "gephi.gdf": "GDF"}
 
 
-@pytest.mark.parametrize("case", CASES, ids=[case["keys"]["path"] for case in CASES])
-def test_a_file_is_read_rightly_or_its_first_advice_leads_there(case):
-    name = case["keys"]["path"]
-    refusal, instances = outcomes(**case["keys"] | {"path": str(FOLDER / name)})
+@pytest.mark.filterwarnings("ignore:.*It was assumed")
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
+def test_a_file_is_read_rightly_or_its_advice_leads_there(path):
+    case = CASES[path]
+    table = case["keys"] | {"path": str(path)}
+    refusal, instances = outcomes(**table)
     assert not (refusal and case["must_load"]), refusal
-    if name in NOT_READ:
-        assert NOT_READ[name] in refusal
+    if path.name in NOT_READ:
+        assert NOT_READ[path.name] in refusal
         return
     instance = instances[0]
+    if case.get("or_warn_of") == "bipartite" and refusal:
+        instance = instances[1]  # the first reading again, with two sides
+    elif case.get("or_warn_of") == "bipartite":
+        (warning,), (keys,) = doubts(**table)
+        assert "bipartite = true" in warning and path.name in warning
+        instance = secbench.make_instance(**table | keys)
     assert (instance.n, len(instance.optimum)) == (case["n"], case["optimum_size"]), refusal
     if case["optimum_weight"] is None:
         assert "No weights were read" in instance.note
     else:
-        assert instance.weights[instance.optimum].sum() == case["optimum_weight"]
+        assert instance.weights[instance.optimum].sum() == pytest.approx(case["optimum_weight"])

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import warnings
 
 import secbench
 
@@ -9,6 +10,15 @@ import secbench
 def offered_keys(refusal):
     lines = re.findall(r"^  (\w+ = .*)$", refusal, re.MULTILINE)
     return [tomllib.loads(f"keys = {{{line}}}")["keys"] for line in lines]
+
+
+def doubts(make=secbench.make_instance, **table):
+    """Return the warnings about a file that loads, and the other keys that its note names."""
+    with warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always")
+        note = make(**table).note
+    named = re.findall(r'give (\w+ = (?:\w+|"[^"]*"))', note)
+    return [str(warning.message) for warning in warned], [tomllib.loads(key) for key in named]
 
 
 def outcomes(make=secbench.make_instance, **table):

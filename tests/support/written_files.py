@@ -22,14 +22,27 @@ class Written:
     weights: list | None
     optimum: float | None = None
     keys: dict = field(default_factory=lambda: {"generator": "graph-file"})
+    doubt: str = ""  # how a reader that cannot tell must say so: in a "warning" or the "note"
+    in_doubt: str = ""  # the key that it must name
 
     def agrees_with(self, instance):
-        if (instance.n, instance.rank) != (self.n, self.rank):
+        if self.answer != answer_of(instance):
             return False
-        if self.weights is None:
-            return "so they are drawn" in instance.note or set(instance.weights) == {1}
-        same_weights = np.allclose(sorted(instance.weights), sorted(self.weights))
-        return same_weights and np.isclose(instance.weights[instance.optimum].sum(), self.optimum)
+        return self.weights is None or np.allclose(sorted(instance.weights), sorted(self.weights))
+
+    @property
+    def answer(self):
+        return _in_short(self.n, self.rank, self.weights, self.optimum)
+
+
+def answer_of(instance):
+    weights = None if "so they are drawn" in instance.note else instance.weights
+    return _in_short(instance.n, instance.rank, weights, instance.weights[instance.optimum].sum())
+
+
+def _in_short(n, rank, weights, optimum):
+    is_weighted = weights is not None and set(weights) != {1}
+    return f"{n} {rank} {optimum:.9g}" if is_weighted else f"{n} {rank}"
 
 
 def random_weights(rng, count):
@@ -203,13 +216,84 @@ def matrix_by_any(rng, path):
     )
 
 
+def ratings_by_pandas(rng, path):
+    """Users and items both count from 1."""
+    users, items = rng.randint(4, 9), rng.randint(4, 12)
+    pairs = rng.sample([(u + 1, v + 1) for u in range(users) for v in range(items)], 14)
+    pairs = sorted(pairs) if rng.random() < 0.6 else pairs
+    names = rng.choice(
+        [
+            ["userId", "movieId", "rating"],
+            ["buyer_id", "lot_id", "bid"],
+            ["reviewer", "submission", "score"],
+            ["Advertiser No", "Keyword No", "weight"],
+        ]
+    )
+    rows = [(*pair, w) for pair, w in zip(pairs, random_weights(rng, 14), strict=True)]
+    frame = pd.DataFrame(rows, columns=names)
+    if rng.random() < 0.4:
+        frame["timestamp"] = [1_700_000_000 + rng.randrange(10**6) for _ in rows]
+    header = rng.random() < 0.7
+    frame.to_csv(path, index=False, header=header, sep=rng.choice(",,\t"))
+    graph = nx.Graph([(u, -v, {"weight": w}) for u, v, w in rows])
+    answer = graph_answer("pandas ratings", False, graph)
+    answer.doubt, answer.in_doubt = "warning" if header else "note", "bipartite"
+    return answer
+
+
+def blanks_by_pandas(rng, path):
+    """A score sheet or a list of edges, with NaN for some weights, or for most."""
+    graph, is_sheet = random_graph(rng), rng.random() < 0.5
+    frame = nx.to_pandas_edgelist(graph)[["source", "target"]]
+    share, name = rng.choice([0.1, 0.3, 0.7]), rng.choice(["weight", "score", "points"])
+    weights = [np.nan if rng.random() < share else w for w in random_weights(rng, len(frame))]
+    weights[-3:] = 2.5, np.nan, 7
+    frame[name] = weights
+    meant = rng.choice(["zero", "skip"])
+    kept = frame.fillna(0) if meant == "zero" else frame.dropna()
+    if is_sheet:
+        best = kept.groupby("source")[name].max()
+        answer = Written("pandas blanks", False, len(kept), len(best), list(kept[name]), best.sum())
+        answer.keys = {"generator": "table-file", "group_column": "office"}
+        frame = frame.rename(columns={"source": "office"})
+        frame["target"] = frame.target.map("p{}".format)
+    else:
+        edges = nx.Graph([(u, v, {"weight": w}) for u, v, w in kept.itertuples(index=False)])
+        answer = graph_answer("pandas blanks", False, edges)
+    frame.to_csv(
+        path,
+        index=False,
+        header=is_sheet or rng.random() < 0.7,
+        sep=rng.choice(",,\t"),
+        na_rep=rng.choice(["", "", "NaN", "NA"]),
+    )
+    answer.keys |= {"blank_weights": meant} if rng.random() < 0.5 else {}
+    return answer
+
+
+def channels_by_networkx(rng, path):
+    """Some vertices start with #, as chat channels and hashtags do."""
+    graph = random_graph(rng)
+    marked = rng.sample(list(graph), 3)
+    graph = nx.relabel_nodes(graph, lambda v: f"#tag{v}" if v in marked else f"p{v}")
+    writer = rng.choice("edgelist edgelist weighted_edgelist adjlist multiline_adjlist".split())  # noqa: SIM905
+    getattr(nx, f"write_{writer}")(graph, path)
+    answer = graph_answer(f"networkx {writer} with #", False, graph, writer != "adjlist")
+    answer.keys |= {"comments": False} if rng.random() < 0.5 else {}
+    return answer
+
+
 WRITERS = [
     *[by_networkx, edges_by_pandas] * 3,
     adjacency_by_pandas,
     adjacency_by_scipy,
     items_by_pandas,
     matrix_by_any,
+    ratings_by_pandas,
+    blanks_by_pandas,
+    channels_by_networkx,
 ]
+SEEDS = range(60 * len(WRITERS))
 
 
 def write_random_file(seed, path):

@@ -30,6 +30,7 @@ _END_NAMES = (
 )
 _DATE_WORDS = {"timestamp", "date", "datetime", "year", "ts", "epoch", "unixtime", "unix"}
 _ID_WORDS = {"id", "ids", "osmid", "eid", "fid", "uid", "objectid", "key", "idx", "rownames"}
+_ID_WORDS |= {"suid", "guid", "uuid", "oid", "gid", "rowid", "linkid"}
 _PEOPLE = {"user", "customer", "author", "actor", "student", "worker", "person", "buyer", "bidder"}
 _THINGS = {"item", "movie", "film", "product", "book", "song", "paper", "course", "job", "task"}
 _CODE_WORDS = {"no", "nr", "code", "zip", "zipcode", "postcode", "label", "sku", "isbn", "phone"}
@@ -87,6 +88,16 @@ def are_twins(first: str, second: str) -> bool:
     """Say whether two names differ in a final 1 and 2, or a and b, as "user1" and "user2" do."""
     a, b = folded(first), folded(second)
     return a[:-1] == b[:-1] and a[:-1].isalpha() and a[-1] + b[-1] in ("12", "ab", "ij", "uv")
+
+
+def name_one_kind(first: str, second: str) -> bool:
+    """Say whether two names mean one kind of thing, as "from station" and "to station" do."""
+    if re.fullmatch(r"(v|x|var|col|column|field)\d", folded(first)):
+        return False  # what programs call columns that have no names
+    a, b = _words(first), _words(second)
+    own = ["".join(w for w in mine if w not in other) for mine, other in ((a, b), (b, a))]
+    is_pair = bool(end_columns([first, second]) or end_columns(own))
+    return bool(first) and (is_pair or are_twins(first, second) or (bool(a) and a == b))
 
 
 def name_two_kinds(first: str, second: str) -> bool:

@@ -1,6 +1,7 @@
 """Choosing the two columns that are an edge's ends."""
 
 from itertools import combinations
+from operator import eq
 
 import secbench
 from secbench_instances.files import column_kinds as kinds
@@ -8,6 +9,7 @@ from secbench_instances.files import column_names as names
 from secbench_instances.files.end_evidence import Pair, Vertices
 from secbench_instances.files.false_ends import UNLESS_MEANT, refuse_false_ends, stray_row
 from secbench_instances.files.keys import Keys
+from secbench_instances.files.labels import empty_label
 from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, folded
 
@@ -42,7 +44,12 @@ def ends_of(records: Records, keys: Keys) -> list[int]:
             " source_column and target_column.",
             [Answer({"separator": s}, f'"{s}" separates the cells', likely=False) for s in marks],
         )
+    free = free[:2] + [j for j in free[2:] if 2 * records.columns[j].count("") < len(records.lines)]
     ends = _supported(records, free[:_MOST_COMPARED])
+    full = [j for j in free if all(records.columns[j])]
+    if len(full) > 1 and (gapped := [j for j in ends if j not in full]):
+        fault = empty_label(records, records.columns[gapped[0]].index(""), "vertex")
+        raise Question(fault, [_answer(records, *full[:2])])
     refuse_false_ends(records, ends)
     _ask_about_stray_rows(records, ends)
     return ends
@@ -94,6 +101,12 @@ def _supported(records: Records, free: list[int]) -> list[int]:
     columns = {j: Vertices(records.columns[j]) for j in free}
     every_pair = {(a, b): Pair(columns[a], columns[b]) for a, b in combinations(free, 2)}
     other_role = _with_another_role(records, columns)
+    if 0 in free and not records.name(0) and records.is_serial(0):
+        # An index repeats where pandas joined two frames, but seldom from one row to the next.
+        cells, others = records.columns[0], [every_pair[p] for p in every_pair if 0 not in p]
+        repeats = any(map(eq, cells, cells[1:])) if others else len(set(cells)) < len(cells)
+        if repeats and not any(other.shares for other in others):
+            other_role.discard(0)
     pairs = {p: every_pair[p] for p in every_pair if other_role.isdisjoint(p)}
     first = next(iter(pairs or every_pair))
     pair = every_pair[first]

@@ -7,8 +7,9 @@ from annotated_types import Len
 
 Column: TypeAlias = str | int
 DecimalMark: TypeAlias = Literal[".", ","]
+BlankWeights: TypeAlias = Literal["refuse", "zero", "skip"]
 Negative: TypeAlias = Literal["refuse", "zero"]
-Separator: TypeAlias = Annotated[str, Len(1, 1)]
+Separator: TypeAlias = Annotated[str, Len(1, 20)]
 Format: TypeAlias = Literal[
     "edge-list",
     "adjacency-list",
@@ -21,6 +22,7 @@ Format: TypeAlias = Literal[
     "gml",
     "graphml",
     "gexf",
+    "tntp",
 ]
 
 
@@ -42,8 +44,13 @@ class Keys:
     name_column: Column | None = None
     decimal: DecimalMark | None = None
     negative: Negative = "refuse"
+    blank_weights: BlankWeights = "refuse"
     merge_spellings: bool | None = None
     bipartite: bool | None = None
+
+    @property
+    def allows_blanks(self) -> bool:
+        return self.blank_weights != "refuse"
 
     def without_header(self) -> "Keys":
         return replace(self, header=None)

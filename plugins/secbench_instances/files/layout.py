@@ -5,19 +5,26 @@ Question is raised, with the keys of each likely reading.
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain
 
 import secbench
 from secbench_instances.files import headers
-from secbench_instances.files.column_kinds import counts_up
-from secbench_instances.files.column_names import ITEM_NAMES, WEIGHT
+from secbench_instances.files.column_kinds import counts_up, holds_numbers, holds_timestamps
+from secbench_instances.files.column_names import ITEM_NAMES, WEIGHT, are_twins, end_columns
+from secbench_instances.files.comments import ask_about_comments
 from secbench_instances.files.ends import ends_of
-from secbench_instances.files.formats.graphs import graph_records
+from secbench_instances.files.formats.graphs import (
+    EDGE_LIST,
+    MATRIX,
+    MATRIX_OR_EDGES,
+    graph_records,
+)
+from secbench_instances.files.keys import Keys
 from secbench_instances.files.numerals import is_missing, is_number, resembles_number
-from secbench_instances.files.questions import Answer, Question
+from secbench_instances.files.questions import Answer, Doubt, Question, Reading
 from secbench_instances.files.records import Records, shown
-from secbench_instances.files.sides import sides_of
 from secbench_instances.files.source import Source
 from secbench_instances.files.tables import tabulate
 from secbench_instances.files.weights import weight_column_of
@@ -37,9 +44,8 @@ class Layout:
     group: int | None = None
     name: int | None = None
     entries: list[int] = field(default_factory=list)
-    sides: tuple[str, str] | None = None
 
-    def note(self, source: Source) -> str:
+    def _note(self, source: Source) -> str:
         """Say how the file was read, and name every column of numbers that was not."""
         records = self.records
         used = {*self.ends, self.weight, self.group, self.name, *self.entries}
@@ -57,14 +63,35 @@ class Layout:
             )
         if unused:
             said.append(f"Columns not used: {records.listed(unused)}.")
-        return " ".join(said)
+        return " ".join([*said, *map(str, records.doubts)])
+
+    def reading(
+        self,
+        source: Source,
+        matroid: secbench.Matroid,
+        weights: Iterable[float] | None,
+        names: list[str] | None,
+    ) -> Reading:
+        instance = secbench.Instance(matroid, weights, names=names, note=self._note(source))
+        return Reading(instance, self.records.doubts)
 
 
 def graph_layout(source: Source) -> Layout:
-    records = graph_records(source)
-    ends = ends_of(records, source.keys)
-    weight = weight_column_of(records, source.keys.weight_column, ends, of_edges=True)
-    return Layout(records, ends, weight, sides=sides_of(records, ends, source.keys.bipartite))
+    records, keys = graph_records(source), source.keys
+    try:
+        ends = ends_of(records, keys)
+        weight = weight_column_of(records, keys.weight_column, ends, of_edges=True)
+    except Question as question:
+        if _may_be_matrix(records, keys):
+            _offer_matrix(question, records)
+        raise
+    twins = weight is not None and are_twins(records.name(ends[1]), records.name(weight))
+    if twins and _may_be_matrix(records, keys):
+        cause = "One end and the weight are in columns with the same name, but for a number."
+        records.doubts.append(Doubt(cause, EDGE_LIST, MATRIX))
+    if keys.comments is None and not records.vertices_declared:
+        ask_about_comments(source.text, records, ends)
+    return Layout(records, ends, weight)
 
 
 def table_layout(source: Source) -> Layout:
@@ -92,6 +119,26 @@ def matrix_layout(source: Source) -> Layout:
         raise secbench.InputError("no column holds numbers. Check the path, or name the separator.")
     _refuse_joined_digits(records, entries)
     return Layout(records, entries=entries)
+
+
+def _may_be_matrix(records: Records, keys: Keys) -> bool:
+    """Say whether a table could have a row for each bidder and a column for each slot."""
+    values = records.columns[1:]
+    is_settled = keys.format or keys.source_column or keys.weight_column or records.starts_with_ends
+    if is_settled or end_columns(records.names) or len(values) < (2 if records.names else 3):
+        return False
+    return all((holds_numbers(v) or not any(v)) and not holds_timestamps(v) for v in values)
+
+
+def _offer_matrix(question: Question, records: Records) -> None:
+    stems = {name.rstrip("0123456789") for name in records.names[1:]}
+    width, is_series = len(records.columns), len(stems) == 1
+    if is_series and width > 7:  # it would have dozens of readings as a list of edges
+        raise Question(MATRIX_OR_EDGES, [MATRIX]) from None
+    is_likely = width > 5 or (is_series and len(stems.pop()) > 1)
+    question.answers.insert(
+        0 if is_likely else 1 if records.names else len(question.answers), MATRIX
+    )
 
 
 def _refuse_other_tables(records: Records) -> None:

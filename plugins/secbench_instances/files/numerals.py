@@ -7,7 +7,7 @@ from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, shown
 
 _is_plain = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?").fullmatch
-is_zero = re.compile(r"[+-]?0+(?:[.,]0*)?(?:[eE][+-]?[0-9]+)?").fullmatch
+is_zero = re.compile(r"[+-]?(?:0+(?:[.,]0*)?|\.0*)(?:[eE][+-]?[0-9]+)?").fullmatch
 _from_numpy = re.compile(r"(?:np|numpy)\.(?:float|u?int)\d+\((.*)\)", re.IGNORECASE).fullmatch
 _is_fraction = re.compile(r"[+-]?[0-9]+/[0-9]+").fullmatch
 _GROUPED = {
@@ -38,6 +38,15 @@ class Formula(str):
             f"the formula {shown(self)} has no stored value. Open the workbook in a spreadsheet"
             " program, and save it."
         )
+
+
+class Changing(Formula):
+    """The values that an attribute takes in the course of time."""
+
+    __slots__ = ()
+
+    def complaint(self) -> str:
+        return f"this value changes with time, as {shown(self)}. Export one time slice."
 
 
 def plain(cell: str, decimal: str) -> str | None:

@@ -1,14 +1,17 @@
-"""Asking where a file can be read in several ways. Keys are offered only once they are tried."""
+"""Asking where a file can be read in several ways, and offering the keys of each reading."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import secbench
 from secbench_instances.files.keys import Keys
 
 _ELEMENTS_SHOWN = 3
+_MOST_TRIES = 16
+_MOST_BYTES_TRIED = 6_000_000
 
 
 @dataclass(frozen=True)
@@ -22,24 +25,61 @@ class Answer:
     meaning: str
     likely: bool = True
 
+    def then(self, other: "Answer") -> "Answer":
+        meaning = f"{self.meaning}; {other.meaning}".removeprefix("; ")
+        return Answer(self.keys | other.keys, meaning, self.likely and other.likely)
+
+    def __str__(self) -> str:
+        return ", ".join(f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in self.keys.items())
+
+
+BLANK_WEIGHTS = (
+    Answer({"blank_weights": "zero"}, "a blank weight counts as 0", likely=False),
+    Answer({"blank_weights": "skip"}, "a record with a blank weight is no element", likely=False),
+)
+
 
 class Question(secbench.InputError):
-    """A doubt about a file, with its answers, the likeliest first."""
+    """What stops a file from being read, with its answers, the likeliest first."""
 
     def __init__(self, doubt: str, answers: Iterable[Answer] = ()) -> None:
         super().__init__(doubt)
         self.answers = list(answers)
 
 
-def read_or_ask(
-    read: Callable[[Keys], secbench.Instance], keys: Keys, most_tries: int
-) -> secbench.Instance:
+@dataclass(frozen=True)
+class Doubt:
+    """A question that stops nothing, since many such files are read rightly as they are `taken`.
+
+    It goes into the note. If the file gives a sign of the `other` reading, it is a warning too.
+    """
+
+    cause: str
+    taken: Answer
+    other: Answer
+    warns: bool = True
+
+    def __str__(self) -> str:
+        if not self.warns:
+            return f"If {self.other.meaning}, give {self.other}."
+        return (
+            f"{self.cause} It was assumed that {self.taken.meaning}. Confirm that with"
+            f" {self.taken}, or give {self.other} if {self.other.meaning}."
+        )
+
+
+class Reading(NamedTuple):
+    instance: secbench.Instance
+    doubts: Sequence[Doubt] = ()
+
+
+def read_or_ask(read: Callable[[Keys], Reading], keys: Keys, size: int) -> Reading:
     """Return what `read` gives. If it has a question, refuse, and list the readings that work."""
     try:
         return read(keys)
     except Question as raised:
         question = raised.with_traceback(None)  # which lets go of the file's rows
-    trial = _Trial(read, keys, most_tries)
+    trial = _Trial(read, keys, max(2, _MOST_BYTES_TRIED // max(size, 1)))
     readings = list(trial.readings(question, Answer({}, "")))
     lines = [f"{question} Add the keys of the right reading:" if readings else str(question)]
     lines += [*readings, *trial.failures[:1]]
@@ -51,43 +91,65 @@ def read_or_ask(
 class _Trial:
     """Reads a file with each answer to a question, and to the questions that follow from it."""
 
-    def __init__(self, read: Callable[[Keys], secbench.Instance], keys: Keys, tries: int) -> None:
-        self._read, self._keys, self._tries_left = read, keys, tries
+    def __init__(self, read: Callable[[Keys], Reading], keys: Keys, affordable: int) -> None:
+        self._read, self._keys, self._affordable = read, keys, affordable
+        self._tries = 0
+        self._found: list[int] = []
         self.failures: list[str] = []
         self.is_complete = True
 
     def readings(self, question: Question, so_far: Answer) -> Iterator[str]:
-        for number, own in enumerate(question.answers):
+        for number, answer in enumerate(map(so_far.then, question.answers)):
             # Past the limit, the first question still gets two answers, and a later one gets one.
-            if self._tries_left <= 0 and number >= (1 if so_far.keys else 2):
+            if self._tries >= _MOST_TRIES and number >= (1 if so_far.keys else 2):
                 self.is_complete = False
                 return
-            meaning = f"{so_far.meaning}; {own.meaning}".removeprefix("; ")
-            answer = Answer(so_far.keys | own.keys, meaning, so_far.likely and own.likely)
             if answer.keys != so_far.keys:
+                self._tries += 1
                 yield from self._tried(answer)
 
     def _tried(self, answer: Answer) -> Iterator[str]:
-        self._tries_left -= 1
+        if not self._affordable:
+            yield f"  {answer}\n      if {answer.meaning}. Not tried, as the file is large."
+            return
+        self._affordable -= 1
         try:
-            instance = self._read(replace(self._keys, **answer.keys))
+            instance, doubts = self._read(replace(self._keys, **answer.keys))
         except Question as further:
-            found = list(self.readings(further.with_traceback(None), answer))
-            if not found:
+            worked = len(self._found)
+            yield from self.readings(further.with_traceback(None), answer)
+            if len(self._found) == worked and self._affordable:
                 self._failed(answer, further)
-            yield from found
         except secbench.InputError as error:
             self._failed(answer, error)
         else:
-            yield f"  {_as_toml(answer.keys)}\n      if {answer.meaning}. {_glimpse(instance)}"
+            yield from self._offered(answer, instance, doubts)
+
+    def _offered(
+        self, answer: Answer, instance: secbench.Instance, doubts: Sequence[Doubt]
+    ) -> Iterator[str]:
+        """Yield a reading that works. A user who is asked anyway is asked its doubts too."""
+        if not doubts:
+            self._found.append(_content(instance))
+            if self._found.count(self._found[-1]) == 1:
+                yield f"  {answer}\n      if {answer.meaning}. {_glimpse(instance)}"
+        elif doubts[0].warns:
+            yield from self._tried(answer.then(doubts[0].other))
+            yield from self._offered(answer.then(doubts[0].taken), instance, doubts[1:])
+        else:
+            yield from self._offered(answer, instance, doubts[1:])
+            yield from self._tried(answer.then(doubts[0].other))
 
     def _failed(self, answer: Answer, error: Exception) -> None:
         if answer.likely:
             self.failures.append(f"If {answer.meaning}, the file has another fault: {error}")
 
 
-def _as_toml(keys: dict[str, Any]) -> str:
-    return ", ".join(f"{key} = {json.dumps(keys[key], ensure_ascii=False)}" for key in keys)
+def _content(instance: secbench.Instance) -> int:
+    weights, structure = instance.weights, ""
+    with suppress(NotImplementedError):
+        structure = repr([*map(instance.matroid.structure, range(instance.n))])
+    return hash((tuple(instance.names), None if weights is None else weights.tobytes(), structure))
 
 
 def _glimpse(instance: secbench.Instance) -> str:

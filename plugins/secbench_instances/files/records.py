@@ -7,12 +7,16 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import secbench
+from secbench_instances.files.questions import Doubt
 from secbench_instances.files.text import MOST_CELLS, refuse_above
 
 Chance: TypeAlias = Literal["unlikely", "possible", "likely"]
 
+FLAGS = {"0": "0", "1": "1", "0.0": "0", "1.0": "1", "false": "0", "true": "1"}
+_is_bit = re.compile(r"[01]([.,]0*)?([eE][+-]?0+)?").fullmatch
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))
 _SERIAL = re.compile(r"(edge|row|item)?(id|index|key|no|nr|number)|row|edge|unnamed0\d?|#")
+EXCEL_ESCAPE = re.compile("_x000[9AD]_")  # how a workbook stores a tab or a line break in a cell
 
 
 @dataclass
@@ -26,11 +30,13 @@ class Records:
     unit: str = "line"
     decimal: str | None = None  # where the format or the user fixes the decimal mark
     decimal_comma: Chance = "unlikely"
+    doubts: list[Doubt] = field(default_factory=list)
     # What a format that is made for graphs may say besides:
     starts_with_ends: bool = False
     vertices_declared: bool = False  # so that labels which look alike are meant to differ
     vertex_names: Mapping[str, str] = field(default_factory=dict)
     sides: tuple[str, str] | None = None  # where the two ends are numbered separately
+    has_one_side: bool = False
 
     @classmethod
     def of_edges(
@@ -72,6 +78,10 @@ class Records:
         """Say whether a column only numbers the records, as "id" or a data frame's index does."""
         if not self.names:
             return False
+        if folded(self.names[column]) == "edge":  # which may also say whether a pair is one
+            cells = self.columns[column][:1000]
+            flags = sum(bool(_is_bit(unicodedata.normalize("NFKC", cell))) for cell in cells)
+            return flags < 3 or 2 * flags < len(cells)
         if self.names[column]:
             return bool(_SERIAL.fullmatch(folded(self.names[column])))
         return column == 0 and all(map(str.isdigit, self.columns[0]))
@@ -99,6 +109,11 @@ class Records:
                 + ("" if self.names else " No header was found, so the columns go by number.")
             )
         return found[0]
+
+    def keep(self, kept: Sequence[int]) -> None:
+        """Drop all records but these."""
+        self.columns = [[column[i] for i in kept] for column in self.columns]
+        self.lines = [self.lines[i] for i in kept]
 
     def listed(self, columns: Sequence[int]) -> str:
         return ", ".join(map(self.title, columns[:20])) + (", …" if len(columns) > 20 else "")
@@ -148,8 +163,14 @@ class AttributeRecords:
         return records
 
 
+def holds_flags(cells: Sequence[str]) -> bool:
+    return len(cells) > 2 and all(cell.casefold() in FLAGS for cell in cells)
+
+
 def tidy(text: str) -> str:
     """Return text without the differences that no reader can see."""
+    if "_x" in text:
+        text = EXCEL_ESCAPE.sub(" ", text)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return " ".join(text.split())

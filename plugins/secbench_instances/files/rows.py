@@ -11,8 +11,9 @@ from typing import TypeAlias
 
 import secbench
 from secbench_instances.files.column_names import end_columns
+from secbench_instances.files.comments import COMMENTS, ROWS
 from secbench_instances.files.numerals import shows_decimal_comma
-from secbench_instances.files.questions import Answer, Question
+from secbench_instances.files.questions import Question
 from secbench_instances.files.records import Chance, counted, shown
 from secbench_instances.files.separators import SPACES, cells_of, detect_separator, words
 from secbench_instances.files.text import MOST_CELLS, refuse_above, split_lines
@@ -101,6 +102,8 @@ def text_rows(text: str, separator: str | None, comments: bool | None) -> Rows:
             rows.append(number, tuple(words(line)))
         elif '"' not in line:
             rows.append(number, tuple(map(str.strip, line.split(separator))))
+        elif len(separator) > 1:
+            rows.append(number, tuple(cells_of(line, separator)))
         else:
             cells = _quoted_row(line, number, numbered, separator)
             joined += any("\n" in cell for cell in cells)
@@ -130,13 +133,7 @@ def _is_comment(line: str, number: int, rows: Rows, width: int) -> bool:
         return True
     if not rows.cells and not re.search(r"\b\d", line) and (width > 2 or end_columns(cells)):
         return True  # a header behind a comment mark, or plain words
-    raise Question(
-        f"line {number}: {shown(line)} could be a comment or a row.",
-        [
-            Answer({"comments": True}, "the lines that start with # or % are comments"),
-            Answer({"comments": False}, "those lines are rows"),
-        ],
-    )
+    raise Question(f"line {number}: {shown(line)} could be a comment or a row.", [COMMENTS, ROWS])
 
 
 def _quoted_row(line: str, number: int, rest: Iterator[tuple[int, str]], separator: str) -> Row:

@@ -9,6 +9,7 @@ from secbench_instances.files.questions import Answer, Question
 
 SPACES = " "
 
+_RUN = re.compile(r"[:~@^=<>*$]{2,8}")  # such as the :: of MovieLens
 _QUOTED_OR_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
@@ -23,6 +24,8 @@ def cells_of(line: str, separator: str) -> list[str]:
     """Split one line, forgiving bad quotes. This is for looking at a file, not for reading it."""
     if separator == SPACES:
         return words(line)
+    if len(separator) > 1:  # which spares its writer the quotes, so they may be part of a cell
+        return [re.sub(r'^"(.*)"$', r"\1", cell.strip()) for cell in line.split(separator)]
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:
@@ -45,6 +48,10 @@ def detect_separator(sample: list[str]) -> str:
     evenness = {s: _evenness(sample, body, s) for s in ("\t", ";", "|", ",", SPACES)}
     by_spaces = evenness.pop(SPACES)
     best = max(evenness.values())
+    for run in set(_RUN.findall(body[0])[:3]) if body else ():
+        if _evenness(sample, body, run) > max(best, by_spaces):
+            answer = Answer({"separator": run}, f'"{run}" separates the cells')
+            raise Question(f'"{run}" cuts the lines evenly, and is no usual separator.', [answer])
     if not best:
         return SPACES if by_spaces else _unused_in(sample)
     leaders = [s for s in evenness if evenness[s] == best]

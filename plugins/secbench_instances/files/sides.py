@@ -1,28 +1,32 @@
 """Deciding whether the two ends of the edges are numbered apart, as users and films are."""
 
-from secbench_instances.files.column_names import name_two_kinds
-from secbench_instances.files.questions import Answer, Question
-from secbench_instances.files.records import Records
+import re
+
+from secbench_instances.files.column_names import name_one_kind, name_two_kinds
+from secbench_instances.files.numerals import is_number
+from secbench_instances.files.questions import Answer, Doubt, Question
+from secbench_instances.files.records import Records, folded
+
+TWO_SIDES = Answer({"bipartite": True}, "a number at both ends of the edges is two vertices")
+ONE_SIDE = Answer({"bipartite": False}, "a number at both ends of the edges is one vertex")
+
+_says_nothing = re.compile(r"([a-z]|var|col(umn)?|field|unnamed)?\d*").fullmatch  # V1, x or 0
 
 
-def sides_of(records: Records, ends: list[int], bipartite: bool | None) -> tuple[str, str] | None:
+def sides_of(
+    records: Records, ends: list[int], labels: list[list[str]], bipartite: bool | None
+) -> tuple[str, str] | None:
     """Return a word for the vertices of each side, or None if there is one set of vertices."""
     if bipartite is not None:
         return (records.sides or ("left", "right")) if bipartite else None
-    left, right = (records.columns[j] for j in ends)
-    are_unlike = not records.sides and name_two_kinds(*map(records.name, ends))
-    if are_unlike and any(
-        map(str.isdecimal, set(left) & set(right))
-    ):  # only numbers agree by chance
-        raise sides_question(f"the columns {records.listed(ends)} seem to hold different things")
-    return records.sides
-
-
-def sides_question(cause: str) -> Question:
-    return Question(
-        f"{cause}, so a label on both sides may be one vertex or two.",
-        [
-            Answer({"bipartite": True}, "such a label is two vertices"),
-            Answer({"bipartite": False}, "such a label is one vertex"),
-        ],
-    )
+    names = [records.name(j) for j in ends]
+    if records.sides or records.starts_with_ends or records.has_one_side:
+        return records.sides
+    is_nameless = all(_says_nothing(folded(name)) for name in names)
+    shared = () if name_one_kind(*names) else set(labels[0]).intersection(labels[1])
+    if 2 * sum(map(is_number, shared)) > len(shared):  # only numbers agree by chance
+        cause = f"columns {records.listed(ends)} share numbers, and may number different things."
+        if name_two_kinds(*names):
+            raise Question(f"the {cause}", [TWO_SIDES, ONE_SIDE])
+        records.doubts.append(Doubt(f"The {cause}", ONE_SIDE, TWO_SIDES, warns=not is_nameless))
+    return None

@@ -1,21 +1,20 @@
 """A file as text or as rows, and the way by which every generator reads one."""
 
 import gc
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import secbench
+from secbench_instances.files.brackets import without_brackets
 from secbench_instances.files.encodings import decoded
-from secbench_instances.files.formats.brackets import without_brackets
-from secbench_instances.files.formats.foreign import refuse_foreign
+from secbench_instances.files.foreign import refuse_foreign
 from secbench_instances.files.keys import Keys
-from secbench_instances.files.questions import read_or_ask
+from secbench_instances.files.questions import Reading, read_or_ask
 from secbench_instances.files.rows import Rows, text_rows
 from secbench_instances.files.text import read_bytes
 from secbench_instances.files.workbook import is_workbook, workbook_rows
-
-_LARGE = 2_000_000  # bytes; fewer readings of a larger file are tried
 
 
 class Source:
@@ -37,17 +36,20 @@ class Source:
         return workbook_rows(self._data, self.keys.sheet, self.keys.column_names)
 
 
-def read_file(
-    path: Path, keys: Keys, build: Callable[[Source], secbench.Instance]
-) -> secbench.Instance:
+def read_file(path: Path, keys: Keys, build: Callable[[Source], Reading]) -> secbench.Instance:
     """Return the instance that `build` makes of a file, or a refusal that names the file."""
     try:
         data = read_bytes(path)
-        most_tries = 3 if len(data) > _LARGE else 16
         with _collector_paused():
-            return read_or_ask(lambda tried: build(Source(path, data, tried)), keys, most_tries)
+            reading = read_or_ask(lambda tried: build(Source(path, data, tried)), keys, len(data))
     except secbench.InputError as error:
         raise secbench.InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise secbench.InputError(f"{path}: it does not fit in memory. Use a part of it.") from None
+    for doubt in reading.doubts:
+        if doubt.warns:
+            warnings.warn(f"{path}: {doubt}", RuntimeWarning, stacklevel=2)
+    return reading.instance
 
 
 @contextmanager

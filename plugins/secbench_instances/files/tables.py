@@ -5,12 +5,13 @@ from operator import itemgetter
 import secbench
 from secbench_instances.files.headers import TableKind
 from secbench_instances.files.keys import Keys
-from secbench_instances.files.questions import Answer, Question
+from secbench_instances.files.questions import BLANK_WEIGHTS, Answer, Question
 from secbench_instances.files.records import Records, counted, tidy
 from secbench_instances.files.rows import SAMPLE, Rows
 from secbench_instances.files.separators import filled_width
 from secbench_instances.files.text import MOST_CELLS, refuse_above
 from secbench_instances.files.top import Top, UnevenRows, commonest, top_of
+from secbench_instances.files.totals import unless_totals
 
 
 def tabulate(rows: Rows, keys: Keys, kind: TableKind) -> Records:
@@ -28,7 +29,7 @@ def tabulate(rows: Rows, keys: Keys, kind: TableKind) -> Records:
             [Answer({"header": False}, "that is a record", likely=False)],
         )
     refuse_above(len(body), secbench.MAX_ELEMENTS, "rows")
-    width = _checked_width(rows, top)
+    width = _checked_width(rows, top, keys.allows_blanks)
     refuse_above(len(body) * width, MOST_CELLS, "cells")
     if min(map(len, body)) < width:
         body = [row + ("",) * (width - len(row)) for row in body]
@@ -46,7 +47,7 @@ def tabulate(rows: Rows, keys: Keys, kind: TableKind) -> Records:
     )
 
 
-def _checked_width(rows: Rows, top: Top) -> int:
+def _checked_width(rows: Rows, top: Top, has_blanks: bool) -> int:
     """Return the number of columns. A row of another width may have shifted, so it is refused."""
     sample = rows.cells[top.start : top.start + SAMPLE]
     if not rows.separator:  # a workbook's cells cannot shift
@@ -54,6 +55,8 @@ def _checked_width(rows: Rows, top: Top) -> int:
     usual = commonest(map(len, sample))
     width = len(top.names) or usual
     least = min(filled_width(top.names) or commonest(map(filled_width, sample)), usual)
+    if has_blanks and width == 3:  # with more columns, a number might slip into a weight's place
+        least = 2
     for i in range(top.start, len(rows.cells)):
         row = rows.cells[i]
         if len(row) < least or (len(row) > width and filled_width(row) > width):
@@ -70,5 +73,6 @@ def _wrong_width(rows: Rows, row: int, width: int, has_header: bool) -> Question
         mend = "Put quotes round a cell that holds the separator, or name the separator."
     return (Question if has_header else UnevenRows)(
         f"{rows.place(row)}: {rows.quote(row)} has {counted(found, 'cell')}, and the table has"
-        f" {counted(width, 'column')}. {mend}"
+        f" {counted(width, 'column')}. {unless_totals(rows.cells[row], mend)}",
+        BLANK_WEIGHTS if (found, width) == (2, 3) else (),
     )

@@ -3,7 +3,6 @@
 import os
 import re
 import zlib
-from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import IO
@@ -15,6 +14,7 @@ MOST_CELLS = 10 * secbench.MAX_ELEMENTS
 _MOST_LINES = 2 * secbench.MAX_ELEMENTS + 10_000  # room for comments, and for doubled line ends
 _MOST_LINE_LENGTH = 20_000_000
 
+_MARKUP = re.compile(rb"graph\s*\[|<(\w+:)?(graphml|gexf)", re.I)  # an edge takes several lines
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ": "lzma"}
 
 
@@ -31,10 +31,13 @@ def read_bytes(path: Path) -> bytes:
     try:
         # A first pass keeps nothing, so that a small file cannot unpack into all the memory.
         with _opened(path) as file:
-            size = 0
+            size, lines, is_markup = 0, 0, False
             while chunk := file.read(1 << 20):
+                is_markup = is_markup if size else bool(_MARKUP.search(chunk.replace(b"\0", b"")))
                 size += len(chunk)
+                lines += 0 if is_markup else chunk.count(b"\n") or chunk.count(b"\r")
                 refuse_above(size, MOST_BYTES, "bytes when unpacked")
+                refuse_above(lines, _MOST_LINES, "lines")
         with _opened(path) as file:
             return file.read(size)
     except (OSError, EOFError, zlib.error, LZMAError) as error:
@@ -48,13 +51,6 @@ def split_lines(text: str) -> list[str]:
     lines = text.split("\n")
     refuse_above(max(map(len, lines)), _MOST_LINE_LENGTH, "characters in one line")
     return lines
-
-
-def data_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Yield the lines that are neither blank nor comments, with their numbers."""
-    for number, line in enumerate(map(str.strip, split_lines(text)), 1):
-        if line and line[0] not in "#%":
-            yield number, line
 
 
 def _path_advice(path: Path) -> str:

@@ -11,7 +11,7 @@ from secbench_instances.files.column_names import WEIGHT_NAMES, are_twins, end_c
 from secbench_instances.files.headers import TableKind, cells_above_numbers
 from secbench_instances.files.keys import Keys
 from secbench_instances.files.numerals import is_count, is_number, resembles_number
-from secbench_instances.files.questions import Answer, Question
+from secbench_instances.files.questions import BLANK_WEIGHTS, Answer, Question
 from secbench_instances.files.records import counted, folded
 from secbench_instances.files.rows import SAMPLE, Row, Rows
 from secbench_instances.files.separators import SPACES, cells_of, filled_width
@@ -61,6 +61,8 @@ def top_of(rows: Rows, keys: Keys, kind: TableKind) -> Top:
     if has_header:
         remark = f"{_titles(rows, first)}The header is {rows.place(first)}, {rows.quote(first)}."
         return Top(first + 1, rows.cells[first], remark)
+    while first and keys.allows_blanks and _lacks_one_cell(rows, first - 1):
+        first -= 1
     _refuse_damaged_titles(rows, first)
     names = () if keys.header is False else _names_in_comment(rows, keys)
     return Top(first, names, f"{_titles(rows, first)}There is no header row.")
@@ -193,7 +195,12 @@ def _refuse_damaged_titles(rows: Rows, first: int) -> None:
         prose = rows.separator == SPACES and len(cells) != width - 1 and not is_number(cells[0])
         prose = prose and all(map(is_number, rows.cells[first]))
         if not (prose or (len(cells) == 1 and not is_number(cells[0]) and width > 2)):
-            raise _uneven(rows, i, first)
+            raise _uneven(rows, i, first, BLANK_WEIGHTS if _lacks_one_cell(rows, i) else ())
+
+
+def _lacks_one_cell(rows: Rows, row: int) -> bool:
+    widest = max(map(filled_width, rows.cells[row:SAMPLE]))
+    return 1 < sum(map(bool, rows.cells[row])) == widest - 1
 
 
 def _uneven(rows: Rows, row: int, first: int, answers: Iterable[Answer] = ()) -> UnevenRows:

@@ -1,6 +1,7 @@
 """Choosing the weight column, and reading it."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,13 +9,14 @@ from numpy.typing import NDArray
 import secbench
 from secbench_instances.files import column_kinds as kinds
 from secbench_instances.files import column_names as names
-from secbench_instances.files.keys import Column, Negative
+from secbench_instances.files.keys import BlankWeights, Column, Keys
 from secbench_instances.files.numerals import is_missing, numerals, resembles_number
-from secbench_instances.files.questions import Answer, Question
-from secbench_instances.files.records import Records, counted, folded, shown
-from secbench_instances.files.totals import refuse_total
+from secbench_instances.files.questions import BLANK_WEIGHTS, Answer, Doubt, Question
+from secbench_instances.files.records import FLAGS, Records, counted, folded, holds_flags, shown
+from secbench_instances.files.totals import mend_of, refuse_total
 
 _MOST_OFFERED = 8
+_DRAWN = Answer({"weight_column": "none"}, "no column holds weights, so they are drawn")
 
 
 def weight_column_of(
@@ -39,17 +41,25 @@ def weight_column_of(
     if len(candidates) > 1 and candidates[0] == 0 and _is_bare_index(records):
         del candidates[0]
     doubted = [j for j in candidates if _may_be_time_or_id(records, j, of_edges)]
+    if of_edges and not candidates:
+        _doubt_flags(records, taken, free)
     if len(candidates) < 2 and not doubted:
         return next(iter(candidates), None)
     raise _which_weights(records, [j for j in candidates if j not in doubted], doubted)
 
 
-def read_weights(
-    records: Records, column: int | None, negative: Negative
-) -> NDArray[np.float64] | None:
-    """Return a column as weights."""
+def read_weights(records: Records, column: int | None, keys: Keys) -> NDArray[np.float64] | None:
+    """Return a column as weights. Records with a blank one are dropped if the keys say so."""
     if column is None:
         return None
+    if kinds.is_word(top := records.columns[column][0]) and top.casefold() not in FLAGS:
+        raise secbench.InputError(
+            f"{records.place(0)}, column {records.title(column)}: the weight {shown(top)} is not a"
+            f" number. {mend_of(records, 0, 'Write a plain number.')}"
+        )
+    if holds_flags(records.columns[column]):
+        records.columns[column] = [FLAGS[cell.casefold()] for cell in records.columns[column]]
+    _settle_blanks(records, column, keys.blank_weights)
     cells = numerals(records, [column], "weight")
     weights = np.fromiter(map(float, cells), np.float64, len(cells))
 
@@ -63,14 +73,14 @@ def read_weights(
                 fault(record, "is too near 0 to be told from it. Scale the weights up.")
             )
     if (below := np.flatnonzero(weights < 0)).size:
-        if negative == "refuse":
+        if keys.negative == "refuse":
             raise Question(
                 fault(
                     int(below[0]), f"is negative ({below.size:,} in all). Mend it, or use a key."
                 ),
                 [
                     Answer({"negative": "zero"}, "negative weights count as 0"),
-                    Answer({"weight_column": "none"}, "the weights are to be drawn", likely=False),
+                    replace(_DRAWN, likely=False),
                 ],
             )
         weights[below] = 0
@@ -79,6 +89,44 @@ def read_weights(
         raise secbench.InputError(fault(int(huge[0]), "is above 1e308. Scale the weights down."))
     refuse_total(records, weights)
     return weights
+
+
+def _settle_blanks(records: Records, column: int, blank_weights: BlankWeights) -> None:
+    cells = records.columns[column]
+    blanks = {c for c in set(cells) if len(c) < 5 and is_missing(c) and c.casefold() != "inf"}
+    if not blanks:
+        return
+    kept = [i for i, cell in enumerate(cells) if cell not in blanks]
+    count, first = len(cells) - len(kept), min(map(cells.index, blanks))
+    if blank_weights == "refuse" or not kept:
+        fault = f"{shown(cells[first])} is missing" if cells[first] else "is empty"
+        mend = mend_of(records, first, "Fill it in, or use a key.")
+        blank_answers = (replace(answer, likely=True) for answer in BLANK_WEIGHTS)
+        raise Question(
+            f"{records.place(first)}, column {records.title(column)}: the weight {fault}"
+            f" ({count:,} of {len(cells):,}). {mend}",
+            [*blank_answers, replace(_DRAWN, likely=False)] if kept else [_DRAWN],
+        )
+    if blank_weights == "zero":
+        records.columns[column] = ["0" if cell in blanks else cell for cell in cells]
+        records.remarks.append(f"{counted(count, 'blank weight')} became 0.")
+    else:
+        records.keep(kept)
+        records.remarks.append(f"Skipped {counted(count, 'record')} with a blank weight.")
+
+
+def _doubt_flags(records: Records, ends: Collection[int], free: list[int]) -> None:
+    """In a list of all pairs, a column of true and false may say which are edges."""
+    for j in free:
+        if holds_flags(cells := records.columns[j]) and len(set(cells)) > 1:
+            left, right = (len(set(records.columns[end])) for end in ends)
+            flags = Answer(
+                {"weight_column": records.key(j)},
+                f"column {records.title(j)} says which pairs are edges",
+            )
+            cause = f"Column {records.title(j)} holds only true and false."
+            records.doubts.append(Doubt(cause, _DRAWN, flags, 2 * len(cells) >= left * right))
+            return
 
 
 def _could_weigh(records: Records, column: int) -> bool:
@@ -130,5 +178,4 @@ def _which_weights(records: Records, likely: list[int], doubted: list[int]) -> Q
     doubt = f"several columns could hold the weights: {records.listed(columns)}."
     if len(columns) == 1:
         doubt = f"column {records.listed(columns)} could hold weights, or times or ids."
-    none = Answer({"weight_column": "none"}, "no column holds weights, so they are drawn")
-    return Question(doubt, [*answers(likely), none, *answers(doubted)])
+    return Question(doubt, [*answers(likely), _DRAWN, *answers(doubted)])

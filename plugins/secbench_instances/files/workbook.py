@@ -11,7 +11,7 @@ from typing import Any
 import secbench
 from secbench_instances.files.numerals import Formula, Stored, is_number
 from secbench_instances.files.questions import Answer, Question
-from secbench_instances.files.records import folded, shown
+from secbench_instances.files.records import EXCEL_ESCAPE, folded, shown
 from secbench_instances.files.rows import SAMPLE, Row, Rows
 from secbench_instances.files.text import MOST_BYTES, refuse_above
 
@@ -54,8 +54,14 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
     refuse_above(sum(m.file_size for m in archive.infolist()), MOST_BYTES, "bytes when unpacked")
     for member in archive.infolist():
         with archive.open(member) as part:
-            if member.filename.endswith(".xml") and b"<!ENTITY" in part.read(1 << 16):
-                raise secbench.InputError("the workbook defines XML entities. Save it again.")
+            start = part.read(1 << 16) if member.filename.endswith(".xml") else b""
+        if b"<!ENTITY" in start:
+            raise secbench.InputError("the workbook defines XML entities. Save it again.")
+        if b'="http://purl.oclc.org/ooxml/spreadsheetml/main"' in start:
+            raise secbench.InputError(
+                "this is a Strict Open XML workbook, which secbench does not read. Save it as an"
+                ' ordinary "Excel Workbook", or as CSV.'
+            )
 
 
 def _chosen(sheets: list[Any], wanted: str | None, columns: Iterable[str]) -> Any:
@@ -128,4 +134,4 @@ def _rows_of(texts: Iterable[Row], title: str, sheets: int) -> Rows:
 def _text(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Stored(repr(value).removesuffix(".0"))
-    return "" if value is None else str(value).strip()
+    return "" if value is None else EXCEL_ESCAPE.sub(" ", str(value)).strip()

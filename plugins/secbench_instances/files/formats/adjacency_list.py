@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import secbench
+from secbench_instances.files.comments import by_networkx, data_lines
 from secbench_instances.files.records import Records, shown
 from secbench_instances.files.rows import SAMPLE
-from secbench_instances.files.text import data_lines, refuse_above
+from secbench_instances.files.text import refuse_above
 
 # A vertex may be in quotes, or be a tuple, as in the grids of networkx.
 _VERTEX = {
@@ -19,13 +20,12 @@ _VERTEX = {
     for separator in ("\t", ",", ";", r"\s")
 }
 _has_weight = re.compile(r"[^(]+[,:(]\d[\d.]*\)?").fullmatch
-_BY_NETWORKX = re.compile(r"#[^\n]*\n# GMT ")
 _HEAD = re.compile(r"^([^:\n]{1,200}?)[ \t]*+(?::|->)(?:[ \t]+|$)")
 
 
 def is_adjacency_list(text: str) -> bool:
     """Say whether networkx wrote it, or every vertex has one line and the lines are no table."""
-    if _BY_NETWORKX.match(text):
+    if by_networkx(text):
         return True
     marked = all(_HEAD.match(line) for _, line in islice(data_lines(text[:10_000]), 3))
     start = [row for _, row in islice(_lists(text[:1_000_000]), SAMPLE)]
@@ -58,13 +58,13 @@ def read_adjacency_list(text: str) -> Records:
                 " adjacency list does not allow. Join the lines, or put the names in quotes."
             )
         lists[row[0]] = line, row
-    by_networkx = bool(_BY_NETWORKX.match(text))
+    is_from_networkx = bool(by_networkx(text))
     # networkx lists an edge once, so there two that mirror each other are two arcs.
-    twice = not by_networkx and _is_mutual([row for _, row in lists.values()])
+    twice = not is_from_networkx and _is_mutual([row for _, row in lists.values()])
     sources, targets, places = [], [], array("i")
     for u, (line, row) in lists.items():
         for v in row[1:]:
-            if by_networkx and v not in lists:
+            if is_from_networkx and v not in lists:
                 raise secbench.InputError(
                     f"line {line}: the vertex {shown(v)} has no line of its own. If names hold"
                     ' spaces, write the file with delimiter="\\t".'

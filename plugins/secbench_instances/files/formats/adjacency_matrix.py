@@ -1,13 +1,14 @@
 """Adjacency matrices in a table, with or without labels."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 from math import isclose
 
 import secbench
 from secbench_instances.files.column_kinds import counts_up
-from secbench_instances.files.column_names import WEIGHT_NAMES, end_columns
+from secbench_instances.files.column_names import WEIGHT_NAMES, end_columns, names_id
 from secbench_instances.files.formats.labelled_matrix import (
     LabelledMatrix,
     is_label,
@@ -15,11 +16,11 @@ from secbench_instances.files.formats.labelled_matrix import (
     value_of,
 )
 from secbench_instances.files.keys import Keys
-from secbench_instances.files.numerals import is_number
-from secbench_instances.files.questions import Answer, Question
+from secbench_instances.files.numerals import is_count, is_number
+from secbench_instances.files.questions import Answer, Doubt, Question
 from secbench_instances.files.records import Records, folded
 from secbench_instances.files.rows import SAMPLE, Row, Rows
-from secbench_instances.files.sides import sides_question
+from secbench_instances.files.sides import ONE_SIDE, TWO_SIDES
 from secbench_instances.files.text import refuse_above
 from secbench_instances.files.totals import names_total
 
@@ -29,13 +30,14 @@ def is_matrix(rows: Rows, keys: Keys) -> bool | None:
     cells = rows.cells
     if len(cells) < 2 or len(cells) > (6 if len(cells[-1]) < 5 else 100 * len(cells[-1])):
         return False
-    matrix = split_labels(cells, keys.header)
+    matrix = split_labels(cells, keys.header, keys.row_labels)
     if matrix.is_square and matrix.labels_match:
         return True
     sample = [cell for row in matrix.entries[:SAMPLE] for cell in row[:SAMPLE]]
     if not sample or any(map(is_label, sample)) or _names_edges(cells[0], keys):
         return False
-    if is_label(matrix.corner) and "" in sample and all(map(is_number, matrix.column_labels)):
+    is_wide_or_gapped = len(matrix.column_labels) > 2 or "" in sample
+    if is_label(matrix.corner) and is_wide_or_gapped and all(map(is_number, matrix.column_labels)):
         return None  # a pivot table of ids
     values, width = list(map(value_of, sample)), len(matrix.entries[0])
     if not matrix.is_square:
@@ -60,6 +62,7 @@ def read_adjacency_matrix(rows: Rows, keys: Keys) -> Records:
     """Return an edge for each entry that is not 0, but only one triangle of a symmetric matrix."""
     matrix = _checked(rows, keys)
     _ask_about_labels(matrix, keys)
+    doubts = list(_doubts(matrix, keys))
     matrix = _with_vertices(matrix, keys.bipartite)
     left, right = matrix.row_labels, matrix.column_labels
     bipartite = matrix.is_bipartite if keys.bipartite is None else keys.bipartite
@@ -80,6 +83,7 @@ def read_adjacency_matrix(rows: Rows, keys: Keys) -> Records:
     records = Records.of_edges(columns, places, remark)
     records.unit, records.sides = rows.unit, ("row", "column") if bipartite else None
     records.decimal, records.decimal_comma = keys.decimal, rows.chance_of_decimal_commas()
+    records.doubts = doubts
     return records
 
 
@@ -90,7 +94,7 @@ def _names_edges(first: Row, keys: Keys) -> bool:
 
 
 def _checked(rows: Rows, keys: Keys) -> LabelledMatrix:
-    matrix = split_labels(rows.cells, keys.header) if rows.cells else None
+    matrix = split_labels(rows.cells, keys.header, keys.row_labels) if rows.cells else None
     if not (matrix and matrix.entries):
         raise secbench.InputError("it holds no matrix. Check the path, or remove format.")
     width = len(matrix.column_labels or matrix.entries[0])
@@ -125,7 +129,43 @@ def _ask_about_labels(matrix: LabelledMatrix, keys: Keys) -> None:
         return
     is_index = not matrix.corner and counts_up(left) and (matrix.is_square or counts_up(right))
     if not is_index and all(map(is_number, left + right)):
-        raise sides_question("the rows and the columns have different numbers for labels")
+        raise Question(
+            "the rows and the columns have different numbers for labels.", [TWO_SIDES, ONE_SIDE]
+        )
+
+
+def _doubts(matrix: LabelledMatrix, keys: Keys) -> Iterator[Doubt]:
+    """Ids pass for entries. Bidders and slots may be equally many by chance."""
+    left, right = matrix.row_labels, matrix.column_labels
+    key, line, across = ("header", "row", "columns") if left else ("row_labels", "column", "rows")
+    first = matrix.entries[0] if left else [row[0] for row in matrix.entries]
+    is_open = bool(left) != bool(right) and getattr(keys, key) is None and not matrix.is_symmetric
+    if is_open and all(map(is_count, first)) and len(set(first)) == len(first):
+        rises = len(first) > 2 and all(a < b for a, b in pairwise(map(int, first)))
+        yield Doubt(
+            f"The first {line} may number the {across}.",
+            Answer({key: False}, f"the first {line} holds entries"),
+            Answer({key: True}, f"the first {line} numbers the {across}"),
+            warns=rises or names_id((left or right)[0]),
+        )
+    if (
+        keys.row_labels is None
+        and sum(map(is_label, left)) == 1 < len(left) - 2
+        and not matrix.labels_match
+    ):
+        yield Doubt(
+            "The first column holds numbers, but for one cell.",
+            Answer({"row_labels": True}, "it labels the rows"),
+            Answer({"row_labels": False}, "the first column holds entries"),
+        )
+    is_open = keys.bipartite is None and not (matrix.is_bipartite or matrix.is_symmetric)
+    if is_open and not (matrix.labels_match and matrix.is_named):
+        yield Doubt(
+            "The matrix is square, but its rows and its columns have different labels.",
+            replace(ONE_SIDE, meaning="the rows and the columns are the same vertices"),
+            replace(TWO_SIDES, meaning="the rows and the columns are different things"),
+            warns=bool(left and right) and not matrix.labels_match,
+        )
 
 
 def _ends_in_totals(labels: Row, lines: Iterable[Row]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from itertools import islice
 
 import secbench
 from secbench_instances.files.numerals import is_count
@@ -9,6 +10,8 @@ from secbench_instances.files.records import Records, shown
 from secbench_instances.files.text import refuse_above, split_lines
 
 _START = re.compile(r"(?:\s*+c[^\n]*+\n)*+\s*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*$", re.I | re.M)
+# Numbers in place of the p line.
+bare_sizes = re.compile(r"(?:\s*+c[^\n]*+\n)*+\s*+((?:\d[\d \t]*+\n){1,3}+)\s*+e \d+ \d").match
 _ANY = 10**19
 _VALUE_NAMES = {0: [], 1: ["weight"], 3: ["low", "capacity", "cost"]}
 
@@ -26,9 +29,10 @@ def read_dimacs(text: str) -> Records:
         problem_line, problem = next(data)
         vertices, count = (int(word) if is_count(word) else _ANY for word in problem[2:])
         refuse_above(count, secbench.MAX_ELEMENTS, f"edges, says line {problem_line}")
+    sizes = None if problem_line else bare_sizes(text)
     columns: list[list[str]] = []
     places = array("i")
-    for i, words in data:
+    for i, words in islice(data, sizes[1].strip().count("\n") + 1 if sizes else 0, None):
         edge = words[1:] if words[0] in ("a", "e", "A", "E") else words  # PACE has no letter
         if not columns and len(edge) - 2 in _VALUE_NAMES:
             columns = [[] for _ in edge]
@@ -44,6 +48,11 @@ def read_dimacs(text: str) -> Records:
             column.append(cell)
         places.append(i)
     columns, remark = columns or [[], []], "Read as a DIMACS graph."
+    if sizes and not {str(len(places)), str(2 * len(places))} & {*sizes[1].split()}:
+        raise secbench.InputError(
+            f"none of the numbers above the edges is their count, {len(places):,}. Fetch it again,"
+            " or remove those numbers."
+        )
     if problem_line and len(places) != count:
         if 2 * len(places) != count or not _is_counted_twice(text, columns):
             raise secbench.InputError(

@@ -2,17 +2,21 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
+import secbench
 from secbench_instances.files import headers
 from secbench_instances.files.column_kinds import holds_numbers
+from secbench_instances.files.comments import ROWS, uncommented
 from secbench_instances.files.false_ends import refuse_code
+from secbench_instances.files.foreign import refuse_foreign_name
 from secbench_instances.files.formats import adjacency_list, adjacency_matrix, networkx_lists
-from secbench_instances.files.formats.dimacs import is_dimacs, read_dimacs
-from secbench_instances.files.formats.foreign import refuse_foreign_name
+from secbench_instances.files.formats.dimacs import bare_sizes, is_dimacs, read_dimacs
 from secbench_instances.files.formats.gml import is_gml, read_gml
 from secbench_instances.files.formats.matrix_market import is_matrix_market, read_matrix_edges
 from secbench_instances.files.formats.metis import is_metis, read_metis
 from secbench_instances.files.formats.pajek import is_pajek, read_pajek
+from secbench_instances.files.formats.tntp import is_tntp, read_tntp
 from secbench_instances.files.formats.xml_graphs import is_xml, read_xml_graph
 from secbench_instances.files.keys import Format, Keys
 from secbench_instances.files.questions import Answer, Question
@@ -30,6 +34,7 @@ _READERS: dict[Format, tuple[Callable[[str], bool], Callable[[str], Records]]] =
     "gexf": (is_xml, read_xml_graph),
     "gml": (is_gml, read_gml),
     "pajek": (is_pajek, read_pajek),
+    "tntp": (is_tntp, read_tntp),
     "metis": (is_metis, read_metis),
     "multiline-adjacency-list": (networkx_lists.is_multiline, networkx_lists.read_multiline),
     "adjacency-list": (adjacency_list.is_adjacency_list, adjacency_list.read_adjacency_list),
@@ -42,45 +47,59 @@ _FIRST_LINES = {
     ".graphml": '"<graphml>"',
     ".gexf": '"<gexf>"',
 }
-_EDGE_LIST = Answer({"format": "edge-list"}, "each row is an edge", likely=False)
+EDGE_LIST = Answer({"format": "edge-list"}, "each row is an edge", likely=False)
 _LISTS = Answer({"format": "adjacency-list"}, "each line lists a vertex's neighbours", likely=False)
 _DIMACS = Answer({"format": "dimacs"}, "it is DIMACS without a p line", likely=False)
-_MATRIX = Answer({"format": "adjacency-matrix"}, "it is an adjacency matrix")
+MATRIX = Answer({"format": "adjacency-matrix"}, "it is an adjacency matrix")
+MATRIX_OR_EDGES = (
+    "this could be an adjacency matrix, or a list of edges, for which you may give source_column"
+    " and target_column."
+)
 
 
 def graph_records(source: Source) -> Records:
     """Return a record for each edge."""
     keys = source.keys
-    kind = keys.format or (_format_of(source) if source.text else None)
-    if kind in _READERS:
-        records = _READERS[kind][1](source.text)
-    elif kind != "adjacency-matrix" and networkx_lists.is_edge_list(source.text):
-        records = networkx_lists.read_edge_list(source.text)
-    else:
-        return _table(source, kind)
+    lists = uncommented(source.text, keys.comments)
+    kind = keys.format or (_format_of(source, lists) if source.text else None)
+    try:
+        if kind in _READERS:
+            records = _READERS[kind][1](lists if kind.endswith("list") else source.text)
+        elif kind != "adjacency-matrix" and networkx_lists.is_edge_list(lists):
+            records = networkx_lists.read_edge_list(lists)
+        else:
+            return _table(source, kind)
+    except secbench.InputError as error:
+        is_cut = (kind or "").endswith("adjacency-list") and lists != source.text
+        if is_cut and keys.comments is None:
+            raise Question(str(error), [replace(ROWS, likely=False)]) from None
+        raise
     records.decimal = keys.decimal or "."
     return records
 
 
-def _format_of(source: Source) -> Format | None:
+def _format_of(source: Source, lists: str) -> Format | None:
     """The content decides, and then the name. None stands for a table."""
     text, suffixes = source.text, source.suffixes
     columns_given = source.keys.source_column is not None
     for kind, (is_of_kind, _) in _READERS.items():
-        if not (columns_given and kind in ("metis", "adjacency-list")) and is_of_kind(text):
+        is_ruled_out = columns_given and kind in ("metis", "adjacency-list")
+        if not is_ruled_out and is_of_kind(lists if kind.endswith("list") else text):
             return kind
     refuse_foreign_name(suffixes)
     for suffix in _FIRST_LINES.keys() & suffixes:
         raise Question(
             f"a {suffix} file starts with a line such as {_FIRST_LINES[suffix]}, and this one does"
             " not. Add the line, or give its format.",
-            [_EDGE_LIST],
+            [EDGE_LIST],
         )
     if ".adjlist" in suffixes:
         return "adjacency-list"
     if ".metis" in suffixes or (".graph" in suffixes and is_metis(text, checked=False)):
         return "metis"
     if re.match(r"(?:\s*+c\b[^\n]*+\n)*+\s*+[ea] \d+ \d+", text) and {".col", ".clq"} & {*suffixes}:
+        return "dimacs"
+    if bare_sizes(text) and not columns_given:
         return "dimacs"
     return None
 
@@ -99,8 +118,9 @@ def _table(source: Source, kind: Format | None) -> Records:
     refuse_code(records)
     if keys.separator is None:
         _refuse_mixed_separators(records, rows)
-    if rows.preamble and re.fullmatch(r"bip\s+\w+", rows.preamble[0], re.IGNORECASE):  # KONECT's
-        records.sides = ("left", "right")
+    if konect := re.fullmatch(r"(bip|a?sym)\s+\w+", "".join(rows.preamble[:1]).lower()):
+        records.has_one_side = konect[1] != "bip"
+        records.sides = None if records.has_one_side else ("left", "right")
     return records
 
 
@@ -115,13 +135,12 @@ def _is_matrix(rows: Rows, keys: Keys) -> bool:
             answers,
         )
     if adjacency_list.could_be_regular(rows.cells):
-        raise Question("this could be adjacency lists or a list of edges.", [_LISTS, _EDGE_LIST])
+        raise Question("this could be adjacency lists or a list of edges.", [_LISTS, EDGE_LIST])
     is_matrix = adjacency_matrix.is_matrix(rows, keys)
     if is_matrix is None:
         raise Question(
-            "this could be an adjacency matrix, or a list of edges, for which you may give"
-            " source_column and target_column.",
-            [_MATRIX, _EDGE_LIST] if len(rows.cells[-1]) < 6 else [_MATRIX],
+            MATRIX_OR_EDGES,
+            [MATRIX, EDGE_LIST] if len(rows.cells[-1]) < 8 else [MATRIX],
         )
     return is_matrix
 

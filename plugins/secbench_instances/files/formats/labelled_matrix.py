@@ -53,7 +53,9 @@ class LabelledMatrix:
         return not self.is_square
 
 
-def split_labels(table: list[Row], has_header: bool | None) -> LabelledMatrix:
+def split_labels(
+    table: list[Row], has_header: bool | None, row_labels: bool | None
+) -> LabelledMatrix:
     """Return a table, which has a row, as a matrix."""
     start = int(table[0] == (str(len(table) - 1),) * 2 and len(table[-1]) > 2)  # a size line
     while start < len(table) - 2 and _is_title(table[start]) and len(table[-1]) > 2:
@@ -65,6 +67,7 @@ def split_labels(table: list[Row], has_header: bool | None) -> LabelledMatrix:
         labelled = sorted(map(loosely, first[1:])) == heads and not is_number(first[0])
         labelled = labelled and len(set(first[1:])) == len(rest)
         labelled = labelled or _names_numbered_rows(first, rest)
+        labelled = labelled or (not first[0] and bool(rest) and all(is_label(r[0]) for r in rest))
         one_too_many = len(set(first)) == len(rest) == width and bool(first[-1])
         has_header = any(map(is_label, first[1:])) or labelled or one_too_many or len(first) < width
     body = rest if has_header else [first, *rest]
@@ -75,6 +78,7 @@ def split_labels(table: list[Row], has_header: bool | None) -> LabelledMatrix:
         or (has_header and _names_numbered_rows(first, rest))
         or width - 1 == len(set(labels)) == len(body)
     )
+    has_labels = has_labels if row_labels is None else row_labels
     rows = labels if has_labels else ()
     columns = first[has_labels and len(first) == width :] if has_header else ()
     if set(rows) != set(columns):  # R writes the column of "New York" as New.York

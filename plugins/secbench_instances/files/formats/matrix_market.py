@@ -37,9 +37,7 @@ def read_matrix_edges(text: str) -> Records:
     matrix = read_matrix_market(text)
     entries = matrix.entries
     if matrix.dense:
-        kept = [i for i, value in enumerate(entries.columns[2]) if not is_zero(value)]
-        entries.columns = [[column[i] for i in kept] for column in entries.columns]
-        entries.lines = [entries.lines[i] for i in kept]
+        entries.keep([i for i, value in enumerate(entries.columns[2]) if not is_zero(value)])
         entries.remarks.append("It is dense, so its zeros are no edges.")
     entries.starts_with_ends = entries.vertices_declared = True
     entries.sides = None if matrix.rows == matrix.columns else ("row", "column")

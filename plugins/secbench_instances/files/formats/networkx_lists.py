@@ -5,10 +5,10 @@ from itertools import islice
 
 import secbench
 from secbench_instances.files.column_names import end_columns
+from secbench_instances.files.comments import data_lines
 from secbench_instances.files.numerals import is_count
 from secbench_instances.files.records import AttributeRecords, Records, shown
 from secbench_instances.files.separators import words
-from secbench_instances.files.text import data_lines
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _BRACKETED = "(?!)"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 import secbench
-from secbench_instances.files.numerals import is_count, resembles_number
+from secbench_instances.files.numerals import is_count, is_zero, resembles_number
 from secbench_instances.files.records import AttributeRecords, Records, shown
 from secbench_instances.files.separators import words
 from secbench_instances.files.text import split_lines
@@ -26,11 +26,12 @@ def read_pajek(text: str) -> Records:
     labels: dict[str, str] = {}
     for section, row, line, cells in _rows(text):
         if section == "vertices":
-            labels[cells[0]] = cells[:2][-1]
+            labels[_vertex(cells[0])] = cells[:2][-1]
             continue
         if section == "matrix" and len(cells) != vertices:
             cells = _after_first_mode(cells, line, vertices, int(start[2] or 0))
-        for u, v, weight in _edges_in(section, row, cells):
+        for *ends, weight in _edges_in(section, row, cells):
+            u, v = map(_vertex, ends)
             if not all(
                 end in labels or (is_count(end) and 0 < int(end) <= vertices) for end in (u, v)
             ):
@@ -43,6 +44,10 @@ def read_pajek(text: str) -> Records:
     records = edges.records("Read as Pajek.")
     records.vertex_names = labels
     return records
+
+
+def _vertex(word: str) -> str:
+    return str(int(word)) if is_count(word) else word
 
 
 def _rows(text: str) -> Iterator[tuple[str, int, int, list[str]]]:
@@ -74,7 +79,7 @@ def _after_first_mode(cells: list[str], line: int, vertices: int, first_mode: in
 
 def _edges_in(section: str, row: int, cells: list[str]) -> list[tuple[str, str, str]]:
     if section == "matrix":
-        return [(str(row), str(j), cell) for j, cell in enumerate(cells, 1) if cell.strip("0.")]
+        return [(str(row), str(j), cell) for j, cell in enumerate(cells, 1) if not is_zero(cell)]
     if section.endswith("list"):
         return [(cells[0], neighbour, "") for neighbour in cells[1:]]
     u, v, third = [*cells, "", ""][:3]

@@ -4,6 +4,7 @@ import re
 from xml.parsers import expat
 
 import secbench
+from secbench_instances.files.numerals import Changing, is_number
 from secbench_instances.files.records import AttributeRecords, Records, shown
 
 _FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
@@ -91,9 +92,9 @@ class _Reader:
         if tag == "attvalue" and len(self._stack) > 1 and self._stack[-2][0] == "edge":
             key, data = attributes.get("for", key), self._stack[-2][3]
             name = self._key_names.get(key, key)
-            if name.casefold() == "weight" and name in data:
-                raise self.refusal("this edge's weight changes with time. Export one time slice.")
-            data[name] = attributes.get("value", "")
+            value = attributes.get("value", "")
+            changes = data.get(name, value) != value and is_number(value)
+            data[name] = Changing(f"{data[name][:60]}, {value}") if changes else value
 
     def _close(self, name: str) -> None:
         tag, line, attributes, data = self._stack.pop()
