@@ -7,3 +7,4 @@ MAX_ELEMENT_ROWS = 50_000_000  # the elements of all cells together: the rows of
 MAX_EXPERIMENT_BYTES = 50_000_000
 MAX_NESTING = 50  # matroids made of matroids
 MAX_JOBS = 1024
+MAX_KEYS = 10_000  # of one metric in one cell

@@ -1,9 +1,9 @@
 """Registers the shipped metrics."""
 
 import secbench
-from secbench_metrics.metrics import accepted, best, share, whole_optimum
+from secbench_metrics import metrics
 
 
 @secbench.hookimpl
 def secbench_metrics() -> list[secbench.Metric]:
-    return [best, whole_optimum, accepted, share]
+    return [value for value in vars(metrics).values() if isinstance(value, secbench.Metric)]

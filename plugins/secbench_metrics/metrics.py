@@ -28,3 +28,44 @@ def share(trial: secbench.Trial) -> float:
     """The trial's accepted weight over the weight of its optimum."""
     gained, most = (fsum(trial.weights[list(side)]) for side in (trial.accepted, trial.optimum))
     return gained / most if most else 1.0
+
+
+@secbench.metric("place", low=1, high=lambda instance: instance.n, better="lower")
+def place(trial: secbench.Trial) -> float:
+    """The place of the heaviest accepted element, or n if there is none. Lower is better."""
+    return min(map(trial.place, trial.accepted), default=trial.instance.n)
+
+
+@secbench.metric("best-value", low=0, high=1)
+def best_value(trial: secbench.Trial) -> float:
+    """Whether an accepted element weighs as much as the heaviest, so that ties count."""
+    if not trial.optimum:
+        return 1.0
+    heaviest = trial.weights[trial.optimum[0]]  # a loop may be heavier, but nobody can accept it
+    return any(trial.weights[e] >= heaviest for e in trial.accepted)
+
+
+@secbench.metric("overlap", low=0, high=1)
+def overlap(trial: secbench.Trial) -> float:
+    """The share of the optimum's elements that are accepted."""
+    found = set(trial.optimum).intersection(trial.accepted)
+    return len(found) / len(trial.optimum) if trial.optimum else 1.0
+
+
+@secbench.metric("value", low=0)
+def value(trial: secbench.Trial) -> float:
+    """The accepted weight."""
+    return fsum(trial.weights[list(trial.accepted)])
+
+
+@secbench.metric("stop-time", low=0, high=1)
+def stop_time(trial: secbench.Trial) -> float | None:
+    """The time of the last acceptance. A trial that accepts nothing is left out."""
+    return float(trial.times[trial.accepted[-1]]) if trial.accepted else None
+
+
+@secbench.metric("selectability", low=0, high=1)
+def selectability(trial: secbench.Trial) -> dict[int, bool]:
+    """For each element of positive weight, whether it is accepted."""
+    accepted = set(trial.accepted)
+    return {e: e in accepted for e in trial.weights.nonzero()[0].tolist()}

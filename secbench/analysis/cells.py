@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from secbench.analysis.measure import Measure
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
 
@@ -32,7 +33,7 @@ class CellFacts:
     setting_parameters: dict[str, Any] = field(default_factory=dict)
     algorithm_name: str = ""
     weights_vary: bool = False
-    metrics: dict[str, tuple[float, float]] = field(default_factory=dict)  # bounds, by column
+    metrics: dict[str, Measure] = field(default_factory=dict)  # by column; a tally has their bounds
 
 
 def variants_of(cells: Sequence[CellFacts]) -> dict[str, list[str]]:

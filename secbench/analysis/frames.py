@@ -1,7 +1,8 @@
 """From cells and their tallies to pandas tables."""
 
-from collections.abc import Sequence
-from math import isnan, nan
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from math import isfinite, isnan, nan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +11,13 @@ import pandas as pd
 from secbench.analysis import measures, varying
 from secbench.analysis.cells import CellFacts, variants_of
 from secbench.analysis.evidence import evidence_of
-from secbench.analysis.measures import MEASURES, SIDES
-from secbench.analysis.metrics import metric_mean
-from secbench.analysis.results import Measurements
+from secbench.analysis.measure import SIDES, Measure
+from secbench.analysis.measures import BUILT_IN
+from secbench.analysis.metrics import key_means, worst_key
+from secbench.analysis.results import Measurements, batch_table, measures_of, metrics_table
 from secbench.analysis.verdicts import FALSE_ALARM, refutation, suspicion, why_untestable
 from secbench.engine.exact_sums import column_means
-from secbench.engine.tally import BATCHES, TIME_BINS, Tally
+from secbench.engine.tally import TIME_BINS, Tally
 from secbench.failure import Failure
 from secbench.model.instance import Instance, optimum_weight, weights_of
 
@@ -52,27 +54,29 @@ def results_of(cells: Sequence[Played], manifest: dict[str, Any]) -> Measurement
     ran = {cell.facts.id: cell.outcome for cell in cells if isinstance(cell.outcome, Tally)}
     index = pd.Index(list(ran), name="cell", dtype="str")
     times = np.array([tally.arrival_times for tally in ran.values()], dtype=np.int64)
-    batches = np.array([_batch_means(tally) for tally in ran.values()])
     measured = [
         (facts, tally, stages)
         for facts, tally, stages in cells
         if isinstance(tally, Tally) and facts.built and measures.optimum_size(facts.built, tally)
     ]
     summary = summary_of(cells)
+    metrics = _metric_facts(ran.values())
+    known = measures_of(summary, metrics).values()
     return Measurements(
         summary,
         _elements_of(cells),
         pd.DataFrame(times.reshape(-1, TIME_BINS), index=index),
-        pd.DataFrame(batches.reshape(-1, BATCHES), index=index),
-        manifest,
-        _evidence=evidence_of(measured, summary["instance_variant"].nunique()),
+        _batches_of(measured, known),
+        manifest | {"metrics": metrics},
+        _evidence=evidence_of(measured, known, summary["instance_variant"].nunique()),
+        metrics=metrics_table(_metric_rows(cells)),
     )
 
 
 def summary_of(cells: Sequence[Played]) -> pd.DataFrame:
     facts = [cell.facts for cell in cells]
     risk = FALSE_ALARM / max(1, sum(cell.guarantee is not None for cell in facts))
-    metrics = list(dict.fromkeys(column for cell in facts for column in cell.metrics))
+    metrics = _metric_columns(cells)
     names = {
         "cell": [cell.id for cell in facts],
         "algorithm": [cell.algorithm for cell in facts],
@@ -103,7 +107,7 @@ def _parameter_columns(side: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(columns, index=range(len(rows)))
 
 
-def _row(cell: Played, risk: float, metrics: list[str]) -> dict[str, Any]:
+def _row(cell: Played, risk: float, metrics: dict[str, Any]) -> dict[str, Any]:
     facts, outcome, _ = cell
     instance, claim = facts.built, facts.guarantee
     fixed = None if facts.weights_vary else instance
@@ -113,7 +117,8 @@ def _row(cell: Played, risk: float, metrics: list[str]) -> dict[str, Any]:
         "rank": instance.rank if instance else nan,
         "optimum_weight": optimum_weight(fixed) if fixed else nan,
         "trials": 0,
-        **{measure + side: nan for measure in (*MEASURES, *metrics) for side in SIDES},
+        **{measure + side: nan for measure in BUILT_IN for side in SIDES},
+        **metrics,
         "guarantee": claim.value if claim else nan,
         "verdict": "none",
         "queries_mean": nan,
@@ -130,19 +135,19 @@ def _row(cell: Played, risk: float, metrics: list[str]) -> dict[str, Any]:
     if isinstance(outcome, Failure):
         return row | {"status": outcome.status, "message": outcome.message}
     assert instance is not None
-    return row | _measured(cell, instance, outcome, risk)
+    return row | _measured(cell, instance, outcome, risk, metrics)
 
 
-def _measured(cell: Played, instance: Instance, tally: Tally, risk: float) -> dict[str, Any]:
-    fraction = measures.weight_fraction(instance, tally, cell.stages)
-    least = measures.min_probability(instance, tally, cell.stages)
-    estimates = dict(
-        zip(MEASURES, (fraction, measures.competitive_ratio(fraction), least), strict=True)
-    )
-    for column, bounds in cell.facts.metrics.items():
-        estimates[column] = metric_mean(tally, column, bounds, cell.stages)
+def _measured(
+    cell: Played, instance: Instance, tally: Tally, risk: float, columns: dict[str, Any]
+) -> dict[str, Any]:
+    estimates = {name: m.estimate(instance, tally, cell.stages) for name, m in BUILT_IN.items()}
     size = measures.optimum_size(instance, tally)
     row: dict[str, Any] = {"trials": tally.trials, "seconds": tally.seconds, "optimum_size": size}
+    for column, metric in tally.metrics.items():
+        estimates[column], key = worst_key(tally, column, cell.stages)
+        more = {f"{column}_trials": metric.trials, f"{column}_key": key}
+        row |= {name: value for name, value in more.items() if columns.get(name) in (0, "")}
     for measure, estimate in estimates.items():
         row |= {measure + side: value for side, value in zip(SIDES, estimate, strict=True)}
     if cell.facts.count_queries:
@@ -156,22 +161,25 @@ def _measured(cell: Played, instance: Instance, tally: Tally, risk: float) -> di
         remarks.append(f"{why}, so weight_fraction may never settle")
     if not tally.accepted.any():
         remarks.append("no trial accepted an element; only game.accept(e) accepts one")
-    blank = [c for c in cell.facts.metrics if c in tally.sums and isnan(estimates[c].low)]
-    remarks += [
-        f"{c} has no interval, since it has no bounds and seems to have no variance" for c in blank
-    ]
+    for column, metric in tally.metrics.items():
+        if not metric.keys:
+            remarks.append(f"{column} has no value, since it left every trial out")
+        elif isnan(estimates[column].low):
+            remarks.append(
+                f"{column} has no interval, since it has no bounds and seems to have no variance"
+            )
     return row | {"verdict": verdict, "message": "; ".join(remarks)}
 
 
 def _verdict(cell: Played, instance: Instance, tally: Tally, risk: float) -> tuple[str, list[str]]:
-    claim, metrics = cell.facts.guarantee, cell.facts.metrics
+    claim = cell.facts.guarantee
     if claim is None:
         return "none", []
-    if why := why_untestable(tally, claim, metrics):
+    if why := why_untestable(tally, claim):
         return "none", [f"no test of the guarantee is valid, since {why}"]
     if doubt := suspicion(instance, tally, claim, risk / cell.stages):
         return "none", [doubt]
-    evidence = refutation(instance, tally, claim, risk / cell.stages, metrics)
+    evidence = refutation(instance, tally, claim, risk / cell.stages)
     return ("refuted", [evidence]) if evidence else ("consistent", [])
 
 
@@ -209,9 +217,52 @@ def _elements_of(cells: Sequence[Played]) -> pd.DataFrame:
     return pd.DataFrame(joined).astype(_ELEMENT_COLUMNS)
 
 
-def _batch_means(tally: Tally) -> Any:
-    counts = (tally.trials - np.arange(BATCHES) + BATCHES - 1) // BATCHES
-    sizes = np.where(counts > 0, counts, nan)
-    return (
-        varying.linear_batches(tally, sizes) if tally.weights_vary else tally.batch_weights / sizes
-    )
+def _metric_columns(cells: Sequence[Played]) -> dict[str, Any]:
+    """Return the metrics' columns in the summary, as they are for a cell that measured none."""
+    tallies = [cell.outcome for cell in cells if isinstance(cell.outcome, Tally)]
+    keyed = {name for tally in tallies for name, metric in tally.metrics.items() if metric.mappings}
+    names = dict.fromkeys(name for cell in cells for name in cell.facts.metrics)
+    columns: dict[str, Any] = {}
+    for name in names:
+        more = {f"{name}_trials": 0} | ({f"{name}_key": ""} if name in keyed else {})
+        columns |= {name + side: nan for side in SIDES}
+        columns |= {c: blank for c, blank in more.items() if c not in names}  # no name is taken
+    return columns
+
+
+def _metric_facts(tallies: Iterable[Tally]) -> dict[str, dict[str, Any]]:
+    """Return what the manifest says of each metric. Its bounds hold in all the cells."""
+    found = defaultdict(list)
+    for tally in tallies:
+        for column, metric in tally.metrics.items():
+            found[column].append(metric)
+    return {
+        column: {
+            "better": own[0].better,
+            "low": low if isfinite(low := min(metric.bounds[0] for metric in own)) else None,
+            "high": high if isfinite(high := max(metric.bounds[1] for metric in own)) else None,
+            "keyed": any(metric.mappings for metric in own),
+        }
+        for column, own in found.items()
+    }
+
+
+def _metric_rows(cells: Sequence[Played]) -> Iterator[tuple[Any, ...]]:
+    for facts, tally, stages in cells:
+        names = (facts.id, facts.algorithm, facts.instance, facts.setting)
+        for column in facts.metrics:
+            if isinstance(tally, Tally) and (metric := tally.metrics.get(column)):
+                name = column.removeprefix("metric.")
+                for key, mean in key_means(metric, stages).items():
+                    yield *names, name, key, metric.keys[key].trials, *mean
+
+
+def _batches_of(
+    cells: Sequence[tuple[CellFacts, Tally, int]], known: Iterable[Measure]
+) -> dict[str, pd.DataFrame]:
+    tables = {}
+    for measure in known:
+        if measure.batches and not measure.is_keyed:
+            found = ((f.id, measure.batches(f.built, tally)) for f, tally, _ in cells if f.built)
+            tables[measure.name] = batch_table({cell: own for cell, own in found if own})
+    return tables

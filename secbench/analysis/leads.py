@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from secbench.analysis.measures import Estimate
+from secbench.analysis.measure import Estimate
 from secbench.analysis.paired import paired_differences
-from secbench.analysis.results import Measurements
+from secbench.analysis.results import Measurements, objective_of
 
 FALSE_LEAD = 0.05  # the chance that a whole report calls any cell a leader that is not the best
 
 
 @dataclass(frozen=True)
 class Lead:
-    """The cell with the greatest weight fraction on one instance in one setting, and its rivals."""
+    """The cell that is best by the objective on one instance in one setting, and its rivals."""
 
     leader: Mapping[Any, Any]
     runner_up: Mapping[Any, Any] | None
@@ -31,16 +31,19 @@ def leads_of(results: Measurements) -> list[Lead]:
     A cell that is not the best can lead only by passing its test against one that is. So dividing
     the risk among the cells with a rival is enough, however many pairs they make.
     """
-    cells = results.summary[results.summary["weight_fraction"].notna()]
+    objective = objective_of(results)
+    cells = results.summary[results.summary[objective.name].notna()]
+    cells = cells.assign(merit=objective.sign * cells[objective.name])
     if cells.empty:
         return []
     contests = cells.groupby(["setting_variant", "instance_variant"], sort=False)
-    fractions = contests["weight_fraction"]
-    rivals = max(int((fractions.transform("size") > 1).sum()), 1)
-    leaders = cells.loc[fractions.transform("idxmax")]
-    gaps = paired_differences(results, leaders, cells, FALSE_LEAD / rivals).set_axis(cells.index)
-    ranked = cells.join(gaps).assign(contest=contests.ngroup())
-    ranked = ranked.sort_values("weight_fraction", ascending=False, kind="stable")
+    merits = contests["merit"]
+    rivals = max(int((merits.transform("size") > 1).sum()), 1)
+    leaders = cells.loc[merits.transform("idxmax")]
+    greater, less = (leaders, cells)[:: objective.sign]
+    gaps = paired_differences(results, greater, less, FALSE_LEAD / rivals, objective)
+    ranked = cells.join(gaps.set_axis(cells.index)).assign(contest=contests.ngroup())
+    ranked = ranked.sort_values("merit", ascending=False, kind="stable")
     fields: list[list[dict[Any, Any]]] = [[] for _ in range(contests.ngroups)]
     for row in ranked.to_dict("records"):
         fields[row["contest"]].append(row)

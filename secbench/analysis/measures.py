@@ -1,7 +1,6 @@
-"""A cell's measures, each with its 95% interval."""
+"""The built-in measures: how each is estimated from a cell's trials, and below that its record."""
 
-from math import inf, isnan, nan
-from typing import NamedTuple
+from math import inf, isnan, nan, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,22 +13,23 @@ from secbench.analysis.intervals import (
     mean_interval,
     ratio_interval,
 )
-from secbench.analysis.least import Pick, contenders_average, least_mean, pick, share_error
-from secbench.engine.tally import Tally
+from secbench.analysis.least import (
+    Pick,
+    cautious,
+    contenders_average,
+    least_mean,
+    pick,
+    share_error,
+)
+from secbench.analysis.measure import TAIL as TAIL
+from secbench.analysis.measure import Batches, Measure, Words
+from secbench.analysis.measure import Estimate as Estimate
+from secbench.engine.tally import BATCHES, Tally
 from secbench.model.instance import Instance, optimum_weight, weights_of
 
-MEASURES = ("weight_fraction", "competitive_ratio", "min_probability")
-SIDES = ("", "_low", "_high")  # the endings of an estimate's columns
-TAIL = 0.025
 _FIRST_STAGE = 1000
 _IMPLAUSIBLE = 0.1  # an estimate is cut off where an element's count rules it out at this level
 _CAUTION = 3  # standard errors that are added to a place's share before the worst is picked
-
-
-class Estimate(NamedTuple):
-    value: float = nan
-    low: float = nan
-    high: float = nan
 
 
 def stages(trials: int, precision: float | None) -> list[int]:
@@ -62,8 +62,14 @@ def weight_fraction(instance: Instance, tally: Tally, stages: int = 1) -> Estima
     return Estimate(total / tally.trials, *bounds)
 
 
-def competitive_ratio(fraction: Estimate) -> Estimate:
-    return Estimate(*(1 / x if x else inf for x in (fraction.value, fraction.high, fraction.low)))
+def _weight_batches(instance: Instance, tally: Tally) -> Batches:
+    sizes = (tally.trials - np.arange(BATCHES) + BATCHES - 1) // BATCHES
+    divisors = np.where(sizes > 0, sizes, nan)
+    if not tally.weights_vary:
+        return Batches(tally.batch_weights / divisors, sizes, 1.0)
+    sums = None if varying.why_untestable(tally) else varying.ratio_sums(tally)
+    reach = tally.trials / sums.b if sums else inf  # in units of the optimum's mean weight
+    return Batches(varying.linear_batches(tally, divisors), sizes, reach)
 
 
 def element_intervals(tally: Tally, stages: int = 1) -> tuple[Floats, Floats]:
@@ -127,7 +133,7 @@ def min_probability(instance: Instance, tally: Tally, stages: int = 1) -> Estima
         by_even, by_odd = element_picks(instance, tally)
         measured = (by_even.measured * (trials // 2) + by_odd.measured * -(-trials // 2)) / trials
         shares = counts / trials
-        average = contenders_average(shares, share_error(shares, trials), np.ones(size))
+        average = contenders_average(shares, share_error(shares, trials))
         value = least_mean(
             measured, min(average, total / trials), float(share_error(measured, trials))
         )
@@ -154,9 +160,85 @@ def _least_of_uneven(
     return Estimate(float(np.clip(measured, low, high).item()), low, high)
 
 
+def _least_error(instance: Instance, tally: Tally) -> float:
+    """Return the error of `min_probability`, which is an average where many elements are alike."""
+    value, trials = min_probability(instance, tally).value, tally.trials
+    chances = place_trials(instance, tally).sum(axis=0)
+    shares = optimum_halves(instance, tally).sum(axis=0) / chances
+    errors = share_error(value, chances)
+    alike = np.abs(shares - value) <= np.maximum(2 * errors, np.abs(shares - value).min())
+    if_independent = float(np.sum(errors[alike] ** -2.0)) ** -0.5
+    scatter = max(tally.optimum_squares / trials - float(shares.mean()) ** 2, 0.0)
+    of_average = sqrt(scatter / trials) if (chances == trials).all() else 0.0
+    return float(cautious(max(if_independent, of_average), trials))
+
+
 def widest_interval(instance: Instance, tally: Tally, stages: int) -> float:
     """Return the greatest width among a cell's intervals on shares and probabilities."""
     low, high = element_intervals(tally, stages)
-    estimates = (weight_fraction(instance, tally, stages), min_probability(instance, tally, stages))
+    estimates = [m.estimate(instance, tally, stages) for m in BUILT_IN.values() if m.estimator]
     widths = [estimate.high - estimate.low for estimate in estimates if not isnan(estimate.value)]
     return max([float((high - low).max(initial=0.0)), *widths])
+
+
+MIN_PROBABILITY = Measure(
+    "min_probability",
+    "Min probability",
+    Words(
+        "Min. acceptance probability",
+        "minimum, over the optimum’s elements, of the probability of being accepted",
+    ),
+    words_where_weights_vary=Words(
+        "Min. acceptance probability",
+        "minimum, over the optimum’s heaviest element, its second and so on, of the probability"
+        " of being accepted",
+    ),
+    estimator=min_probability,
+    error=_least_error,
+    claim_kind="probability",
+)
+WEIGHT_FRACTION = Measure(
+    "weight_fraction",
+    "Weight fraction",
+    Words(
+        "E[ALG] / OPT", "expected accepted weight E[ALG] as a fraction of the optimum’s weight OPT"
+    ),
+    words_where_weights_vary=Words(
+        "E[ALG] / E[OPT]",
+        "expected accepted weight E[ALG] as a fraction of the optimum’s expected weight E[OPT]",
+    ),
+    estimator=weight_fraction,
+    batches=_weight_batches,
+    claim_kind="weight",
+    floor=MIN_PROBABILITY,
+)
+COMPETITIVE_RATIO = Measure(
+    "competitive_ratio",
+    "Competitive ratio",
+    Words("Competitive ratio", "competitive ratio OPT / E[ALG]"),
+    words_where_weights_vary=Words("Competitive ratio", "competitive ratio E[OPT] / E[ALG]"),
+    better="lower",
+    bounds=(1.0, inf),
+    inverse_of=WEIGHT_FRACTION,
+)
+# A record that is listed here reaches the summary, the worst cases, tables, figures and the page.
+BUILT_IN = {m.name: m for m in (WEIGHT_FRACTION, COMPETITIVE_RATIO, MIN_PROBABILITY)}
+
+COSTS = {
+    name: Measure(name, title, Words(label, definition), "lower", (0.0, inf))
+    for name, title, label, definition in [
+        (
+            "queries_mean",
+            "Queries, mean",
+            "Mean queries per trial",
+            "mean number of independence queries per trial",
+        ),
+        (
+            "queries_max",
+            "Queries, most",
+            "Max. queries per trial",
+            "greatest number of independence queries in a trial",
+        ),
+        ("seconds_per_trial", "Seconds", "Seconds per trial", "running time per trial in seconds"),
+    ]
+}

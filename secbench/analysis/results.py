@@ -1,14 +1,32 @@
 """What a run measured."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+
+from secbench.analysis.intervals import Floats
+from secbench.analysis.measure import Batches, Measure
+from secbench.analysis.measures import BUILT_IN, COSTS, WEIGHT_FRACTION
+from secbench.analysis.metrics import metric_measure
+from secbench.engine.tally import BATCHES
 
 FAILED = ("violation", "error", "timeout")
+METRIC_COLUMNS = {
+    **dict.fromkeys(("cell", "algorithm", "instance", "setting", "metric", "key"), "str"),
+    "trials": "int64",
+    **dict.fromkeys(("mean", "low", "high"), "float64"),
+}
+
+
+def metrics_table(rows: Iterable[Iterable[Any]] = ()) -> pd.DataFrame:
+    """Return `results.metrics`, from rows with these columns."""
+    return pd.DataFrame(list(rows), columns=list(METRIC_COLUMNS)).astype(METRIC_COLUMNS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,22 +35,44 @@ class Measurements:
 
     summary: pd.DataFrame
     elements: pd.DataFrame
-    # Indexed by cell: acceptances of the optimum in equal bins of arrival time, and the mean share
-    # of the optimum's weight in each batch of trials (trial k is in batch k mod 64).
+    # Indexed by cell: acceptances of the optimum in equal bins of arrival time.
     _arrival_times: pd.DataFrame
-    _batch_means: pd.DataFrame
+    # For each measure that is a mean over trials, a `batch_table`. Trial k is in batch k mod 64.
+    _batches: dict[str, pd.DataFrame]
     manifest: dict[str, Any] = field(default_factory=dict)
     folder: Path | None = None
     _evidence: pd.DataFrame = field(default_factory=pd.DataFrame)  # see evidence.py
+    metrics: pd.DataFrame = field(default_factory=metrics_table)
+
+    @cached_property
+    def _measures(self) -> dict[str, Measure]:
+        return measures_of(self.summary, self.manifest.get("metrics", {}))
 
 
-def batches_of(
-    results: Measurements, cells: pd.DataFrame
-) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    """Return the mean share and the trials in each batch, with a row for each of these cells."""
-    means = np.nan_to_num(results._batch_means.loc[cells["cell"]].to_numpy(dtype=float))
-    batches = means.shape[1]
-    return means, (cells["trials"].to_numpy()[:, None] - np.arange(batches) - 1) // batches + 1
+def measures_of(summary: pd.DataFrame, metrics: Mapping[str, Any]) -> dict[str, Measure]:
+    """Return the measures that have an interval in a summary, by name.
+
+    `metrics` is that part of the manifest. A metric that it lacks counts as "higher".
+    """
+    found = {name: measure for name, measure in BUILT_IN.items() if name in summary}
+    for column in metrics_of(summary):
+        facts = metrics.get(column, {})
+        low, high = facts.get("low"), facts.get("high")
+        bounds = (-inf if low is None else low, inf if high is None else high)
+        better, is_keyed = facts.get("better", "higher"), facts.get("keyed", False)
+        found[column] = metric_measure(column, better, bounds, is_keyed)
+    return found
+
+
+def measure_of(results: Measurements, name: str) -> Measure:
+    """Return a measure of these results, or a cost."""
+    return COSTS.get(name) or results._measures[name]
+
+
+def objective_of(results: Measurements) -> Measure:
+    """Return the measure by which algorithms are ranked."""
+    name = results.manifest.get("experiment", {}).get("objective", WEIGHT_FRACTION.name)
+    return results._measures[name].base
 
 
 def metrics_of(summary: pd.DataFrame) -> list[str]:
@@ -43,3 +83,25 @@ def metrics_of(summary: pd.DataFrame) -> list[str]:
         for column in summary.columns
         if column.startswith("metric.") and {f"{column}_low", f"{column}_high"} <= columns
     ]
+
+
+def batch_table(cells: Mapping[str, Batches]) -> pd.DataFrame:
+    """Return a row for each cell, with the batches' means, their sizes, and the reach."""
+    rows = np.array([[*means, *sizes, reach] for means, sizes, reach in cells.values()], float)
+    index = pd.Index(list(cells), name="cell", dtype="str")
+    return pd.DataFrame(rows.reshape(-1, 2 * BATCHES + 1), index=index)
+
+
+def residuals_of(
+    results: Measurements, cells: pd.DataFrame, measure: Measure
+) -> tuple[Floats, Floats, Floats]:
+    """Return each batch's part in the error of a cell's mean, the batches' sizes, and the reach.
+
+    Each has a row for each of these rows of the summary. It is NaN for a cell without batches.
+    """
+    table = results._batches.get(measure.name)
+    table = batch_table({}) if table is None else table
+    rows = table.reindex(cells["cell"]).to_numpy(dtype=float)
+    means, sizes = np.nan_to_num(rows[:, :BATCHES]), rows[:, BATCHES:-1]
+    shares = sizes / sizes.sum(axis=1, keepdims=True)
+    return shares * (means - (shares * means).sum(axis=1, keepdims=True)), sizes, rows[:, -1]

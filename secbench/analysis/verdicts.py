@@ -1,12 +1,11 @@
 """Testing a cell's trials against its guarantee."""
 
-from collections.abc import Mapping
 from math import isfinite
 
 from secbench.analysis import varying
 from secbench.analysis.intervals import count_bounds, rules_out
 from secbench.analysis.measures import optimum_halves, optimum_size, place_trials, weight_total
-from secbench.analysis.metrics import Bounds, share_sums
+from secbench.analysis.metrics import share_sums
 from secbench.engine.tally import Tally
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
@@ -14,9 +13,12 @@ from secbench.model.instance import Instance
 FALSE_ALARM = 0.001  # the chance that a whole run refutes any true guarantee
 
 
-def why_untestable(tally: Tally, claim: Guarantee, metrics: Mapping[str, Bounds]) -> str:
+def why_untestable(tally: Tally, claim: Guarantee) -> str:
     """Return why no valid test of a guarantee exists, or ""."""
-    if claim.metric and not all(map(isfinite, metrics[claim.kind])):
+    metric = tally.metrics.get(claim.kind)
+    if claim.metric and not (metric and metric.keys):
+        return f'the metric "{claim.metric}" left every trial out'
+    if metric and not all(map(isfinite, metric.bounds)):
         return f'the metric "{claim.metric}" does not declare both low and high'
     return varying.why_untestable(tally) if claim.kind == "weight" and tally.weights_vary else ""
 
@@ -26,18 +28,13 @@ def refutation(
     tally: Tally,
     claim: Guarantee,
     risk: float,
-    metrics: Mapping[str, Bounds] | None = None,
 ) -> str:
-    """Return the evidence against a guarantee, or "". A true one has any with chance ≤ `risk`.
-
-    A claim about a metric needs `metrics`, which has each metric's bounds by its column.
-    """
-    metrics = metrics or {}
-    if not optimum_size(instance, tally) or why_untestable(tally, claim, metrics):
+    """Return the evidence against a guarantee, or "". A true one has any with chance ≤ `risk`."""
+    if not optimum_size(instance, tally) or why_untestable(tally, claim):
         return ""
     tail = risk / (2 if claim.exact else 1)
     if claim.metric:
-        return _against_metric(tally, claim, metrics[claim.kind], tail)
+        return _against_metric(tally, claim, tail)
     if claim.kind != "weight":
         return _against_probability(instance, tally, claim, tail)
     return "" if varying.is_short_of_deals(tally) else _against_weight(instance, tally, claim, tail)
@@ -54,15 +51,22 @@ def suspicion(instance: Instance, tally: Tally, claim: Guarantee, risk: float) -
     )
 
 
-def _against_metric(tally: Tally, claim: Guarantee, bounds: Bounds, tail: float) -> str:
-    (low, high), (total, squares) = bounds, share_sums(tally, claim.kind, bounds)
-    share = (claim.value - low) / (high - low)
-    is_impossible = share > 1 or (claim.exact and share < 0)
-    if is_impossible or (
-        share >= 0 and _mean_refutes(claim, total, squares, tally.trials, tail, share)
-    ):
-        mean = low + total / tally.trials * (high - low)
-        return f'the mean of the metric "{claim.metric}" is {_against(mean, claim)}'
+def _against_metric(tally: Tally, claim: Guarantee, tail: float) -> str:
+    """A claim about a metric with keys is one about each key."""
+    metric = tally.metrics[claim.kind]
+    low, high = metric.bounds
+    for key, sums in sorted(metric.keys.items()):
+        is_refuted = claim.value > high or (claim.exact and claim.value < low)
+        if not is_refuted and low <= claim.value and low < high:
+            total, squares = share_sums(sums, metric.bounds)
+            share, each = (claim.value - low) / (high - low), tail / len(metric.keys)
+            is_refuted = _mean_refutes(claim, total, squares, sums.trials, each, share)
+        if is_refuted:
+            mean, where = (
+                float(sums.total / sums.trials),
+                f" for the key {key}" * bool(metric.mappings),
+            )
+            return f'the mean of the metric "{claim.metric}"{where} is {_against(mean, claim)}'
     return ""
 
 

@@ -1,38 +1,32 @@
 """An algorithm's worst case over instances. docs/worst-case.md explains the method."""
 
-from collections.abc import Sequence
-from math import sqrt
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from secbench.analysis.evidence import PICKS, joint_bound_column
+from secbench.analysis.evidence import joint_bounds
 from secbench.analysis.intervals import Floats
-from secbench.analysis.least import contenders_average, least_mean, pick, share_error
-from secbench.analysis.measures import MEASURES, SIDES, TAIL, Estimate, competitive_ratio
-from secbench.analysis.results import FAILED, Measurements, batches_of, metrics_of
-
-_NO_HALVES = (
-    "An earlier secbench stored these results, so min_probability is the least of the instances'"
-    " estimates and may be too low, though its interval holds. To mend that, run the experiment"
-    " again."
-)
+from secbench.analysis.least import cautious, pooled_least
+from secbench.analysis.measure import Estimate, Measure
+from secbench.analysis.results import FAILED, Measurements, objective_of, residuals_of
 
 
 def worst_table(results: Measurements) -> pd.DataFrame:
-    """Return a row for each algorithm variant and setting, with the best worst case first.
+    """Return a row for each algorithm variant and setting, the best by the objective first.
 
-    Within a setting, algorithms that failed somewhere or ran on fewer instances come last.
+    Within a setting, algorithms that failed somewhere or have fewer instances come last.
     """
-    table = worst_cases(results, results.summary)
+    summary, objective = results.summary, objective_of(results)
+    table = worst_cases(results, summary)
+    groups = summary.groupby(["algorithm_variant", "setting_variant"], sort=False, dropna=False)
     keys = pd.DataFrame(
         {
             "setting": pd.factorize(table["setting_variant"])[0],
             "failed": table["failed"] > 0,
-            "instances": -table["instances"],
-            "value": -table["weight_fraction"],
+            "instances": -groups[objective.name].count().to_numpy(),
+            "value": -objective.sign * table[objective.name],
         }
     )
     return table.loc[keys.sort_values(list(keys.columns)).index].reset_index(drop=True)
@@ -55,109 +49,84 @@ def worst_cases(results: Measurements, cells: pd.DataFrame, by: Sequence[str] = 
     return pd.concat([firsts[kept], measured], axis=1).assign(information=firsts["information"])
 
 
-def worst_case(results: Measurements, cells: pd.DataFrame) -> dict[str, Any]:
+def worst_case(
+    results: Measurements, cells: pd.DataFrame, measures: Iterable[Measure] | None = None
+) -> dict[str, Any]:
     """Return the worst case among summary rows of one algorithm and setting, as a row's columns.
 
-    It covers the `instances` that were measured. `failed` and `skipped` count those left out. For
-    a metric, it gives the least mean.
+    It covers the `instances` that were measured. `failed` and `skipped` count those left out.
+    Without `measures`, it has all of the results' measures.
     """
-    ran = cells[cells["weight_fraction"].notna()]
+    instances = int(cells["weight_fraction"].notna().sum())
     failed = cells.loc[cells["status"].isin(FAILED), "instance_variant"]
-    estimates = dict.fromkeys((*MEASURES, *metrics_of(cells)), Estimate())
     notes = []
     if len(failed):
         notes.append(
             f"It failed on {len(failed)} of {len(cells)} instances, first on {failed.iloc[0]}."
             " Its worst case leaves those out, and may be far worse."
         )
-    if len(ran):
-        evidence = results._evidence.loc[ran["cell"]]
-        estimates |= _estimates(results, ran, evidence)
-        if len(ran) > 1 and evidence["even_seen"].isna().any():
-            notes.append(_NO_HALVES)
-    row: dict[str, Any] = {"instances": len(ran)}
-    for measure, estimate in estimates.items():
-        row |= {measure + side: value for side, value in zip(SIDES, estimate, strict=True)}
-        values = ran["weight_fraction" if measure == "competitive_ratio" else measure].to_numpy()
-        known = not np.isnan(estimate.value)
-        row[f"{measure}_instance"] = ran["instance_variant"].iloc[values.argmin()] if known else ""
+    row: dict[str, Any] = {"instances": instances}
+    found: dict[str, tuple[Estimate, str]] = {}
+    for measure in results._measures.values() if measures is None else measures:
+        estimate, instance = _worst(results, cells, measure, found)
+        row |= dict(zip(measure.columns, estimate, strict=True))
+        row[f"{measure.name}_instance"] = instance
+        if instance and cells[measure.name].count() < instances:
+            notes.append(
+                f"The worst case of {measure.name} leaves out instances on which it has no value."
+            )
     skipped = int((cells["status"] == "skipped").sum())
     return row | {"failed": len(failed), "skipped": skipped, "note": " ".join(notes)}
 
 
-class _Halves(NamedTuple):
-    """For each cell: how each half of its trials ranks it, and what the other half measured."""
-
-    even_rank: Floats
-    even_measured: Floats
-    odd_rank: Floats
-    odd_measured: Floats
-    error: Floats  # the standard error of the cell's own estimate
-
-
-def _estimates(
-    results: Measurements, cells: pd.DataFrame, evidence: pd.DataFrame
-) -> dict[str, Estimate]:
-    fraction = _least(cells, evidence, "weight_fraction", _fraction_halves(results, cells))
-    least = _least(cells, evidence, "min_probability", _probability_halves(cells, evidence))
-    if not cells["weights_vary"].any():  # else a rule may accept mostly when weights are small
-        least = Estimate(*map(min, least, fraction))
-    metrics = {
-        metric: _least(cells, evidence, metric, _metric_halves(cells, evidence, metric))
-        for metric in metrics_of(cells)
-        if cells[f"{metric}_low"].notna().all()  # without an interval, a mean may not exist
-    }
-    ratio = competitive_ratio(fraction)
-    return dict(zip(MEASURES, (fraction, ratio, least), strict=True)) | metrics
+def _worst(
+    results: Measurements,
+    cells: pd.DataFrame,
+    measure: Measure,
+    found: dict[str, tuple[Estimate, str]],
+) -> tuple[Estimate, str]:
+    """Return a measure's worst case and its instance. `found` keeps those that others need."""
+    if measure.name in found:
+        return found[measure.name]
+    if measure.inverse_of:
+        estimate, instance = _worst(results, cells, measure.inverse_of, found)
+        return estimate.inverted(), instance
+    estimate, instance = _pooled(results, cells, measure)
+    for above in results._measures.values():
+        if above.floor is measure and instance and not cells["weights_vary"].any():
+            is_everywhere = cells[measure.name].count() == cells[above.name].count()
+            if is_everywhere:
+                estimate = Estimate(*map(min, estimate, _worst(results, cells, above, found)[0]))
+    return found.setdefault(measure.name, (estimate, instance))
 
 
-def _fraction_halves(results: Measurements, cells: pd.DataFrame) -> _Halves:
-    means, sizes = batches_of(results, cells)
-    # The batches are even in number, so a batch holds only even trials or only odd ones.
-    even, odd = (
-        (means * sizes)[:, half::2].sum(axis=1) / np.maximum(sizes[:, half::2].sum(axis=1), 1)
-        for half in (0, 1)
-    )
-    trials = sizes.sum(axis=1)
-    odd = np.where(trials > 1, odd, even)
-    deviations = sizes * (means - cells["weight_fraction"].to_numpy()[:, None])
-    errors = np.sqrt((deviations**2).sum(axis=1)) / trials
-    return _Halves(_rank(even, trials), odd, _rank(odd, trials), even, errors)
+def _pooled(results: Measurements, cells: pd.DataFrame, measure: Measure) -> tuple[Estimate, str]:
+    cells = cells[["cell", "instance_variant", *measure.columns]]
+    cells, sign = cells[cells[measure.name].notna()], measure.sign
+    values, *ends = (sign * cells[column].to_numpy(dtype=float) for column in measure.columns)
+    lows, highs = ends[::sign]
+    if cells.empty or np.isnan(lows).any():  # without an interval, a mean may not exist
+        return Estimate(), ""
+    value, surest, high = values[0], 0, highs[0]
+    if len(cells) > 1:
+        value, surest = pooled_least(values, _errors(results, cells, measure, highs - values))
+        # The lower bound fails only if it fails for the worst cell; the upper, if it does for any.
+        high = (sign * joint_bounds(results._evidence, cells, measure)).min()
+    value = min(max(value, lows[surest]), highs.min(), high)
+    estimate = Estimate(float(value), float(min(lows.min(), value)), float(high))
+    return estimate.times(sign), cells["instance_variant"].iloc[surest]
 
 
-def _probability_halves(cells: pd.DataFrame, evidence: pd.DataFrame) -> _Halves:
-    trials = cells["trials"].to_numpy()
-    even, by_even, odd, by_odd = evidence[list(PICKS)].to_numpy().T
-    errors = share_error(cells["min_probability"].to_numpy(), trials)
-    return _Halves(_rank(even, trials), by_even, _rank(odd, trials), by_odd, errors)
+def _errors(results: Measurements, cells: pd.DataFrame, measure: Measure, room: Floats) -> Floats:
+    """Return each cell's standard error. `room` is from its estimate to its better bound.
 
-
-def _metric_halves(cells: pd.DataFrame, evidence: pd.DataFrame, metric: str) -> _Halves:
-    even, odd = (evidence[f"{metric}/{half}"].to_numpy() for half in ("even", "odd"))
-    widths = (cells[f"{metric}_high"] - cells[f"{metric}_low"]).to_numpy()
-    errors = widths / (2 * ndtri(1 - TAIL / evidence["stages"].to_numpy()))
-    return _Halves(even + errors * sqrt(2), odd, odd + errors * sqrt(2), even, errors)
-
-
-def _rank(shares: Floats, trials: Floats) -> Floats:
-    """Return a half's means plus their errors, so that few trials do not get a cell picked."""
-    return shares + share_error(shares, trials / 2)
-
-
-def _least(cells: pd.DataFrame, evidence: pd.DataFrame, measure: str, halves: _Halves) -> Estimate:
-    """Return the least of the cells' measure."""
-    values, lows, highs = (cells[measure + side].to_numpy() for side in SIDES)
-    if len(cells) == 1:
-        return Estimate(float(values[0]), float(lows[0]), float(highs[0]))
-    value = float(values.min())
-    even, by_even, odd, by_odd, errors = halves
-    if not np.isnan(even).any():
-        measured = (pick(even, by_even).measured + pick(odd, by_odd).measured) / 2
-        if np.array_equal(even == even.min(), odd == odd.min()):  # then all trials measure them
-            measured = pick(even, values).measured
-        average = contenders_average(values, errors, cells["trials"].to_numpy())
-        value = least_mean(measured, average, float(errors[values.argmin()]))
-    # The lower bound fails only if it fails for the worst cell; the upper, if it does for any.
-    low = float(lows.min())
-    high = float(evidence[joint_bound_column(evidence, measure, len(cells))].min())
-    return Estimate(max(low, min(value, high)), low, high)
+    An interval allows for outcomes never seen, so with few trials on a large instance it is many
+    times as wide as their scatter. It serves only where the trials have no scatter to go by.
+    """
+    if (column := f"{measure.name}/error") in results._evidence:
+        errors = results._evidence[column].reindex(cells["cell"]).to_numpy()
+    else:
+        residuals, sizes, reach = residuals_of(results, cells, measure)
+        errors = cautious(np.sqrt((residuals**2).sum(axis=1)), sizes.sum(axis=1))
+        errors[np.isinf(reach)] = np.nan
+    return np.where(errors > 1e-6 * room, errors, room / 2)

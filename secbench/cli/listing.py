@@ -100,7 +100,10 @@ def _facts(plugin: "Plugin") -> list[str]:
     elif plugin.kind == "setting":
         facts.append(f"advice: {', '.join(plugin.target.advice) or 'none'}")
     elif plugin.kind == "metric":
-        facts.append(f"range: {plugin.target.low:g} to {plugin.target.high:g}")
+        metric = plugin.target
+        ends = ((metric.low, metric.low_on), (metric.high, metric.high_on))
+        low, high = ("what the instance allows" if on else f"{end:g}" for end, on in ends)
+        facts += [f"range: {low} to {high}", f"better: {metric.better}"]
     elif plugin.kind == "suite":
         facts.append(f"tables of instances: {len(plugin.target.tables)}")
     return [*facts, f"origin: {plugin.origin}"]

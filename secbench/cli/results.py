@@ -1,7 +1,9 @@
 """A run's results in the terminal."""
 
-from secbench.analysis.results import FAILED
+from secbench.analysis.measures import WEIGHT_FRACTION
+from secbench.analysis.results import FAILED, objective_of
 from secbench.cli.console import print_table, printable
+from secbench.report.columns import plain_title
 from secbench.report.digits import counted
 from secbench.report.overview import cells_table
 from secbench.report.ranking import ranking_table, rankings_of
@@ -13,10 +15,13 @@ _MOST_ROWS = 200
 def print_results(results: Results) -> None:
     """Print the cells by instance, whatever was refuted, failed or skipped, and the worst cases."""
     summary = results.summary
-    _print(*cells_table(summary, _MOST_ROWS))
+    _print(*cells_table(results, _MOST_ROWS))
     if results.worst["instances"].any():
-        print("\nWorst case over the instances, best first:")
-        _print(*ranking_table(rankings_of(summary, results.worst)))
+        objective = objective_of(results)
+        by = f" by {plain_title(objective)} ({objective.better} is better)"
+        by *= objective is not WEIGHT_FRACTION
+        print(printable(f"\nWorst case over the instances, best first{by}:"))
+        _print(*ranking_table(rankings_of(summary, results.worst, objective)))
     refuted, failed = summary["verdict"] == "refuted", summary["status"].isin(FAILED)
     skipped = summary["status"] == "skipped"
     print(

@@ -2,12 +2,15 @@
 
 import json
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from secbench.model.metric import Better
 
 BATCHES = 64
 TIME_BINS = 50
@@ -16,18 +19,67 @@ MOST_KEPT = 201  # of a quantity's largest values
 CHANGED = "changed"  # the state of an input that differed between blocks
 
 
+class KeySums(NamedTuple):
+    """A metric's values under one key: how many trials held it, their sum and that of squares.
+
+    `above` has the largest values, and `below` the largest of their negatives, in falling order.
+    Each is kept only where the metric has no bound on that side.
+    """
+
+    trials: int = 0
+    total: Fraction | int = 0
+    squares: Fraction | int = 0
+    above: Sequence[float] = ()
+    below: Sequence[float] = ()
+
+    def plus(self, other: "KeySums") -> "KeySums":
+        return KeySums(
+            self.trials + other.trials,
+            self.total + other.total,
+            self.squares + other.squares,
+            _largest(self.above, other.above),
+            _largest(self.below, other.below),
+        )
+
+
+class MetricTally(NamedTuple):
+    """What is kept of one metric in one cell, with its bounds on that cell's instance.
+
+    `numbers` and `mappings` count the trials in which it returned each. A number has the key "".
+    """
+
+    bounds: tuple[float, float]
+    better: Better
+    numbers: int
+    mappings: int
+    keys: dict[str, KeySums]
+
+    @property
+    def trials(self) -> int:
+        """The trials that it did not leave out."""
+        return self.numbers + self.mappings
+
+    def plus(self, other: "MetricTally") -> "MetricTally":
+        ours = self.keys
+        keys = {key: ours[key].plus(s) if key in ours else s for key, s in other.keys.items()}
+        numbers, mappings = self.numbers + other.numbers, self.mappings + other.mappings
+        return self._replace(numbers=numbers, mappings=mappings, keys=ours | keys)
+
+
 @dataclass(eq=False)
 class Tally:
     """Exact sums over trials, so that blocks add up to the same however they were cut.
 
     `sums` holds arrays of whole numbers or of Fractions, and `largest` the largest values of some
     quantities, in falling order. `inputs` has the state of whatever plugin code read by itself.
+    `metrics` has the sums of each metric, by its column.
     """
 
     sums: dict[str, NDArray[Any]]
     largest: dict[str, list[float]] = field(default_factory=dict)
     seconds: float = 0.0
     inputs: dict[str, str] = field(default_factory=dict)
+    metrics: dict[str, MetricTally] = field(default_factory=dict)
 
     @classmethod
     def empty(cls, n: int) -> "Tally":
@@ -38,14 +90,18 @@ class Tally:
     def __add__(self, other: "Tally") -> "Tally":
         sums = self.sums | {k: self.sums.get(k, 0) + values for k, values in other.sums.items()}
         largest = self.largest | {
-            name: sorted(self.largest.get(name, []) + values, reverse=True)[: _kept(name)]
+            name: _largest(self.largest.get(name, []), values)[: _kept(name)]
             for name, values in other.largest.items()
         }
         inputs = self.inputs | {
             name: state if self.inputs.get(name, state) == state else CHANGED
             for name, state in other.inputs.items()
         }
-        return Tally(sums, largest, self.seconds + other.seconds, inputs)
+        metrics = self.metrics | {
+            column: self.metrics[column].plus(theirs) if column in self.metrics else theirs
+            for column, theirs in other.metrics.items()
+        }
+        return Tally(sums, largest, self.seconds + other.seconds, inputs, metrics)
 
     @property
     def trials(self) -> int:
@@ -106,9 +162,10 @@ class Tally:
             "fractions": {k: list(map(str, v)) for k, v in self.sums.items() if k not in whole},
             "largest": self.largest,
             "inputs": self.inputs,
+            "metrics": self.metrics,
         }
         body = b"".join(sums.astype("<i8").tobytes() for sums in whole.values())
-        return zlib.compress(json.dumps(head).encode() + b"\n" + body, 1)
+        return zlib.compress(json.dumps(head, default=str).encode() + b"\n" + body, 1)
 
     @classmethod
     def unpack(cls, packed: bytes, seconds: float) -> "Tally":
@@ -118,7 +175,27 @@ class Tally:
         parts = np.split(numbers, np.cumsum(list(head["whole"].values()))[:-1])
         sums: dict[str, NDArray[Any]] = dict(zip(head["whole"], parts, strict=True))
         sums |= {k: np.array(list(map(Fraction, v)), object) for k, v in head["fractions"].items()}
-        return cls(sums, head["largest"], seconds, head["inputs"])
+        metrics = {column: _metric(*parts) for column, parts in head.get("metrics", {}).items()}
+        return cls(sums, head["largest"], seconds, head["inputs"], metrics)
+
+
+def _metric(
+    bounds: list[float], better: Better, numbers: int, mappings: int, keys: dict[str, list[Any]]
+) -> MetricTally:
+    """Read a metric's sums from JSON, which holds a Fraction as text."""
+    sums = {
+        key: KeySums(trials, _exact(total), _exact(squares), above, below)
+        for key, (trials, total, squares, above, below) in keys.items()
+    }
+    return MetricTally((bounds[0], bounds[1]), better, numbers, mappings, sums)
+
+
+def _exact(number: str | int) -> Fraction | int:
+    return Fraction(number) if isinstance(number, str) else number
+
+
+def _largest(ours: Sequence[float], theirs: Sequence[float]) -> list[float]:
+    return sorted([*ours, *theirs], reverse=True)[:MOST_KEPT]
 
 
 def _kept(name: str) -> int:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import inf
 from time import perf_counter
 from typing import Any
@@ -11,20 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from secbench.engine.compiled_algorithms import fastest
-from secbench.engine.dealing import CheckedDeal, Dealer, PreparedSetting, Watched
+from secbench.engine.dealing import CheckedDeal, Dealer, PreparedSetting, Watched, protected
 from secbench.engine.game import Game
 from secbench.engine.labels import labelling_of
-from secbench.engine.measuring import ChosenMetric, MetricSums, WeightSums
+from secbench.engine.measuring import WeightSums
+from secbench.engine.metric_sums import CellFailed, ChosenMetric, MetricSums
 from secbench.engine.own_arguments import bound
 from secbench.engine.referee import Referee
 from secbench.engine.scorer import Scorer
 from secbench.engine.streams import arrivals_of, coins_of
 from secbench.engine.tally import Tally
-from secbench.errors import brief, place_in
+from secbench.errors import InputError, brief, place_in
 from secbench.failure import Failed, Failure
 from secbench.model.claims import advice_needed
 from secbench.model.instance import Instance, optimum_weight, weights_of
-from secbench.model.metric import Trial
+from secbench.model.metric import Places, Trial, Value
 from secbench.model.plugins import Algorithm, source_file
 
 _ARRIVALS_A_DEAL = 2**15  # enough to hide numpy's overhead, and few enough to stay in the cache
@@ -68,7 +70,7 @@ class Replay:
     optimum: list[int]
     labels: list[int]
     advice: Mapping[str, Sequence[Any]]
-    metrics: Mapping[str, float]
+    metrics: Mapping[str, Value]
 
 
 def play(
@@ -108,7 +110,7 @@ def replay(match: Match, trial: int) -> Replay:
         trials.optimum,
         [int(label) for label in trials.labelling.of_element] if trials.labelling else [],
         dealt.advice,
-        {sums.column: sums.values[0] for sums in trials.metrics if sums.values},
+        {sums.column: sums.latest for sums in trials.metrics if sums.latest is not None},
     )
 
 
@@ -137,11 +139,18 @@ class _Trials:
         self._scorer.use_optimum(self.optimum, optimum_weight(instance))
         self._weights = WeightSums(dealing) if dealing.gives_weights else None
         is_measured = instance.rank > 0 if dealing.gives_weights else len(self.optimum) > 0
-        self.metrics = [MetricSums(chosen) for chosen in match.metrics if is_measured]
+        self._chosen = match.metrics if is_measured else ()
+        self.metrics: list[MetricSums] = []
+        self._places = Places(instance.order)
+        self._advisers: dict[str, Dealer] = {}
         self.error: BaseException | None = None
         self._began = perf_counter()
 
     def play(self, start: int, stop: int, seconds: float, progress: Watched) -> Failure | None:
+        try:
+            self.metrics = [MetricSums(c, protected(self._match.instance)) for c in self._chosen]
+        except Failed as failed:
+            return self._failure(failed, start)
         referee, rule, scorer, stream = self.referee, self._rule, self._scorer, self._match.stream
         n, deadline = self._match.instance.n, self._began + seconds
         dealer, has_more_sums = self._dealer, bool(self._weights or self.metrics)
@@ -168,7 +177,7 @@ class _Trials:
                         _confirm(self._match, referee.accepted_elements())
                     scorer.score(referee, trial)
                     if has_more_sums:
-                        self._measure(elements, times, offset)
+                        self._measure(trial, elements, times, offset)
                 except KeyboardInterrupt:
                     raise
                 except BaseException as error:  # sys.exit() too costs only its own cell
@@ -200,7 +209,9 @@ class _Trials:
         self.referee.advice = dealt.advice
         self.dealt = dealt
 
-    def _measure(self, elements: Sequence[int], times: Sequence[float], offset: int) -> None:
+    def _measure(
+        self, number: int, elements: Sequence[int], times: Sequence[float], offset: int
+    ) -> None:
         dealt = self.dealt
         if self._weights:
             self._weights.add(dealt, self._scorer.gained, self._scorer.best)
@@ -212,9 +223,36 @@ class _Trials:
             by_element[order] = times[arrivals]
             by_element.flags.writeable = False
             accepted = tuple(self.referee.accepted_elements())
-            trial = Trial(accepted, tuple(self.optimum), weights, tuple(order.tolist()), by_element)
+            if self._places.by_weight is not dealt.by_weight:
+                self._places = Places(dealt.by_weight)
+            trial = Trial(
+                accepted,
+                tuple(self.optimum),
+                weights,
+                tuple(order.tolist()),
+                by_element,
+                self._match.instance,
+                self._places,
+                partial(self._advice, number, {}),
+            )
             for sums in self.metrics:
                 sums.add(trial)
+
+    def _advice(self, trial: int, known: dict[str, Any], name: str) -> Any:
+        """Deal a trial again for a metric, as its deal holds only what the algorithm needs."""
+        if name not in known:
+            match = self._match
+            try:
+                if name not in self._advisers:
+                    self._advisers[name] = Dealer(
+                        match.dealing, match.instance, match.stream, [name]
+                    )
+                advice = self._advisers[name].deal(trial).advice[name]
+            except (Failed, InputError):
+                setting = match.dealing.name
+                raise InputError(f'the setting "{setting}" offers no advice "{name}"') from None
+            known[name] = tuple(advice) if isinstance(advice, list) else advice
+        return known[name]
 
     def _failure(self, error: BaseException, trial: int) -> Failure:
         home, violation = source_file(self._match.algorithm), self.referee.violation
@@ -224,7 +262,7 @@ class _Trials:
             return Failure("violation", str(violation), place, trial)
         if isinstance(error, Failed):
             self.error = error.__cause__ or error
-            return replace(error.failure, trial=trial)
+            return replace(error.failure, trial=None if isinstance(error, CellFailed) else trial)
         return Failure.of(error, home, trial)
 
 

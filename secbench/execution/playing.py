@@ -8,13 +8,12 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
-from math import isnan
 from pathlib import Path
 
 from secbench import progress
 from secbench.analysis.frames import Played
 from secbench.analysis.measures import stages, widest_interval
-from secbench.analysis.metrics import metric_mean
+from secbench.analysis.metrics import widest_mean
 from secbench.engine.tally import CHANGED, Tally
 from secbench.execution.pools import Pool
 from secbench.execution.quota import Quota
@@ -66,11 +65,8 @@ def quota_of(cell: Cell, precision: float | None, store: Store | None) -> Quota:
 
     def is_precise(tally: Tally) -> bool:
         assert precision is not None and cell.facts.built is not None
-        means = (metric_mean(tally, *metric, len(goals)) for metric in cell.facts.metrics.items())
-        # A metric that is not measured has no value, and one without a variance has no interval.
-        widths = [mean.high - mean.low for mean in means if not isnan(mean.value)]
-        widths.append(widest_interval(cell.facts.built, tally, len(goals)))
-        return all(width <= precision for width in widths)
+        of_elements = widest_interval(cell.facts.built, tally, len(goals))
+        return of_elements <= precision and widest_mean(tally, len(goals)) <= precision
 
     return Quota(cell, goals, store=store, is_enough=is_precise)
 

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from math import inf
 
+from secbench.engine.metric_sums import metric_fault
 from secbench.engine.tally import Tally
 from secbench.execution.blocks import Outcome
 from secbench.execution.store import Span, Store
@@ -90,9 +91,10 @@ class Quota:
         self.tally += tally
         self._stage_tally += tally
         self._stage_spans.append((start, start + tally.trials))
+        self.failure = self.failure or metric_fault(self.tally)
 
     def _advance(self) -> None:
-        while self.is_done:
+        while self.is_done and not self.failure:
             if self._store and len(self._stage_spans) > 1:
                 key, whole = self.cell.key, self._stage_tally
                 self._store.put(key, self._stage_start, whole, replacing=self._stage_spans)
@@ -114,7 +116,9 @@ class Quota:
                 self._add(start, stored)
                 self.reused += stop - start
                 reached = stop
-        if reached < self._goal:
+        if self.failure:
+            self.gaps.clear()
+        elif reached < self._goal:
             self.gaps.append((reached, self._goal))
 
 

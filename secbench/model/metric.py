@@ -1,13 +1,39 @@
 """Metrics, which measure a finished trial."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf
+from numbers import Real
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from secbench.errors import InputError, brief
+from secbench.model.instance import Instance
 from secbench.model.plugins import NamedFunction, check_name
+
+Better: TypeAlias = Literal["higher", "lower"]
+Bound: TypeAlias = float | Callable[[Instance], float | None] | None
+Value: TypeAlias = float | Mapping[Any, float | None] | None
+
+
+class Places:
+    """Each element's place in the order of weight. Trials with the same weights share it."""
+
+    def __init__(self, by_weight: NDArray[Any]) -> None:
+        self.by_weight = by_weight
+
+    @cached_property
+    def of_element(self) -> list[int]:
+        places = np.empty(len(self.by_weight), dtype=np.int64)
+        places[self.by_weight] = np.arange(1, len(places) + 1)
+        return list(places.tolist())
+
+
+def _no_advice(name: str) -> Any:
+    raise InputError(f'this trial has no advice "{name}".')
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -16,6 +42,7 @@ class Trial:
 
     `accepted` and `order` list elements as they arrived, and `optimum` lists them heaviest first.
     `weights[e]` is the weight of element e in this trial, and `times[e]` is its arrival time.
+    `instance` is what was played on. It keeps its own weights where a setting deals others.
     """
 
     accepted: tuple[int, ...]
@@ -23,27 +50,67 @@ class Trial:
     weights: NDArray[np.float64]
     order: tuple[int, ...]
     times: NDArray[np.float64]
+    instance: Instance = None  # type: ignore[assignment]  # only a trial made by hand lacks it
+    _places: Places | None = field(default=None, repr=False)
+    _advice: Callable[[str], Any] = field(default=_no_advice, repr=False)
+
+    def place(self, element: int) -> int:
+        """Return 1 for the heaviest element, 2 for the next, and so on. Ties go as in the game."""
+        places = self._places or Places(np.argsort(-np.asarray(self.weights), kind="stable"))
+        if not 0 <= element < len(self.weights):
+            raise IndexError(f"there is no element {element}")
+        return places.of_element[element]
+
+    def advice(self, name: str) -> Sequence[Any]:
+        """Return what the setting dealt under this name, whether or not the algorithm needs it."""
+        return self._advice(name)  # type: ignore[no-any-return]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Metric(NamedFunction[float]):
-    """A function `(trial, **parameters)` that returns a number from `low` to `high`."""
+class Metric(NamedFunction[Value]):
+    """A function `(trial, **parameters)` that scores a trial from `low` to `high`.
+
+    A bound that depends on the instance is infinite here, and `bounds_on` finds it.
+    """
 
     low: float = -inf
     high: float = inf
+    better: Better = "higher"
+    low_on: Callable[[Instance], float | None] | None = None
+    high_on: Callable[[Instance], float | None] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.low < self.high:
             raise ValueError(f'the metric "{self.name}" must have low below high')
+        if self.better not in ("higher", "lower"):
+            raise ValueError(f'better is "higher" or "lower", not {brief(self.better)}')
+
+    def bounds_on(self, instance: Instance) -> tuple[float, float]:
+        """Return the least and the greatest value that a trial on this instance can have."""
+        low, high = (
+            fixed if function is None or (found := function(instance)) is None else found
+            for fixed, function in ((self.low, self.low_on), (self.high, self.high_on))
+        )
+        are_numbers = isinstance(low, Real) and isinstance(high, Real)
+        if not (are_numbers and low <= high and low < inf and high > -inf):
+            raise InputError(
+                f"its bounds on this instance are {brief(low)} and {brief(high)}. Return numbers,"
+                " with low at most high"
+            )
+        return float(low), float(high)
 
 
 def metric(
-    name: str, *, low: float | None = None, high: float | None = None
-) -> Callable[[Callable[..., float]], Metric]:
+    name: str, *, low: Bound = None, high: Bound = None, better: Better = "higher"
+) -> Callable[[Callable[..., Value]], Metric]:
     """Make a Metric from a function of a Trial. Its mean becomes the column `metric.<name>`.
 
-    `low` and `high` bound its values. With both, a claim about its mean can be tested.
+    The function returns a number, or None to leave the trial out. It may instead return a mapping
+    from keys to numbers: each key then has its own mean, and the column holds the worst key's.
+
+    `low` and `high` bound its values, and each may be a function of the instance. With both, a
+    claim about its mean can be tested. `better` is "higher" or "lower"; a worst case follows it.
 
     >>> import secbench
     >>> @secbench.metric("took-any", low=0, high=1)
@@ -55,5 +122,31 @@ def metric(
     [1.0]
     """
     check_name(name)
-    bounds = (-inf if low is None else float(low), inf if high is None else float(high))
-    return lambda function: Metric(name, function, *bounds)
+    least = -inf if low is None or callable(low) else float(low)
+    most = inf if high is None or callable(high) else float(high)
+    low_on, high_on = (bound if callable(bound) else None for bound in (low, high))
+    return lambda function: Metric(name, function, least, most, better, low_on, high_on)
+
+
+def key_text(key: object) -> str:
+    """Return the name of a metric's key. Keys that Python holds equal, as 1 and True, share one.
+
+    >>> [key_text(key) for key in ("a", True, 2.0, (1, "a"), frozenset({10, 2}))]
+    ['a', '1', '2', "(1, 'a')", '{2, 10}']
+    """
+    return str(key) if isinstance(key, str) else _spelled(key)
+
+
+def _spelled(key: object) -> str:
+    key = key.item() if isinstance(key, np.generic) else key
+    if isinstance(key, int) or (isinstance(key, float) and key.is_integer()):
+        return str(int(key))
+    if isinstance(key, str):
+        return str.__repr__(key)
+    if isinstance(key, tuple):
+        return f"({', '.join(map(_spelled, key))}{',' * (len(key) == 1)})"
+    if isinstance(key, frozenset):
+        return f"{{{', '.join(sorted(map(_spelled, key), key=lambda text: (len(text), text)))}}}"
+    if key is None or (isinstance(key, float) and key == key):
+        return repr(key)
+    raise InputError(f"{brief(key)} cannot be a key. Use a string, a number or a tuple of those")

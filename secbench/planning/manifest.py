@@ -11,7 +11,7 @@ from secbench import compiled
 from secbench.loading.dependencies import engine_digest
 from secbench.planning.grid import Plan
 
-FORMAT = 2
+FORMAT = 3
 _LIBRARIES = ("secbench", "numpy", "scipy", "pandas", "seaborn", "matplotlib", "joblib", "pluggy")
 _version = cache(metadata.version)
 

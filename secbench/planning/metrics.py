@@ -1,9 +1,12 @@
 """Which metrics a cell measures: the experiment's, and one that its guarantee is about."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from secbench.analysis.cells import variant_names
-from secbench.engine.measuring import ChosenMetric
+from secbench.analysis.measure import Measure
+from secbench.analysis.metrics import metric_measure
+from secbench.engine.metric_sums import ChosenMetric
 from secbench.engine.streams import digest
 from secbench.errors import InputError, at
 from secbench.loading.kinds import Plugin
@@ -16,7 +19,7 @@ from secbench.planning.parts import Part, Parts
 
 
 class Metrics:
-    """`bounds` has the bounds of each of the experiment's metrics, by its column."""
+    """`measures` has the record of each of the experiment's metrics, by its column."""
 
     def __init__(self, choices: list[Choice], registry: Registry, parts: Parts) -> None:
         self._registry, self._maker = registry, parts
@@ -32,7 +35,7 @@ class Metrics:
                     f'metrics: two different metrics would fill the columns of "{name}". Give one'
                     " of them another name or a label."
                 )
-        self.bounds = {c: (p.value.metric.low, p.value.metric.high) for c, p in self._parts.items()}
+        self.measures = measures_of(self._parts.values())
 
     def with_claimed(
         self, claim: Guarantee | None, algorithm: Plugin
@@ -66,3 +69,10 @@ class Metrics:
     def _part_of(self, column: str, call: Call) -> Part:
         chosen = ChosenMetric(column, *self._maker.of_call(call).value)
         return self._maker.of("metric", chosen, call)
+
+
+def measures_of(metrics: Iterable[Part]) -> dict[str, Measure]:
+    chosen = (part.value for part in metrics)
+    return {
+        c: metric_measure(c, metric.better, (metric.low, metric.high)) for c, metric, _ in chosen
+    }

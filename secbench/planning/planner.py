@@ -28,7 +28,7 @@ from secbench.planning.choices import Choice, InstanceChoice
 from secbench.planning.experiment import Experiment
 from secbench.planning.guard import Guard
 from secbench.planning.instances import Recipe
-from secbench.planning.metrics import Metrics
+from secbench.planning.metrics import Metrics, measures_of
 from secbench.planning.parts import Part, Parts, raise_any_failure
 from secbench.planning.records import NotRecorded, Record, Records
 from secbench.planning.settings import facts_of, prepared
@@ -61,6 +61,7 @@ class Planner:
         self._algorithms = {a: parts.of_call(a.call, experiment.count_queries) for a in algorithms}
         self._settings = {setting: parts.of_call(setting.call) for setting in settings}
         self._metrics = Metrics(metrics, registry, parts)
+        self._onlookers = [*settings, *metrics]
         self._identities = Identities()
         self._identity_of = {
             choice: self._identities.of_plugin(choice, part.digest)
@@ -101,8 +102,8 @@ class Planner:
     def _cells(
         self, choice: InstanceChoice, recipe: Recipe, record: Record
     ) -> tuple[list[Cell], str]:
-        # A third party's setting may look at the elements' names, so then they travel and count.
-        is_named = not _are_shipped(*(setting.call.plugin for setting in self._settings))
+        # A third party's setting or metric may read the elements' names. Then they travel too.
+        is_named = not _are_shipped(*(choice.call.plugin for choice in self._onlookers))
         try:
             instance, weights_origin = record.answer(
                 f"instance, with names: {is_named}", lambda: self._built(recipe, is_named)
@@ -136,7 +137,7 @@ class Planner:
                     weights_vary=setting_facts.weights_vary,
                     count_queries=self._experiment.count_queries,
                     guarantee=None,
-                    metrics=self._metrics.bounds,
+                    metrics=self._metrics.measures,
                 )
                 cell = Cell(facts=facts, trials=self._trials(algorithm, choice, setting))
                 try:
@@ -169,8 +170,9 @@ class Planner:
         claim, metrics = self._metrics.with_claimed(claim, algorithm.call.plugin)
         raise_any_failure(*metrics)
         parts = [rule, instance, dealing, *metrics]
-        bounds = {m.value.column: (m.value.metric.low, m.value.metric.high) for m in metrics}
-        facts = replace(cell.facts, guarantee=claim, metrics=cell.facts.metrics | bounds)
+        facts = replace(
+            cell.facts, guarantee=claim, metrics=cell.facts.metrics | measures_of(metrics)
+        )
         cell = replace(cell, facts=facts, key=cell_key(parts, stream))
         if record.is_stored:
             return cell

@@ -19,8 +19,11 @@ from secbench.errors import InputError
 from secbench.execution.folder import MANIFEST_FILE
 from secbench.planning.manifest import FORMAT
 from secbench.report.migration import (
+    batches_with_sizes,
     elements_with_settings,
+    metrics_from,
     recovered_evidence,
+    summary_with_metric_trials,
     summary_with_settings,
 )
 
@@ -35,8 +38,12 @@ def write_archive(results: Measurements, path: Path) -> None:
         _write_frame(archive, "elements", results.elements)
         _write_frame(archive, "evidence", results._evidence.reset_index())
         _write_array(archive, "arrival_times", results._arrival_times.to_numpy())
-        _write_array(archive, "batch_means", results._batch_means.to_numpy())
-        archive.writestr("cells.json", json.dumps(list(results._batch_means.index)))
+        archive.writestr("cells.json", json.dumps(list(results._arrival_times.index)))
+        _write_frame(archive, "metrics", results.metrics)
+        for number, table in enumerate(results._batches.values()):
+            _write_array(archive, f"batches/{number}", table.to_numpy())
+        batched = {name: list(table.index) for name, table in results._batches.items()}
+        archive.writestr("batches.json", json.dumps(batched))
 
 
 def read_archive(folder: Path) -> Measurements:
@@ -60,7 +67,7 @@ def read_archive(folder: Path) -> Measurements:
 
 
 def _results_in(archive: ZipFile, folder: Path) -> Measurements:
-    cells = pd.Index(json.loads(archive.read("cells.json")), name="cell", dtype="str")
+    cells = json.loads(archive.read("cells.json"))
     manifest = json.loads(archive.read(MANIFEST_FILE))
     summary, elements = _read_frame(archive, "summary"), _read_frame(archive, "elements")
     if "evidence.json" in archive.namelist():
@@ -69,11 +76,21 @@ def _results_in(archive: ZipFile, folder: Path) -> Measurements:
         evidence = recovered_evidence(summary, elements)
         summary = summary_with_settings(summary, manifest)
         elements = elements_with_settings(elements)
-    times, batches = (
-        pd.DataFrame(_read_array(archive, name), index=cells)
-        for name in ("arrival_times", "batch_means")
-    )
-    return Measurements(summary, elements, times, batches, manifest, folder, evidence)
+    times = _read_by_cell(archive, "arrival_times", cells)
+    if "batches.json" in archive.namelist():
+        batched = enumerate(json.loads(archive.read("batches.json")).items())
+        batches = {name: _read_by_cell(archive, f"batches/{n}", own) for n, (name, own) in batched}
+        metrics = _read_frame(archive, "metrics")
+    else:
+        means = _read_by_cell(archive, "batch_means", cells)
+        batches = batches_with_sizes(means, summary, evidence["reach"])
+        evidence = evidence.filter(regex=r"^stages$|/\d+$")
+        summary, metrics = summary_with_metric_trials(summary), metrics_from(summary)
+    return Measurements(summary, elements, times, batches, manifest, folder, evidence, metrics)
+
+
+def _read_by_cell(archive: ZipFile, name: str, cells: list[str]) -> pd.DataFrame:
+    return pd.DataFrame(_read_array(archive, name), index=pd.Index(cells, name="cell", dtype="str"))
 
 
 def stored_manifests(folder: Path) -> list[dict[str, Any]]:

@@ -1,9 +1,11 @@
 """What the summary's columns are called in a report."""
 
+from collections.abc import Iterator
 from itertools import islice
 
 import pandas as pd
 
+from secbench.analysis.measure import Measure
 from secbench.report.digits import Row
 
 _USUAL = ("setting.order", "random")
@@ -31,6 +33,26 @@ def unnamed_parameters(summary: pd.DataFrame) -> dict[str, str]:
         if 0 < len(text := parameters_text(given, "setting")) <= _LONGEST_TEXT:
             found[str(label)] = text
     return dict(islice(found.items(), _MOST_SETTINGS))
+
+
+def plain_title(measure: Measure) -> str:
+    """Return a measure's title as it stands within a sentence."""
+    return measure.title if measure.is_metric else measure.title.lower()
+
+
+def remarks_on(measure: Measure, cells: pd.DataFrame) -> Iterator[str]:
+    """Yield what a reader must know so as not to misread a metric's means in these cells."""
+    if measure.is_keyed:
+        yield f"For {measure.title}, a cell shows its worst key; metrics.csv has each key."
+    counts = cells.get(f"{measure.name}_trials")
+    if counts is not None and counts.dtype.kind == "i":  # or else it is a metric of that name
+        shares = (counts / cells["trials"])[counts > 0]
+        if (shares < 1).any():
+            ends = dict.fromkeys(f"{100 * share:.3g}%" for share in (shares.min(), shares.max()))
+            yield (
+                f"The mean of {measure.title} is a conditional one: it counts {' to '.join(ends)}"
+                " of a cell’s trials."
+            )
 
 
 def size_text(row: Row) -> str:

@@ -1,16 +1,19 @@
-"""Bringing the results of a report in format 1 up to date. Its stored numbers stay as they are."""
+"""Bringing a report in format 1 or 2 up to date. Its stored numbers stay as they are."""
 
 import tomllib
-from math import nan
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import betainc, betaincc
 
-from secbench.analysis.evidence import PICKS, evidence_table, group_sizes
+from secbench.analysis.evidence import group_sizes
 from secbench.analysis.intervals import count_bounds, mean_interval
-from secbench.analysis.measures import TAIL
+from secbench.analysis.measure import SIDES, TAIL, Batches
+from secbench.analysis.measures import MIN_PROBABILITY, WEIGHT_FRACTION
+from secbench.analysis.results import batch_table, metrics_of, metrics_table
+from secbench.engine.tally import BATCHES
 
 
 def summary_with_settings(summary: pd.DataFrame, manifest: dict[str, Any]) -> pd.DataFrame:
@@ -38,7 +41,7 @@ def elements_with_settings(elements: pd.DataFrame) -> pd.DataFrame:
 
 
 def recovered_evidence(summary: pd.DataFrame, elements: pd.DataFrame) -> pd.DataFrame:
-    """Work a cell's evidence out from its intervals. Only the picks of the halves are lost."""
+    """Work a cell's evidence out from its intervals."""
     sizes = group_sizes(summary["instance_variant"].nunique())
     optimal = elements[elements["optimal"]].sort_values("accepted", kind="stable")
     least = optimal.drop_duplicates("cell").set_index("cell").to_dict("index")
@@ -54,8 +57,42 @@ def recovered_evidence(summary: pd.DataFrame, elements: pd.DataFrame) -> pd.Data
             count_bounds(element["accepted"], trials, tail / size / cell["optimum_size"])[1]
             for size in sizes
         ]
-        rows.append([stages, 1.0, *[nan] * len(PICKS), *fraction, *probability])
-    return evidence_table([cell["cell"] for cell in cells], rows, sizes)
+        rows.append([stages, 1.0, *fraction, *probability])
+    bounds = [f"{m.name}/{size}" for m in (WEIGHT_FRACTION, MIN_PROBABILITY) for size in sizes]
+    index = pd.Index([cell["cell"] for cell in cells], name="cell", dtype="str")
+    return pd.DataFrame(rows, index=index, columns=["stages", "reach", *bounds], dtype=float)
+
+
+def batches_with_sizes(
+    means: pd.DataFrame, summary: pd.DataFrame, reach: "pd.Series[float]"
+) -> dict[str, pd.DataFrame]:
+    """Return the batches of a report before format 3, which had the weight fraction's alone."""
+    trials = summary.set_index("cell")["trials"].loc[reach.index].to_numpy()
+    sizes = (trials[:, None] - np.arange(BATCHES) - 1) // BATCHES + 1
+    own = map(Batches, means.loc[reach.index].to_numpy(), sizes, reach)
+    return {WEIGHT_FRACTION.name: batch_table(dict(zip(reach.index, own, strict=True)))}
+
+
+def summary_with_metric_trials(summary: pd.DataFrame) -> pd.DataFrame:
+    """Before format 3, a metric counted all of a cell's trials or none."""
+    counts, order = {}, list(summary)
+    for metric in metrics_of(summary):
+        if (name := f"{metric}_trials") not in summary:
+            counts[name] = summary["trials"].where(summary[metric].notna(), 0)
+            order.insert(order.index(f"{metric}_high") + 1, name)
+    return pd.concat([summary, pd.DataFrame(counts, index=summary.index)], axis=1)[order]
+
+
+def metrics_from(summary: pd.DataFrame) -> pd.DataFrame:
+    """Before format 3, no metric had keys."""
+    metrics = metrics_of(summary)
+    return metrics_table(
+        [row[name] for name in ("cell", "algorithm", "instance", "setting")]
+        + [metric.removeprefix("metric."), "", row["trials"], *(row[metric + s] for s in SIDES)]
+        for row in summary.to_dict("records")
+        for metric in metrics
+        if pd.notna(row[metric])
+    )
 
 
 def _stages(element: dict[Any, Any]) -> int:

@@ -2,11 +2,14 @@
 
 import pandas as pd
 
-from secbench.analysis.results import FAILED, metrics_of
+from secbench.analysis.measure import Measure
+from secbench.analysis.results import FAILED, Measurements, objective_of
 from secbench.report.columns import (
     has_remark,
     names_settings,
     place_of,
+    plain_title,
+    remarks_on,
     size_text,
     state_of,
     unnamed_parameters,
@@ -16,10 +19,16 @@ from secbench.report.digits import Row, absence, claim_text, estimate_text
 _MOST_MESSAGES = 20
 
 
-def cells_table(summary: pd.DataFrame, most: int) -> tuple[list[str], list[list[str]], list[str]]:
+def shown_measures(results: Measurements) -> list[Measure]:
+    """Return the measures of a plain table, with the objective first."""
+    measures = (measure for measure in results._measures.values() if not measure.inverse_of)
+    return list(dict.fromkeys([objective_of(results), *measures]))
+
+
+def cells_table(results: Measurements, most: int) -> tuple[list[str], list[list[str]], list[str]]:
     """Return a header, the first cells under a row for each instance, and notes on the rest."""
-    measures = ["weight_fraction", "min_probability", *metrics_of(summary)]
-    names = ["weight fraction", "min probability", *(m.partition(".")[2] for m in measures[2:])]
+    summary, shown_ones = results.summary, shown_measures(results)
+    measures, names = [m.name for m in shown_ones], [plain_title(m) for m in shown_ones]
     named = names_settings(summary)
     places = summary.groupby(["setting_variant", "instance_variant"], sort=False).ngroup()
     shown = places.sort_values(kind="stable")[:most]
@@ -31,6 +40,7 @@ def cells_table(summary: pd.DataFrame, most: int) -> tuple[list[str], list[list[
     rest = len(summary) - most
     notes = [f"… and {rest:,} more cells, in the summary."] if rest > 0 else []
     notes += [f"The setting {s} has {text}." for s, text in unnamed_parameters(summary).items()]
+    notes += [remark for measure in shown_ones for remark in remarks_on(measure, summary)]
     notes += _messages(summary, named)
     return ["algorithm", *names, "guarantee", "verdict"], lines, notes
 

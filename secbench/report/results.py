@@ -8,13 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from secbench.analysis.results import Measurements, metrics_of
+from secbench.analysis.paired import differences_table
+from secbench.analysis.results import Measurements, objective_of
 from secbench.analysis.worst import worst_table
 from secbench.execution.folder import claimed
 from secbench.report.columns import names_settings
 from secbench.report.digits import estimate_text
 from secbench.report.notebook import html_table
-from secbench.report.overview import cells_table
+from secbench.report.overview import cells_table, shown_measures
 from secbench.report.ranking import ranking_table, rankings_of
 from secbench.report.writing import check_replaceable, write_report
 
@@ -25,8 +26,9 @@ class Results(Measurements):
     """The results of an experiment, as pandas tables.
 
     `summary` has a row for each cell, `elements` one for each element of a cell that ran, and
-    `worst` one for each algorithm variant and setting. `manifest` says how they were made, and
-    `folder` is where their report is, if there is one.
+    `worst` one for each algorithm variant and setting. `metrics` has one for each cell, metric and
+    key, and `differences` one for each measure and pair of algorithms on an instance. `manifest`
+    says how they were made, and `folder` is where their report is, if there is one.
 
     >>> import secbench
     >>> results = secbench.evaluate("first-fit", {"generator": "free", "n": [2, 3]}, trials=100)
@@ -39,6 +41,11 @@ class Results(Measurements):
     def worst(self) -> pd.DataFrame:
         """Each algorithm's worst case over the instances, with the best algorithm first."""
         return worst_table(self)
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """Each algorithm's difference from each other one, and their ratio, on the same trials."""
+        return differences_table(self)
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write the whole report into a folder, and return the folder.
@@ -63,19 +70,21 @@ class Results(Measurements):
         names += ["setting_variant"] * names_settings(self.summary)
         rows = self.summary.to_dict("records")
         estimates = {
-            measure: [estimate_text(row, measure) for row in rows]
-            for measure in ("weight_fraction", "min_probability", *metrics_of(self.summary))
+            measure.name: [estimate_text(row, measure.name) for row in rows]
+            for measure in shown_measures(self)
         }
         shown = self.summary[[*names, "trials"]].assign(**estimates)
         shown = shown.join(self.summary[["guarantee", "verdict", "status"]])
         return shown.to_string(max_rows=_MOST_SHOWN)
 
     def _repr_html_(self) -> str:
-        header, rows, notes = cells_table(self.summary, _MOST_SHOWN)
+        header, rows, notes = cells_table(self, _MOST_SHOWN)
         cells = html_table(header, rows, "Each cell, with 95% intervals", notes)
         if not (self.worst["instances"] > 1).any():
             return cells
-        header, rows, notes = ranking_table(rankings_of(self.summary, self.worst))
+        header, rows, notes = ranking_table(
+            rankings_of(self.summary, self.worst, objective_of(self))
+        )
         return html_table(header, rows, "Worst case over the instances", notes) + cells
 
 

@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from secbench.analysis.leads import leads_of
-from secbench.analysis.results import Measurements
+from secbench.analysis.paired import differences_table
+from secbench.analysis.results import Measurements, objective_of
 from secbench.analysis.worst import worst_table
 from secbench.errors import InputError, describe
 from secbench.execution.folder import MANIFEST_FILE
@@ -22,12 +23,13 @@ from secbench.report.figures.specs import FigureSpec
 from secbench.report.mathematics import Labels
 from secbench.report.page.html import Exhibit, page_of
 from secbench.report.staging import Stage, numbered, staged, write_text
-from secbench.report.tables.content import measures_of, table_of
+from secbench.report.tables.content import table_of, tabled_measures
 from secbench.report.tables.markdown import markdown
 from secbench.report.tables.table import Table
 from secbench.report.tables.tabular import latex_pages
 
-TOP_FILES = (ARCHIVE_FILE, "summary.csv", "elements.csv", "worst.csv", "report.html", MANIFEST_FILE)
+_CSV_FILES = ("summary.csv", "elements.csv", "worst.csv", "metrics.csv", "differences.csv")
+TOP_FILES = (ARCHIVE_FILE, *_CSV_FILES, "report.html", MANIFEST_FILE)
 _PART = re.compile(r"(figures|tables)/[\w-]+\.\w+")  # a manifest can point nowhere else
 
 
@@ -55,13 +57,18 @@ def write_report(results: Measurements, folder: Path) -> None:
         write_csv(results.summary, stage.path / "summary.csv")
         write_csv(results.elements, stage.path / "elements.csv")
         write_csv(worst, stage.path / "worst.csv")
+        write_csv(results.metrics, stage.path / "metrics.csv")
+        write_csv(differences_table(results), stage.path / "differences.csv")
         with missing_letters_reported():
             exhibits = [_exhibit(results, spec, stage, bool(run["figures"])) for spec in specs]
         leads = leads_of(results)
         leaders = {lead.leader["cell"] for lead in leads if lead.is_clear}
         labels = Labels(results.manifest)
-        for measure in measures_of(results.summary):
-            _write_table(table_of(results.summary, worst, measure, leaders), measure, labels, stage)
+        for measure in tabled_measures(results):
+            bold = leaders if measure.base is objective_of(results) else set()
+            _write_table(
+                table_of(results.summary, worst, measure, bold), measure.name, labels, stage
+            )
         results.manifest.update(
             format=FORMAT, files=list(dict.fromkeys([*TOP_FILES, *stage.files()]))
         )

@@ -148,6 +148,6 @@ def test_settings_are_kept_apart(mixed):
 
 
 def test_the_average_leaves_out_a_candidate_that_is_clearly_above_the_rest():
-    values, errors, trials = np.array([0.29, 0.31, 0.3, 0.39]), np.full(4, 0.015), np.full(4, 1000)
-    assert contenders_average(values, errors, trials) == pytest.approx(0.3)
-    assert contenders_average(values, 10 * errors, trials) == pytest.approx(values.mean())
+    values, errors = np.array([0.29, 0.31, 0.3, 0.39]), np.full(4, 0.015)
+    assert contenders_average(values, errors) == pytest.approx(0.3)
+    assert contenders_average(values, 10 * errors) == pytest.approx(values.mean())

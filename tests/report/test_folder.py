@@ -27,7 +27,7 @@ def contents(folder):
 
 
 def assert_same(loaded, results):
-    for name in ("summary", "elements", "_arrival_times", "_batch_means", "_evidence"):
+    for name in ("summary", "elements", "_arrival_times", "metrics", "_evidence"):
         pd.testing.assert_frame_equal(
             getattr(loaded, name), getattr(results, name), check_exact=True
         )

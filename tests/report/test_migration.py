@@ -50,7 +50,7 @@ def test_a_labelled_algorithm_gets_its_name_back():
     assert list(found["algorithm_name"]) == ["singla", "virtual"]
 
 
-def test_a_released_report_has_the_worst_case_of_a_new_run_and_says_what_it_lacks(rerun, tmp_path):
+def test_a_released_report_has_the_worst_case_of_a_new_run(rerun, tmp_path):
     old = shutil.copytree(RELEASE / "report", tmp_path / "old")
     new = rerun.worst
     before = secbench.load(old).worst
@@ -63,5 +63,4 @@ def test_a_released_report_has_the_worst_case_of_a_new_run_and_says_what_it_lack
         assert (
             worst["min_probability"].between(*worst.filter(regex="min.*(low|high)").T.values).all()
         )
-        assert list(worst["note"].fillna("").str.contains("may be too low")) == [True, True, False]
     assert set(new["note"]) == {""}

@@ -6,7 +6,9 @@ import pytest
 from scipy import stats
 
 import secbench
+from secbench.analysis.measure import Batches
 from secbench.analysis.paired import paired_differences
+from secbench.analysis.results import batch_table
 
 
 def simulated(first, second):
@@ -18,12 +20,19 @@ def simulated(first, second):
             shares[:, k::64].mean(axis=1) if k < trials else [np.nan] * count for k in range(64)
         ]
         cells = [f"{side}-{number}" for number in range(count)]
-        means.append(pd.DataFrame(np.transpose(batches), index=cells))
+        sizes = np.bincount(np.arange(trials) % 64, minlength=64)
+        own = {
+            cell: Batches(row, sizes, 1)
+            for cell, row in zip(cells, np.transpose(batches), strict=True)
+        }
+        means.append(batch_table(own))
         columns = {"cell": cells, "trials": trials, "weight_fraction": shares.mean(axis=1)}
         rows.append(pd.DataFrame(columns))
     batches = pd.concat(means)
-    evidence = pd.DataFrame({"stages": 1, "reach": 1}, index=batches.index)
-    return secbench.Results(None, None, None, batches, _evidence=evidence), *rows
+    evidence = pd.DataFrame({"stages": 1}, index=batches.index)
+    return secbench.Results(
+        None, None, None, {"weight_fraction": batches}, _evidence=evidence
+    ), *rows
 
 
 def test_the_interval_is_the_paired_t_interval_widened_for_unseen_outcomes():

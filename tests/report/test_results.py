@@ -68,7 +68,7 @@ def test_any_results_can_be_saved_and_come_back(results, tmp_path):
     second = secbench.load(first.save(str(tmp_path / "second")))
     assert json.dumps(results.manifest) == before and results.folder is None
     assert all((second.folder / name).is_file() for name in second.manifest["files"])
-    assert second.manifest["format"] == 2 and list(second.folder.glob("figures/*.pdf"))
+    assert second.manifest["format"] == 3 and list(second.folder.glob("figures/*.pdf"))
     pd.testing.assert_frame_equal(second.worst, results.worst, check_exact=True)
     written = pd.read_csv(second.folder / "worst.csv")
     assert list(written["weight_fraction"]) == pytest.approx(list(results.worst["weight_fraction"]))

@@ -7,6 +7,7 @@ import pytest
 
 import secbench
 from secbench.analysis.leads import leads_of
+from secbench.analysis.results import measure_of
 from secbench.cli.results import print_results
 from secbench.report.digits import estimate_text
 from secbench.report.page.html import page_of
@@ -36,7 +37,7 @@ def test_a_metric_gets_its_tables_and_its_columns(settings, tmp_path):
 
 @pytest.mark.parametrize("measure", ["weight_fraction", "min_probability", "metric.surplus"])
 def test_each_setting_has_its_own_rows_and_its_own_last_row(settings, measure):
-    table = table_of(settings.summary, settings.worst, measure, set())
+    table = table_of(settings.summary, settings.worst, measure_of(settings, measure), set())
     variants = settings.summary["setting_variant"].unique()
     for section, variant in zip(table.sections, variants, strict=True):
         assert section.title.startswith(variant)
@@ -48,7 +49,9 @@ def test_each_setting_has_its_own_rows_and_its_own_last_row(settings, measure):
 
 
 def test_a_claim_on_each_place_does_not_bound_the_weight_where_weights_vary(settings):
-    table = table_of(settings.summary, settings.worst, "weight_fraction", set())
+    table = table_of(
+        settings.summary, settings.worst, measure_of(settings, "weight_fraction"), set()
+    )
     claims = {section.title: section.facts[1][2].text for section in table.sections}
     assert (claims["secretary"], claims["iid [law = uniform]"]) == ("≥ 0.25", "none")
 
@@ -69,7 +72,11 @@ def test_one_unusual_setting_is_named_everywhere(capsys):
     order = {"name": "secretary", "order": "heaviest-first"}
     results = secbench.evaluate(["first-fit", "singla"], ONE, settings=order, trials=20)
     print_results(results)
-    title = table_of(results.summary, results.worst, "weight_fraction", set()).sections[0].title
+    title = (
+        table_of(results.summary, results.worst, measure_of(results, "weight_fraction"), set())
+        .sections[0]
+        .title
+    )
     opening = words_of(results).partition("Each instance")[0]
     figure = drawing(results, kind="comparison").caption
     for text in (capsys.readouterr().out, results._repr_html_(), opening, title, figure):
@@ -85,7 +92,7 @@ def test_weights_without_a_variance_crown_nobody(capsys):
         assert "Not ranked: the weights have no variance" in text
         assert text.count("so weight_fraction may never settle") >= 4
     assert "best measured worst case" not in words_of(results)
-    table = table_of(results.summary, results.worst, "weight_fraction", set())
+    table = table_of(results.summary, results.worst, measure_of(results, "weight_fraction"), set())
     assert "lack a variance" in table.caption and table.lines[-1][1].detail.startswith("[0.0")
     texts = drawing(results, kind="heatmap").figure.axes[0].texts
     assert [text.get_text()[0] for text in texts] == ["~"] * 4

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 import secbench
+from secbench.analysis.results import measure_of
 from secbench.report.mathematics import Labels
 from secbench.report.tables import latex
 from secbench.report.tables.content import table_of
@@ -82,7 +83,7 @@ def test_markdown_keeps_text_and_names_what_has_no_number(awkward):
     assert centre - margin <= row["weight_fraction_low"] < centre - margin + 0.002
     assert centre + margin - 0.002 < row["weight_fraction_high"] <= centre + margin
     assert worst[0] == "failed" and worst[2].endswith("‡") and "‡" not in worst[4]
-    assert "‡ leaves out skipped instances" in caption and "† says" in caption
+    assert "‡ leaves out instances with no value" in caption and "† says" in caption
 
 
 @pytest.mark.parametrize("measure", ["weight_fraction", "competitive_ratio", "min_probability"])
@@ -148,7 +149,7 @@ def test_a_guarantee_for_some_instances_marks_them(paper):
     ],
 )
 def test_a_guarantee_is_given_in_the_tables_own_measure(awkward, measure, claims):
-    table = table_of(awkward.summary, awkward.worst, measure, set())
+    table = table_of(awkward.summary, awkward.worst, measure_of(awkward, measure), set())
     found = {name.text: claim.text for name, claim in zip(table.head, table.lines[1], strict=True)}
     assert [found[n] for n in ("idle", "singla", "dynamic-thinning (p=0.5)", "Zoë 東京")] == claims
 
@@ -233,7 +234,7 @@ def test_large_tables_come_in_pieces_that_fit_a_page(tmp_path, algorithms, insta
     rules = {"name": "dynamic-thinning", "p": [k / 100 for k in range(10, 10 + algorithms)]}
     grid = {"matroid": "uniform", "n": list(range(1, instances + 1)), "rank": 1}
     results = secbench.evaluate(rules, grid, trials=2)
-    table = table_of(results.summary, results.worst, "weight_fraction", set())
+    table = table_of(results.summary, results.worst, measure_of(results, "weight_fraction"), set())
     pages = latex_pages(table, Labels({}))
     text, _ = compiled(tmp_path, "\n".join(rf"\noindent{page}\clearpage" for page in pages))
     assert text.count("±") + text.count("[") == algorithms * (min(instances, 120) + 1)

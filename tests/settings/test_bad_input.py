@@ -175,7 +175,7 @@ def test_a_setting_cannot_change_the_instance_for_other_cells():
         (lambda trial: -inf, "returned -inf"),
         (lambda trial: np.float64(1.001), "returned 1.001"),
         (lambda trial: -1e-9, "returned -1e-09"),
-        (lambda trial: None, "returned None"),
+        (lambda trial: [1], "returned [1]"),
         (lambda trial: "1", "returned '1'"),
         (lambda trial: 10**400, "failed: OverflowError"),
     ],

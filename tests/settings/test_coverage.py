@@ -37,8 +37,8 @@ def metric_errors(name, trials, repeats):
     rng, (draw, truth, low) = np.random.default_rng(0), METRICS[name]
     errors = []
     for _ in range(repeats):
-        tally, bounds = metric_trials(draw(rng, trials), low)
-        mean = metric_mean(tally, "metric.m", bounds)
+        tally = metric_trials(draw(rng, trials), low)
+        mean = metric_mean(tally, "metric.m")
         errors.append((truth < mean.low or truth > mean.high, isnan(mean.low)))
     return np.transpose(errors)
 

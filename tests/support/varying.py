@@ -7,7 +7,8 @@ from scipy.special import ndtr, ndtri
 
 import secbench
 from secbench.engine.dealing import SURVEY_DEALS, SURVEYED_TRIALS
-from secbench.engine.measuring import metric_tally, weight_tally
+from secbench.engine.measuring import weight_tally
+from secbench.engine.metric_sums import metric_tally
 from secbench.engine.tally import Tally
 
 
@@ -77,10 +78,12 @@ def weight_trials(rng, law, rule, trials):
 
 
 def metric_trials(values, low=None, high=None):
-    """Return the tally of a metric in the column "metric.m", and the metric's bounds."""
+    """Return the tally of a metric in the column "metric.m"."""
     metric = secbench.metric("m", low=low, high=high)(len)
-    tally = metric_tally("metric.m", metric, np.asarray(values, dtype=float), 0)
-    return _with_trials(tally, len(values)), (metric.low, metric.high)
+    tally = metric_tally(
+        "metric.m", np.asarray(values, dtype=float), (metric.low, metric.high), "higher", 0
+    )
+    return _with_trials(tally, len(values))
 
 
 # Each metric's values, their mean, and its lower bound if it declares one.

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from secbench.analysis.results import Measurements
+from secbench.analysis.results import Measurements, measure_of
+from secbench.report.columns import remarks_on
 from secbench.report.csv_files import write_csv
 from secbench.report.figures.captions import circumstances
 from secbench.report.figures.given_axes import GivenAxes
@@ -19,7 +20,6 @@ from secbench.report.figures.kinds.heatmap import heatmap, with_rows
 from secbench.report.figures.kinds.paired import paired
 from secbench.report.figures.kinds.sweep import sweep
 from secbench.report.figures.layout import OwnFigure
-from secbench.report.figures.points import caveats_on_worst
 from secbench.report.figures.selection import PLACE, select
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.figures.style import FORMATS, paper_style, save_figure
@@ -61,6 +61,8 @@ class Drawing:
 def draw(results: Measurements, spec: FigureSpec, ax: Any = None) -> Drawing:
     """Draw a figure, in `ax` if given, or raise InputError if its cells have nothing to show."""
     labels = Labels(results.manifest)
+    if spec.y:
+        spec = replace(spec, measure=measure_of(results, spec.y))
     if not labels.math:
         texts: dict[str, Any] = {
             key: escaped(text) for key in FIGURE_TEXTS if (text := getattr(spec, key))
@@ -75,8 +77,8 @@ def draw(results: Measurements, spec: FigureSpec, ax: Any = None) -> Drawing:
         drawn = _KINDS[spec.kind](results, cells, panels)
         figure = panels.finish(drawn)
     cells = cells if drawn.cells is None else drawn.cells
-    if spec.worst and spec.y == "min_probability" and (cells["status"] == "ok").any():
-        panels.notes += caveats_on_worst(results, cells)
+    if spec.y:
+        panels.notes += map(escaped, remarks_on(spec.measure, cells))
     caption = " ".join([drawn.caption, *circumstances(cells, spec, labels)])
     data = drawn.data.reset_index(drop=True)
     for column in data.columns.intersection(PLACE):

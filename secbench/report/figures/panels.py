@@ -109,7 +109,7 @@ class Panels(ABC):
         """Drop and note the guarantees so weak that they would squeeze all points into a corner."""
         drawn = rows[rows["absent"] == ""]
         weak = rows["claim"] > drawn["value"].max() * (20 if self.spec.log_y else 3)
-        if self.spec.y != "competitive_ratio" or not weak.any():
+        if not self.spec.measure.inverse_of or not weak.any():
             return rows
         names = listed(rows.loc[weak, "algorithm_variant"].map(self.labels.markup), 4, "algorithm")
         self.notes.append(f"Not drawn (far above the scale): guarantees of {names}.")

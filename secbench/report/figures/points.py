@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from secbench.analysis.measure import Measure
 from secbench.analysis.results import Measurements
-from secbench.analysis.worst import worst_case, worst_cases
+from secbench.analysis.worst import worst_case
 from secbench.report.digits import absence
 from secbench.report.figures.selection import ONE_RULE, PLACE
-from secbench.report.figures.specs import COSTS, FigureSpec
-from secbench.report.mathematics import escaped
+from secbench.report.figures.specs import FigureSpec
 
 CELL_NAMES = ("cell", "algorithm_variant", "instance_variant", "setting_variant")
 _NOTHING = dict.fromkeys(("value", "low", "high", "claim"), np.nan) | {"instances": 0}
@@ -23,8 +23,12 @@ def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> p
     """
     if spec.y == "seconds_per_trial":
         cells = cells.assign(seconds_per_trial=cells["seconds"] / cells["trials"])
-    claim = _claims(cells, spec.y)
-    reasons = [absence(row, spec.y) for row in cells.to_dict("records")]
+    others = [c for c in cells.columns if c.startswith("metric.") and not c.startswith(spec.y)]
+    cells = cells.drop(columns=others)  # there may be hundreds
+    records = cells.to_dict("records")
+    claims = (spec.measure.claim_in(row) or ("", np.nan) for row in records)
+    claim = pd.Series([number for _, number in claims], index=cells.index, dtype=float)
+    reasons = [absence(row, spec.y) for row in records]
     rows = cells.assign(
         value=cells[spec.y].astype(float),
         low=cells.get(f"{spec.y}_low", np.nan),
@@ -36,8 +40,6 @@ def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> p
     if spec.worst:
         groups = rows.groupby([*PLACE, *ONE_RULE], sort=False, dropna=False)
         rows = pd.DataFrame([_worst_point(results, group, spec) for _, group in groups])
-    if spec.y == "competitive_ratio":
-        rows["claim"] = 1 / rows["claim"].where(rows["claim"] > 0)
     if not spec.guarantees:
         rows = rows.assign(claim=np.nan, refuted=False)
     rows.loc[np.isinf(rows["value"]), "absent"] = "infinite"
@@ -47,45 +49,25 @@ def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> p
     return rows
 
 
-def worst_cells(results: Measurements, cells: pd.DataFrame, measure: str) -> pd.DataFrame:
+def worst_cells(results: Measurements, cells: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     """Return, for each algorithm variant and setting, the cell of its worst instance."""
     kept = []
     for _, group in cells.groupby(ONE_RULE, sort=False):
-        name = worst_case(results, group)[f"{measure}_instance"]
+        name = worst_case(results, group, [measure])[f"{measure.name}_instance"]
         kept.append((group["instance_variant"] == name).idxmax())  # the first, if none ran
     return cells.loc[kept]
-
-
-def caveats_on_worst(results: Measurements, cells: pd.DataFrame) -> list[str]:
-    """Return what the estimate of a worst case says of itself, apart from cells that failed."""
-    notes = worst_cases(results, cells[cells["status"] == "ok"])["note"]
-    return [escaped(note) for note in notes.unique() if note]
 
 
 def table_behind(rows: pd.DataFrame, spec: FigureSpec, name: str = "") -> pd.DataFrame:
     """Return the numbers of a figure's points, with the value under the measure's name."""
     name = name or spec.y
     names = {"value": name, "low": f"{name}_low", "high": f"{name}_high"}
-    if spec.y in COSTS:
+    if spec.measure.is_cost:
         names = {"value": name}
     first = ["cell", "algorithm_variant", "instance_variant", "information", "panel", "hue", "x"]
     last = ["claim", "trials", "verdict", "status", "setting_variant"]
     last += ["instances"] if spec.worst else []
     return rows[[*first, *names, *last]].rename(columns=names)
-
-
-def _claims(cells: pd.DataFrame, measure: str) -> "pd.Series[float]":
-    """Return the guarantees that are about a measure, as shares.
-
-    With fixed weights, a claim on each element of the optimum also bounds the weight. Where weights
-    vary it need not, since an algorithm may fail just when they are large.
-    """
-    kind = cells["guarantee_kind"]
-    if measure in ("weight_fraction", "competitive_ratio"):
-        about = (kind == "weight") | ((kind == "probability") & ~cells["weights_vary"].astype(bool))
-    else:
-        about = kind == ("probability" if measure == "min_probability" else measure)
-    return cells["guarantee"].where(about)
 
 
 def _worst_point(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> dict[Any, Any]:
@@ -96,10 +78,10 @@ def _worst_point(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -
     if ran.empty or (is_unnamed and (cells["absent"] == "failed").any()):
         failed_first = cells.sort_values("absent", key=lambda why: why != "failed", kind="stable")
         return failed_first.iloc[0].to_dict() | _NOTHING
-    if measure in COSTS:
+    if spec.measure.is_cost:
         row = ran.iloc[int(ran["value"].to_numpy().argmax())].to_dict()
     else:
-        worst = worst_case(results, cells)
+        worst = worst_case(results, cells, [spec.measure])
         if not worst[f"{measure}_instance"]:  # a metric that lacks an interval somewhere
             why = "no interval" if worst["instances"] else "no optimum"
             return ran.iloc[0].to_dict() | _NOTHING | {"absent": why}
@@ -107,7 +89,8 @@ def _worst_point(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -
         row = ran[ran["instance_variant"] == worst[f"{measure}_instance"]].iloc[0].to_dict()
         ends = {"value": "", "low": "_low", "high": "_high"}
         row |= {column: worst[measure + end] for column, end in ends.items()}
-    claim = ran["claim"].min(skipna=False)  # one that leaves an instance out bounds no worst case
+    # The weakest claim holds for the worst case, unless an instance has none.
+    claim = spec.measure.sign * (spec.measure.sign * ran["claim"]).min(skipna=False)
     refuted = bool((ran["refuted"] & (ran["claim"] == claim)).any())
     verdict = "refuted" if (ran["verdict"] == "refuted").any() else row["verdict"]
     return row | {"claim": claim, "refuted": refuted, "verdict": verdict, "instances": len(ran)}

@@ -8,14 +8,14 @@ from typing import Annotated, Any, NamedTuple
 
 from annotated_types import Interval
 
+from secbench.analysis.measure import Measure
+from secbench.analysis.measures import BUILT_IN, COSTS, WEIGHT_FRACTION
 from secbench.arithmetic import check_formula
 from secbench.errors import InputError, at, brief, suggest
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import refuse_unknown_keys
 from secbench.report.figures.columns import short_name, value_text
 
-SHARES = ("weight_fraction", "min_probability", "competitive_ratio")
-COSTS = ("queries_mean", "queries_max", "seconds_per_trial")
 SIZES = ("one-column", "two-column")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">", "p", "h", "H", "d", "8")
 
@@ -30,7 +30,6 @@ _OWN_KEYS = {
     "heatmap": ("x", "y", "rows", "facets"),
     "paired": ("x", "y", *_SERIES_KEYS, "baseline"),
 }
-_MEASURES = {"cost": COSTS, "paired": ("weight_fraction", "min_probability")}
 _SWITCHES = ("log_x", "log_y", "worst", "guarantees")
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "comparison": {"x": "instance", "y": "weight_fraction"},
@@ -74,6 +73,7 @@ class FigureSpec:
     colours: dict[str, str] | list[str] = field(default_factory=dict)
     markers: dict[str, str] | list[str] = field(default_factory=dict)
     lines: tuple[GivenLine, ...] = ()
+    measure: Measure = WEIGHT_FRACTION  # the record of `y`, once there are results to draw
 
     @property
     def variables(self) -> list[str]:
@@ -158,7 +158,9 @@ def _measure(value: Any, kind: str) -> str:
         return value
     if kind == "heatmap" and str(value).startswith(("algorithm", "instance", "setting")):
         raise InputError(f'it names the measure that the colours show. Write rows = "{value}".')
-    return _one_of(value, (*_MEASURES.get(kind, (*SHARES, *COSTS)), "metric.<name>"))
+    comparable = [name for name, measure in BUILT_IN.items() if not measure.inverse_of]
+    names = {"cost": list(COSTS), "paired": comparable}.get(kind, [*BUILT_IN, *COSTS])
+    return _one_of(value, (*names, "metric.<name>"))
 
 
 def _for_each_series(value: Any, checked: Callable[[Any], str]) -> dict[str, str] | list[str]:

@@ -12,13 +12,16 @@ import tomli_w
 from markupsafe import Markup
 
 from secbench.analysis.leads import FALSE_LEAD, Lead
-from secbench.analysis.results import FAILED, Measurements, metrics_of
+from secbench.analysis.measures import WEIGHT_FRACTION
+from secbench.analysis.results import FAILED, Measurements, objective_of
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.report import ranking
 from secbench.report.columns import (
     has_remark,
     names_settings,
     parameters_text,
+    plain_title,
+    remarks_on,
     size_text,
     state_of,
     unnamed_parameters,
@@ -52,6 +55,8 @@ def page_of(
     troubles["remarked"] = has_remark(summary)
     # If the table must leave cells out, it keeps those that need attention.
     kept = (~(refuted | failed)).sort_values(kind="stable").index[:_MOST_CELLS].sort_values()
+    objective = objective_of(results)
+    measures = list(dict.fromkeys([objective, *results._measures.values()]))
     template = _environment(Labels(results.manifest)).get_template("report.html")
     return template.render(
         manifest=results.manifest,
@@ -62,13 +67,21 @@ def page_of(
         trials=int(summary["trials"].sum()),
         claims=int((summary["verdict"] != "none").sum()),
         troubles={name: _listed(summary[cells], _MOST_LISTED) for name, cells in troubles.items()},
-        rankings=ranking.rankings_of(summary, worst),
+        rankings=ranking.rankings_of(summary, worst, objective),
         remarks=list(filter(None, worst.loc[worst["failed"] == 0, "note"].unique())),
         setting_parameters=unnamed_parameters(summary),
         leads=leads,
         mixed=summary["information"].nunique() > 1,
         with_settings=names_settings(summary),
-        metrics=metrics_of(summary),
+        objective=objective,
+        is_paired=objective.name in results._batches,
+        is_by_weight=objective is WEIGHT_FRACTION,
+        only_a_bound=ranking.only_a_bound(objective),
+        on_objective=list(remarks_on(objective, summary)),
+        ranked_measures=[m for m in ranking.ranked_measures(objective) if m.name in summary],
+        measures=measures,
+        metrics=[measure for measure in measures if measure.is_metric],
+        on_metrics=[remark for measure in measures for remark in remarks_on(measure, summary)],
         exhibits=exhibits,
         cells=summary.loc[kept].to_dict("records"),
         algorithms=_listed(summary.drop_duplicates("algorithm_variant"), _MOST_DESCRIBED),
@@ -92,6 +105,7 @@ def _environment(labels: Labels) -> jinja2.Environment:
         "counted": counted,
         "base64": lambda data: b64encode(data).decode(),
         "claim": claim_text,
+        "plain_title": plain_title,
         "estimate": estimate_text,
         "worst": ranking.worst_text,
         "interval": lambda estimate: interval_text(*estimate),
@@ -104,7 +118,6 @@ def _environment(labels: Labels) -> jinja2.Environment:
     environment.globals |= {
         "false_alarm": FALSE_ALARM,
         "false_lead": f"{FALSE_LEAD:.0%}",
-        "only_a_bound": ranking.ONLY_A_BOUND,
         "not_comparable": ranking.NOT_COMPARABLE,
         "most_described": _MOST_DESCRIBED,
     }

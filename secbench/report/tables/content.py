@@ -8,40 +8,35 @@ from statistics import median_high
 import pandas as pd
 
 from secbench.analysis.leads import FALSE_LEAD
-from secbench.analysis.measures import MEASURES
-from secbench.analysis.results import FAILED, metrics_of
-from secbench.report.columns import names_settings, unnamed_parameters
+from secbench.analysis.measure import Measure
+from secbench.analysis.measures import COSTS
+from secbench.analysis.results import FAILED, Measurements
+from secbench.report.columns import names_settings, remarks_on, unnamed_parameters
 from secbench.report.digits import Row, absence, digits_of, estimate_of, is_unsettled
-from secbench.report.tables.guarantees import CLAIMED, claim_on, guarantee_entry
+from secbench.report.tables.guarantees import CLAIMED, guarantee_entry
 from secbench.report.tables.table import Entry, Line, Section, Table, name
 
 _MOST_ROWS = 120
 _MOST_COLUMNS = 36
-_TITLES = {
-    "weight_fraction": "Expected accepted weight as a fraction of the optimum’s",
-    "competitive_ratio": "Competitive ratio (lower is better)",
-    "min_probability": "Least acceptance probability in the optimum",
-}
-_WHERE_WEIGHTS_VARY = (
-    "Where weights vary, the expected accepted weight is compared with the expected optimum.",
-    "Where weights vary, it is over each trial’s heaviest optimal element, its second and so on.",
-)
 _FACTS = ("information", "guarantee")
 _REFUTED, _PARTIAL = "†", "‡"
 _MARKS = {
     CLAIMED: "Where a column has the mark {}, its guarantee is claimed only for those entries.",
     _REFUTED: "The mark {} says that the guarantee is refuted.",
-    _PARTIAL: "A worst case with {} leaves out skipped instances, so it is not comparable.",
+    _PARTIAL: "A worst case with {} leaves out instances with no value, so it is not comparable.",
 }
 
 
-def measures_of(summary: pd.DataFrame) -> list[str]:
-    queries = ["queries_max"] if summary["queries_max"].notna().any() else []
-    return [*MEASURES, *queries, *metrics_of(summary)]
+def tabled_measures(results: Measurements) -> list[Measure]:
+    most = COSTS["queries_max"]
+    return [*results._measures.values(), *[most] * bool(results.summary[most.name].notna().any())]
 
 
-def table_of(summary: pd.DataFrame, worst: pd.DataFrame, measure: str, leaders: set[str]) -> Table:
-    """Return a measure's table, turned if the algorithms are many. `leaders` names cells."""
+def table_of(
+    summary: pd.DataFrame, worst: pd.DataFrame, measure: Measure, leaders: set[str]
+) -> Table:
+    """Return a measure's table, turned if the algorithms are many. `leaders` are cells, in bold."""
+    summary, worst = (_without_other_metrics(frame, measure) for frame in (summary, worst))
     algorithms, instances = (
         list(summary[column].unique()) for column in ("algorithm_variant", "instance_variant")
     )
@@ -50,16 +45,14 @@ def table_of(summary: pd.DataFrame, worst: pd.DataFrame, measure: str, leaders: 
     instances = instances[: _MOST_COLUMNS if turned else _MOST_ROWS]
     most_settings = _MOST_ROWS // len(algorithms if turned else instances)
     settings = summary["setting_variant"].unique()[:most_settings]
-    bold = leaders if measure in ("weight_fraction", "competitive_ratio") else set()
     grids = []
     for setting in settings:
         cells, cases = (_by_algorithm(frame, setting) for frame in (summary, worst))
         columns = [
-            _column(cells[algorithm], cases[algorithm][0], instances, measure, bold)
+            _column(cells[algorithm], cases[algorithm][0], instances, measure, leaders)
             for algorithm in algorithms
         ]
-        last = "least mean" if measure.startswith("metric.") else "worst case"
-        stub = [*map(Entry, _FACTS), *map(name, instances), Entry(last)]
+        stub = [*map(Entry, _FACTS), *map(name, instances), Entry(_last(measure))]
         grids.append([list(line) for line in zip(stub, *columns, strict=True)])
 
     remarks = [*_opening(summary, measure)]
@@ -75,13 +68,11 @@ def table_of(summary: pd.DataFrame, worst: pd.DataFrame, measure: str, leaders: 
         head = [Entry(""), *map(name, algorithms)]
         sections = [_section(title, grid, kept) for title, grid in zip(titles, grids, strict=True)]
     table = Table(head, sections, "")
-    remarks += _legend(table)
-    if any(is_unsettled(row, measure) for row in summary.to_dict("records")):
+    remarks += _legend(table, bool(measure.base.batches) and not measure.is_keyed)
+    if any(is_unsettled(row, measure.name) for row in summary.to_dict("records")):
         remarks.append("Where trials lack a variance, no interval pins the value down.")
     if (shown := len(algorithms) * len(instances) * len(settings)) < len(summary):
         remarks.append(f"Shows {shown:,} of {len(summary):,} cells; the worst case is over all.")
-    if measure == "min_probability":
-        remarks += list(worst.loc[worst["failed"] == 0, "note"].unique())
     return replace(table, caption=" ".join(filter(None, remarks)))
 
 
@@ -103,7 +94,7 @@ def _by_algorithm(frame: pd.DataFrame, setting: str) -> dict[str, list[Row]]:
 
 
 def _column(
-    cells: Sequence[Row], worst: Row, instances: list[str], measure: str, bold: set[str]
+    cells: Sequence[Row], worst: Row, instances: list[str], measure: Measure, bold: set[str]
 ) -> list[Entry]:
     """Return one algorithm's facts, its entry on each instance, and its worst case."""
     guarantee = guarantee_entry(cells, measure)
@@ -112,25 +103,26 @@ def _column(
     places = median_high(len(_number(row, measure).text.partition(".")[2]) for row in shown)
     entries = [Entry(cells[0]["information"], is_name=True), guarantee]
     for row in shown:
-        marks = CLAIMED * (CLAIMED in guarantee.detail and claim_on(row, measure) is not None)
+        marks = CLAIMED * (CLAIMED in guarantee.detail and measure.claim_in(row) is not None)
         marks += _REFUTED * (row["verdict"] == "refuted")
         entry = _number(row, measure, places)._replace(marks=marks, bold=row["cell"] in bold)
-        entries.append(Entry(why) if (why := absence(row, measure)) else entry)
-    if measure == "queries_max":
-        worst = {measure: pd.Series([row[measure] for row in cells]).max()}
+        entries.append(Entry(why) if (why := absence(row, measure.name)) else entry)
+    if measure.is_cost:
+        worst = {measure.name: pd.Series([row[measure.name] for row in cells]).max()}
     statuses = {row["status"] for row in cells}
     if statuses & set(FAILED):
         return [*entries, Entry("failed")]
-    if isnan(worst[measure]):
+    if isnan(worst[measure.name]):
         return [*entries, Entry("skipped" if statuses == {"skipped"} else "–")]
     last = _number(worst, measure, places)
-    return [*entries, last._replace(marks=_PARTIAL * ("skipped" in statuses))]
+    lacking = {absence(row, measure.name) for row in cells} & {"skipped", "not measured"}
+    return [*entries, last._replace(marks=_PARTIAL * bool(lacking))]
 
 
-def _number(row: Row, measure: str, places: int = 0) -> Entry:
-    if measure == "queries_max":
-        return Entry(f"{row[measure]:,.0f}", is_number=True)
-    return Entry(*digits_of(*estimate_of(row, measure), places), is_number=True)
+def _number(row: Row, measure: Measure, places: int = 0) -> Entry:
+    if measure.is_cost:
+        return Entry(f"{row[measure.name]:,.0f}", is_number=True)
+    return Entry(*digits_of(*estimate_of(row, measure.name), places), is_number=True)
 
 
 def _telling_rows(grids: list[list[Line]], remarks: list[str]) -> list[int]:
@@ -160,32 +152,43 @@ def _turned(lines: list[Line], algorithms: list[str]) -> list[Line]:
     return [[name(label), *column] for label, column in zip(algorithms, columns, strict=True)]
 
 
-def _opening(summary: pd.DataFrame, measure: str) -> Iterator[str]:
-    if measure == "queries_max":
-        yield "The most independence queries in any one trial."
-    elif measure.startswith("metric."):
-        yield f"Mean of the metric {measure.removeprefix('metric.')}, with 95% intervals."
+def _opening(summary: pd.DataFrame, measure: Measure) -> Iterator[str]:
+    definition = measure.wording(bool(summary["weights_vary"].any())).definition
+    if measure.is_cost:
+        yield f"The {definition}."
     else:
-        yield f"{_TITLES[measure]}, with 95% intervals."
-        if summary["weights_vary"].any():
-            yield _WHERE_WEIGHTS_VARY[measure == "min_probability"]
-    if measure.startswith("metric."):
-        last = "least mean"
+        direction = " (lower is better)" * (measure.better == "lower")
+        yield f"{definition[0].upper()}{definition[1:]}{direction}, with 95% intervals."
+    yield from remarks_on(measure, summary)
+    if measure.worst_is_least:
         yield "An instance that was not tried may have a lower mean than the least here."
     else:
-        last = "worst case"
         yield "An instance that was not tried may be worse than the worst case."
-    if measure != "queries_max" and summary["instance_variant"].nunique() > 1:
+    if not measure.is_cost and summary["instance_variant"].nunique() > 1:
+        last = _last(measure)
         yield f"The {last} is corrected for selection bias, so it need not equal an entry."
 
 
-def _legend(table: Table) -> Iterator[str]:
+def _last(measure: Measure) -> str:
+    return "least mean" if measure.worst_is_least else "worst case"
+
+
+def _without_other_metrics(frame: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    """Otherwise each of a report's tables would take longer with each further metric."""
+    own = {*measure.columns, f"{measure.name}_trials"}
+    return frame[[c for c in frame.columns.tolist() if c in own or not c.startswith("metric.")]]
+
+
+def _legend(table: Table, is_paired: bool) -> Iterator[str]:
     entries = [entry for line in table.lines for entry in line]
     if any(entry.bold for entry in entries):
+        paired = (
+            " in a paired test on the same arrival orders, which can separate entries whose"
+            " intervals overlap"
+        )
         yield (
-            "Bold: ahead of all others on that instance in a paired test on the same arrival"
-            " orders, which can separate entries whose intervals overlap. The chance that any bold"
-            f" entry is not truly the best is at most {FALSE_LEAD:.0%}."
+            f"Bold: ahead of all others on that instance{paired * is_paired}. The chance that"
+            f" any bold entry is not truly the best is at most {FALSE_LEAD:.0%}."
         )
     if any(entry.detail.startswith("to ") for entry in entries):
         yield "A guarantee that is given as a range depends on the instance."

@@ -10,11 +10,11 @@ from secbench.analysis.frames import Played, results_of
 from secbench.analysis.intervals import Floats
 from secbench.analysis.least import share_error
 from secbench.analysis.measures import Estimate
-from secbench.analysis.metrics import metric_mean
+from secbench.analysis.metrics import measure_in
 from secbench.analysis.results import Measurements
 from secbench.workbench.playing.cases import Case
 
-_MEASURE_OF_CLAIM = {"probability": "min_probability", "weight": "weight_fraction"}
+_MEASURE_OF_CLAIM = {measure.claim_kind: name for name, measure in measures.BUILT_IN.items()}
 
 
 def measure_for(cases: list[Case], sees_weights: bool) -> str:
@@ -33,13 +33,7 @@ def claimed_measure(case: Case) -> str:
 
 def estimate(case: Case, measure: str) -> Estimate:
     """Return a column of the summary, with its 95% interval."""
-    if measure in case.cell.facts.metrics:
-        return metric_mean(case.tally, measure, case.cell.facts.metrics[measure])
-    if measure == "weight_fraction":
-        return measures.weight_fraction(case.instance, case.tally)
-    if measure == "min_probability":
-        return measures.min_probability(case.instance, case.tally)
-    return Estimate()  # a metric that this case has no claim on
+    return measure_in(case.tally, measure).estimate(case.instance, case.tally)
 
 
 def rough(case: Case, measure: str) -> tuple[float, float]:
@@ -86,8 +80,8 @@ def shortfall(case: Case) -> float:
 
 def refuting_evidence(case: Case, risk: float) -> str:
     """Return why the trials refute a case's guarantee, or "". A true one runs this `risk`."""
-    claim, metrics = case.cell.facts.guarantee, case.cell.facts.metrics
-    return verdicts.refutation(case.instance, case.tally, claim, risk, metrics) if claim else ""
+    claim = case.cell.facts.guarantee
+    return verdicts.refutation(case.instance, case.tally, claim, risk) if claim else ""
 
 
 def why_untestable(case: Case) -> str:
@@ -95,7 +89,7 @@ def why_untestable(case: Case) -> str:
     facts = case.cell.facts
     if not facts.guarantee or not measures.optimum_size(case.instance, case.tally):
         return ""
-    return verdicts.why_untestable(case.tally, facts.guarantee, facts.metrics)
+    return verdicts.why_untestable(case.tally, facts.guarantee)
 
 
 def measurements_of(cases: Iterable[Case]) -> Measurements:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,7 @@ class Trace:
     status: str
     message: str
     setting: str = ""
-    metrics: Mapping[str, float] = field(default_factory=dict)
+    metrics: Mapping[str, Any] = field(default_factory=dict)
 
     def figure(self) -> "Figure":
         """Draw the arrivals along time, by weight and decision."""
@@ -101,7 +101,10 @@ def outcome_of(traced: Trace) -> list[str]:
         f" {(accepted & optimal).sum():,} of the optimum's {optimal.sum():,} elements and weight"
         f" {arrivals['weight'][accepted].sum():.6g} against its"
         f" {arrivals['weight'][optimal].sum():.6g}.",
-        *(f"{name} = {value:.6g}" for name, value in traced.metrics.items()),
+        *(
+            f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {brief(value)}"
+            for name, value in traced.metrics.items()
+        ),
         *([f"{traced.status}: {traced.message}"] if traced.status != "ok" else []),
     ]
 

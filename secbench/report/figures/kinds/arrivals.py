@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from secbench.analysis.results import Measurements
+from secbench.analysis.results import Measurements, objective_of
 from secbench.engine.tally import TIME_BINS
 from secbench.report.columns import is_standard
 from secbench.report.digits import absence
@@ -23,9 +23,9 @@ _DENSITY = "Acceptances of the optimum’s elements, per element and unit of tim
 
 def arrivals(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
     spec = panels.spec
-    rows = worst_cells(results, cells, "weight_fraction") if spec.worst else cells
+    rows = worst_cells(results, cells, objective_of(results)) if spec.worst else cells
     rows = rows.assign(
-        absent=[absence(row, "min_probability") for row in rows.to_dict("records")],
+        absent=[absence(row, "weight_fraction") for row in rows.to_dict("records")],
         arrivals=rows["trials"] * _optimum_sizes(results, rows),
     )
     panels.choose_width(rows["panel"].nunique() == 1 and rows["hue"].nunique() <= 6)

@@ -12,7 +12,6 @@ from secbench.report.figures.captions import on_intervals
 from secbench.report.figures.panels import MOST_SERIES, Drawn, Panels
 from secbench.report.figures.points import points_of, table_behind
 from secbench.report.figures.series import SeriesStyle, series_styles
-from secbench.report.figures.specs import COSTS
 from secbench.report.figures.style import FAINT, ONE_COLUMN
 from secbench.report.figures.terms import column_label, measure_label, measure_phrase
 from secbench.report.figures.wrapping import LINE, fitted, line_count, longest_word, width_of
@@ -31,7 +30,7 @@ def comparison(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Dr
     if drawn["claim"].notna().any():
         caption.append("A dash in the colour of a point marks its guarantee.")
     label = measure_label(spec, rows)
-    zero = spec.y != "competitive_ratio"
+    zero = spec.measure.bounds[0] <= 0
     return groups.finish(table_behind(rows, spec), " ".join(caption), label, zero)
 
 
@@ -112,7 +111,7 @@ class Groups:
         panels = self.panels
         if panels.spec.worst and rows["panel"].nunique() == 1:
             # Those that met all instances are ranked first.
-            more_is_better = panels.spec.y not in ("competitive_ratio", *COSTS)
+            more_is_better = panels.spec.measure.better == "higher"
             order = {"instances": False, "value": not more_is_better}
             rows = rows.sort_values(list(order), ascending=list(order.values()), kind="stable")
         widest = min(panels.width * 0.6, 2.6)

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from secbench.analysis.measures import MIN_PROBABILITY
 from secbench.analysis.results import Measurements
 from secbench.report.digits import absence
 from secbench.report.figures import marks, spacing
@@ -24,7 +25,7 @@ _CHANCE: dict[str, Any] = {"marker": "_", "markersize": 8, "markeredgewidth": 1.
 
 def elements(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
     spec = panels.spec
-    rows = worst_cells(results, cells, "min_probability") if spec.worst else cells
+    rows = worst_cells(results, cells, MIN_PROBABILITY) if spec.worst else cells
     rows = rows.assign(absent=[absence(row, "n") for row in rows.to_dict("records")])
     rows.loc[(rows["n"] == 0) & (rows["absent"] == ""), "absent"] = "no elements"
     panels.choose_width(rows["panel"].nunique() == 1 and rows["hue"].nunique() <= 2)

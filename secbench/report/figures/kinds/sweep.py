@@ -178,7 +178,7 @@ class _Curves:
     def _mark_peak(self, cells: pd.DataFrame) -> None:
         """Name the best guarantee among the points, unless it lies at an end."""
         spec, ax = self._panels.spec, self._ax
-        lower_is_better = spec.y == "competitive_ratio"
+        lower_is_better = spec.measure.better == "lower"
         scores = cells["claim"].to_numpy() * (-1 if lower_is_better else 1)
         best = int(scores.argmax())
         if scores[best] > max(scores[0], scores[-1]):
