@@ -65,7 +65,7 @@ def place_in(stack: Sequence[traceback.FrameSummary], home: str | None = None) -
     home = home and source_name(home)
     lines = [(source_name(frame.filename), frame.lineno) for frame in stack]
     first = next((i for i, (file, _) in enumerate(lines) if file == home), 0)
-    own = [(file, line) for file, line in lines[first:] if file == home or not _is_library(file)]
+    own = [(file, line) for file, line in lines[first:] if file == home or not is_library(file)]
     shown = own[-1:] + [(file, line) for file, line in own if file == home][-1:]
     return ", called from ".join(dict.fromkeys(f"{Path(file).name}:{line}" for file, line in shown))
 
@@ -82,7 +82,7 @@ def _is_installed(filename: str) -> bool:
     return any(folder in normcase(filename) for folder in _INSTALLED)
 
 
-def _is_library(filename: str) -> bool:
+def is_library(filename: str) -> bool:
     return _is_installed(filename) or normcase(filename).startswith(_SECBENCH + _PYTHON)
 
 

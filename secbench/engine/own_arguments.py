@@ -1,10 +1,14 @@
 """Binding a plugin's parameters, so that a trial which changes one cannot affect the next."""
 
+from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
+
+_FLAT = (set, deque, bytearray)
+_TABLES = (dict, defaultdict, OrderedDict, Counter)
 
 
 def bound(function: Callable[..., Any], arguments: Mapping[str, Any]) -> Callable[..., Any]:
@@ -26,17 +30,17 @@ def bound(function: Callable[..., Any], arguments: Mapping[str, Any]) -> Callabl
 def _copier(value: Any, outer: tuple[int, ...] = ()) -> Callable[[], Any] | None:
     """Return None for what needs no copy, and for objects, whose copies we cannot vouch for."""
     kind = type(value)
-    if kind is set or (kind is np.ndarray and value.ndim and value.flags.writeable):
+    if kind in _FLAT or (kind is np.ndarray and value.ndim and value.flags.writeable):
         return value.copy  # type: ignore[no-any-return]
-    if kind not in (list, tuple, dict) or id(value) in outer:
+    if kind not in (list, tuple, *_TABLES) or id(value) in outer:
         return None
-    items, within = value.items() if kind is dict else enumerate(value), (*outer, id(value))
+    items, within = value.items() if kind in _TABLES else enumerate(value), (*outer, id(value))
     inner = [(key, copier) for key, item in items if (copier := _copier(item, within))]
     if not inner:
         return None if kind is tuple else value.copy
 
     def copy() -> Any:
-        made = value.copy() if kind is dict else list(value)
+        made = value.copy() if kind in _TABLES else list(value)
         for key, copier in inner:
             made[key] = copier()
         return tuple(made) if kind is tuple else made

@@ -18,7 +18,8 @@ def digest(*parts: object) -> str:
 
 def seeded_rng(*parts: object) -> np.random.Generator:
     """Return a generator that depends on these JSON values alone."""
-    return np.random.default_rng(int(digest(*parts), 16))
+    # Not default_rng, whose generator numpy may change.
+    return np.random.Generator(np.random.PCG64(int(digest(*parts), 16)))
 
 
 def stream_of(instance: Instance, seed: int, draw: int = 0) -> int:

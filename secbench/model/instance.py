@@ -69,8 +69,6 @@ class Instance:
     @cached_property
     def rank(self) -> int:
         """The matroid's rank."""
-        if "_basis" in vars(self):
-            return len(self._basis)
         if self.weights is not None and self.weights.all():
             return len(self.optimum)
         return len(greedy(self.matroid, range(self.n)))
@@ -83,17 +81,8 @@ class Instance:
     @cached_property
     def optimum(self) -> NDArray[np.intc]:
         """The elements of positive weight in the greedy basis, heaviest first."""
-        if "_basis" in vars(self):
-            return self._basis[weights_of(self)[self._basis] > 0]
         best = optimum_of(self.matroid, weights_of(self).data, self.order.data)
         return np.array(best, dtype=np.intc)
-
-    @cached_property
-    def _basis(self) -> NDArray[np.intc]:
-        if self.weights is not None and self.weights.all():
-            return self.optimum
-        order = range(self.n) if self.weights is None else self.order.tolist()
-        return np.array(greedy(self.matroid, order), dtype=np.intc)
 
 
 def weights_of(instance: Instance) -> NDArray[np.float64]:
@@ -111,7 +100,7 @@ def reweighted(instance: Instance, weights: Iterable[float]) -> Instance:
 def refreshed(instance: Instance) -> Instance:
     """Return a copy that has forgotten its optimum, since its matroid or weights may be new."""
     fresh = copy(instance)
-    for name in ("order", "optimum", "rank", "_basis"):
+    for name in ("order", "optimum", "rank"):
         vars(fresh).pop(name, None)
     Instance.__init__(
         fresh, instance.matroid, instance.weights, names=instance._names, note=instance.note

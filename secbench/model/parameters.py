@@ -2,16 +2,18 @@
 
 import inspect
 import typing
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
+from itertools import islice
 from typing import Annotated, Any
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
 from secbench.errors import InputError, brief, suggest
+from secbench.limits import MAX_ELEMENTS
 from secbench.model.plugins import WeightLaw
 
 REQUIRED: Any = inspect.Parameter.empty
@@ -42,6 +44,11 @@ class Parameter:
     def _adapter(self) -> TypeAdapter[Any]:
         return TypeAdapter(tuple[self.annotation], config=_CONFIG)  # type: ignore[name-defined]
 
+    @cached_property
+    def _is_lazy(self) -> bool:
+        origins = (typing.get_origin(part) or part for part in _parts(self.annotation))
+        return any(origin is Iterable or origin is Generator for origin in origins)
+
     def mentions(self, wanted: type) -> bool:
         """Say whether the type, or a part of it, is `wanted` or a subclass."""
         parts = (typing.get_origin(part) or part for part in _parts(self.annotation))
@@ -51,6 +58,7 @@ class Parameter:
         """Return the value in the declared type, or raise InputError."""
         try:
             (result,) = self._adapter.validate_python((value,))
+            result = _listed(result) if self._is_lazy else result
         except ValidationError as error:
             is_list = isinstance(value, list) and self.takes_lists()
             for problem in error.errors() if is_list else ():
@@ -167,6 +175,17 @@ def _parts(annotation: Any) -> Iterator[Any]:
     yield annotation
     for argument in typing.get_args(annotation):
         yield from _parts(argument)
+
+
+def _listed(value: Any) -> Any:
+    """pydantic makes an iterator of an Iterable, and the first trial would use that up."""
+    if type(value).__name__ == "ValidatorIterator":
+        value = list(islice(value, MAX_ELEMENTS + 1))
+        if len(value) > MAX_ELEMENTS:
+            raise InputError(f"it has more than {MAX_ELEMENTS:,} items. Give a shorter list.")
+    if type(value) is dict:
+        return {key: _listed(item) for key, item in value.items()}
+    return type(value)(map(_listed, value)) if type(value) in (list, tuple) else value
 
 
 def _booleans(value: Any) -> int:
