@@ -83,13 +83,15 @@ def evaluate(
     plugins: Iterable[object] = (),
     settings: PluginLike | list[PluginLike] | None = None,
     metrics: PluginLike | list[PluginLike] | None = None,
+    objective: PluginLike | None = None,
 ) -> Results:
     """Measure algorithms on instances, and write nothing.
 
     An algorithm, a setting or a metric is a function, a name, or a dict like its table in an
     experiment file. An instance is an Instance, a Matroid, or a dict like an [[instances]] table.
     Each may be a list. `parameters` are given to every algorithm. The trials run in this process
-    unless `jobs` asks for workers.
+    unless `jobs` asks for workers. `objective` is the measure that ranks the algorithms: a column,
+    such as "metric.place", or a metric.
 
     >>> free = {"generator": "free", "n": 3}
     >>> results = evaluate("first-fit", free, trials=10, metrics="accepted")
@@ -108,6 +110,9 @@ def evaluate(
         "settings": tables_of("setting", settings),
         "metrics": tables_of("metric", metrics),
     }
+    if objective is not None:
+        is_column = isinstance(objective, str)
+        document["objective"] = objective if is_column else table_of("metric", objective)
     experiment = experiment_from(document)
     workers = checked_jobs(jobs)
     registry = registry_for(experiment, plugins)
@@ -216,7 +221,9 @@ def _check_figures(plan: Plan) -> None:
     if plan.experiment.figures:
         summary = planned_summary([cell.facts for cell in plan.cells])
         with at(plan.experiment.path):
-            check_figures(plan.experiment.figures, summary, plan.experiment.count_queries)
+            check_figures(
+                manifest_of(plan, "")["experiment"] | {"figures": plan.experiment.figures}, summary
+            )
 
 
 def _with_warnings(results: Results) -> Results:

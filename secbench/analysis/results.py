@@ -75,6 +75,11 @@ def objective_of(results: Measurements) -> Measure:
     return results._measures[name].base
 
 
+def met_the_same_deals(results: Measurements) -> bool:
+    """Say whether all algorithms met the same trials, as they do unless runs were combined."""
+    return bool(results.manifest.get("same_deals", True))
+
+
 def metrics_of(summary: pd.DataFrame) -> list[str]:
     """Return the columns metric.<name>, without those of their bounds."""
     columns = set(summary.columns)

@@ -66,6 +66,7 @@ class Experiment:
     settings: list[Table] = field(default_factory=list)
     metrics: list[Table] = field(default_factory=list)
     figures: list[Table] = field(default_factory=list)
+    objective: str | Table = "weight_fraction"  # a plan's experiment has its column
     most_trials: int = MAX_TRIALS  # --trials also caps the tables that set their own
     path: Path | None = None
     text: str = ""
@@ -102,13 +103,17 @@ def experiment_from(
             f"format: this secbench reads format {FORMAT}, not {document['format']!r}."
             " Upgrade secbench."
         )
-    refuse_unknown_keys(document, [*_OPTIONS, *_TABLES, *_NAMES_OR_TABLES, "format"])
+    refuse_unknown_keys(document, [*_OPTIONS, *_TABLES, *_NAMES_OR_TABLES, "objective", "format"])
     values = {}
     for key, value in document.items():
         with at(key):
             if key in _OPTIONS:
                 lone_file = key == "plugins" and isinstance(value, str)
                 values[key] = _OPTIONS[key].validated([value] if lone_file else value)
+            elif key == "objective":
+                if not isinstance(value, str | dict):
+                    raise InputError('name one measure, such as "metric.place".')
+                values[key] = value
             elif key in _TABLES:
                 if not isinstance(value, list) or not all(isinstance(t, dict) for t in value):
                     raise InputError(f"write each of these as a table headed [[{key}]].")
@@ -125,7 +130,7 @@ def refuse_unknown_keys(table: Iterable[str], known: Iterable[str]) -> None:
         if key in allowed:
             continue
         advice = suggest(key, allowed)
-        if key in (*_OPTIONS, "metrics") and key != "name":
+        if key in (*_OPTIONS, "metrics", "objective") and key != "name":
             advice = "Move it to the top of the file, above the first table."
         raise InputError(f'unknown key "{key}". {advice}')
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
@@ -19,6 +19,7 @@ from secbench.planning.cells import Cell
 from secbench.planning.choices import Choice, InstanceChoice, choices_of, instance_choices
 from secbench.planning.experiment import Experiment, Table, refuse_unknown_keys
 from secbench.planning.guard import Guard
+from secbench.planning.metrics import with_objective
 from secbench.planning.parts import Parts
 from secbench.planning.planner import Planner
 from secbench.planning.records import Records
@@ -62,6 +63,9 @@ def plan_experiment(
         tables = experiment.settings or [{"name": SHIPPED + DEFAULT_SETTING}]
         settings = _plugin_choices("setting", tables, registry, len(algorithms))
         metrics = _plugin_choices("metric", experiment.metrics, registry)
+        with at("objective"):
+            objective, metrics = with_objective(experiment.objective, metrics, registry)
+        experiment = replace(experiment, objective=objective)
         instances = _expanded(
             "instances",
             experiment.instances,

@@ -31,6 +31,7 @@ def manifest_of(plan: Plan, command: str) -> dict[str, Any]:
             "seed": experiment.seed,
             "trials": experiment.trials,
             "count_queries": experiment.count_queries,
+            "objective": experiment.objective,
             "precision": experiment.precision,
             "timeout": experiment.timeout,
             "math": experiment.math,

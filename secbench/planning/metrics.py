@@ -5,16 +5,18 @@ from dataclasses import replace
 
 from secbench.analysis.cells import variant_names
 from secbench.analysis.measure import Measure
+from secbench.analysis.measures import BUILT_IN
 from secbench.analysis.metrics import metric_measure
 from secbench.engine.metric_sums import ChosenMetric
 from secbench.engine.streams import digest
-from secbench.errors import InputError, at
+from secbench.errors import InputError, at, suggest
 from secbench.loading.kinds import Plugin
 from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.guarantee import Guarantee
 from secbench.model.parameters import REQUIRED
 from secbench.planning.calls import Call, shown_arguments
 from secbench.planning.choices import Choice, choices_of
+from secbench.planning.experiment import Table
 from secbench.planning.parts import Part, Parts
 
 
@@ -26,8 +28,7 @@ class Metrics:
         self._parts: dict[str, Part] = {}
         self._claimed: dict[str, Part] = {}
         self._calls = {choice.call.plugin.name: choice.call for choice in choices}
-        sides = [(c.label, digest(c.call.identity()), shown_arguments(c.call)) for c in choices]
-        for name, choice in zip(variant_names(sides), choices, strict=True):
+        for name, choice in zip(_names(choices), choices, strict=True):
             part = self._part_of(column := f"metric.{name}", choice.call)
             clashes = {f"{column}_low", f"{column}_high"} & {f"metric.{c.label}" for c in choices}
             if clashes or self._parts.setdefault(column, part).digest != part.digest:
@@ -76,3 +77,35 @@ def measures_of(metrics: Iterable[Part]) -> dict[str, Measure]:
     return {
         c: metric_measure(c, metric.better, (metric.low, metric.high)) for c, metric, _ in chosen
     }
+
+
+def with_objective(
+    objective: str | Table, listed: list[Choice], registry: Registry
+) -> tuple[str, list[Choice]]:
+    """Return the objective's column and the experiment's metrics, with it among them."""
+    if isinstance(objective, str):
+        name = objective.removeprefix("metric.")
+        if objective in BUILT_IN or name in _names(listed):
+            return objective if objective in BUILT_IN else f"metric.{name}", listed
+        columns = [f"metric.{name}" for name in _names(listed)]
+        if own := [
+            c
+            for c, choice in zip(columns, listed, strict=True)
+            if name in (choice.label, choice.call.plugin.name)
+        ]:
+            raise InputError(f'metrics gives "{name}" other names. {suggest("", own)}')
+        columns += [f"metric.{plugin.name}" for plugin in registry.of_kind("metric")]
+        if f"metric.{name.removeprefix(SHIPPED)}" not in columns:
+            advice = suggest(objective, dict.fromkeys([*BUILT_IN, *columns]))
+            raise InputError(f'there is no measure "{objective}". {advice}')
+        objective = {"name": name}
+    chosen, *others = choices_of("metric", objective, registry)
+    if others:
+        raise InputError(f"these keys describe {len(others) + 1} metrics. Give one value for each.")
+    return f"metric.{_names([*listed, chosen])[-1]}", [*listed, chosen]
+
+
+def _names(choices: list[Choice]) -> list[str]:
+    return variant_names(
+        [(c.label, digest(c.call.identity()), shown_arguments(c.call)) for c in choices]
+    )

@@ -71,7 +71,8 @@ def plot(
     if math is not None:
         with at("math"):
             results = _with_keys(results, math=Parameter("math", bool).validated(math))
-    spec = checked_spec(table, results.summary, results.manifest["experiment"]["count_queries"])
+    run = results.manifest["experiment"]
+    spec = checked_spec(table, results.summary, run["count_queries"], run.get("objective", ""))
     if (labels := Labels(results.manifest)).math:
         check_mathematics(labels.written, [])
         check_texts(table)
@@ -89,7 +90,7 @@ def redraw(
 ) -> Results:
     """Write a report again from its stored results, as `secbench report` does.
 
-    With `experiment`, that file's [[figures]] and `math` replace the report's own from now on.
+    With `experiment`, that file's [[figures]], `math` and `objective` replace the report's own.
 
     >>> import secbench, tempfile
     >>> results = secbench.evaluate("first-fit", {"generator": "free", "n": 2}, trials=10)
@@ -114,8 +115,17 @@ def _with_figures_of(source: Experiment, results: Results) -> Results:
     ran, now = tomllib.loads(run["text"]), tomllib.loads(source.text)
     figures = json.loads(json.dumps(source.figures, default=str))
     results = _with_keys(results, figures=figures, math=bool(now.get("math")))
+    wanted = source.objective
+    columns = [
+        c
+        for c in (wanted, f"metric.{wanted}")
+        if isinstance(wanted, str) and c in results._measures
+    ]
+    if columns:  # any measure of the stored run can rank it
+        results = _with_keys(results, objective=columns[0])
+        now.pop("objective", None)
     with at(source.path):
-        check_figures(source.figures, results.summary, run["count_queries"])
+        check_figures(results.manifest["experiment"] | {"figures": source.figures}, results.summary)
         if (labels := Labels(results.manifest)).math:
             check_mathematics(labels.written, figures)
     measuring = [key for key in now if key not in ("figures", "math")]

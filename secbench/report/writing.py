@@ -33,9 +33,14 @@ TOP_FILES = (ARCHIVE_FILE, *_CSV_FILES, "report.html", MANIFEST_FILE)
 _PART = re.compile(r"(figures|tables)/[\w-]+\.\w+")  # a manifest can point nowhere else
 
 
-def check_figures(tables: list[dict[str, Any]], summary: pd.DataFrame, count_queries: bool) -> None:
+def check_figures(run: dict[str, Any], summary: pd.DataFrame) -> None:
     """Refuse [[figures]] tables that cannot be drawn from a summary with these cells."""
-    planned_figures(tables, summary, count_queries)
+    _figures(run, summary)
+
+
+def _figures(run: dict[str, Any], summary: pd.DataFrame) -> list[FigureSpec]:
+    """`run` is the manifest's part on the experiment."""
+    return planned_figures(run["figures"], summary, run["count_queries"], run.get("objective", ""))
 
 
 def check_replaceable(folder: Path) -> None:
@@ -51,7 +56,7 @@ def write_report(results: Measurements, folder: Path) -> None:
     from secbench.report.figures.fonts import missing_letters_reported
 
     run = results.manifest["experiment"]
-    specs = planned_figures(run["figures"], results.summary, run["count_queries"])
+    specs = _figures(run, results.summary)
     worst = worst_table(results)
     with staged(folder, _files_in(folder), is_locked=True) as stage:
         write_csv(results.summary, stage.path / "summary.csv")

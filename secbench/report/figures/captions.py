@@ -95,7 +95,7 @@ def _worst_case(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iterat
         counts = own.groupby(ONE_RULE, sort=False).size().reset_index(name="instances")
         parts = cell_names(counts, labels, cells["setting_variant"].nunique() > 1)
         parts = parts + f" ({verb} on " + counts["instances"].astype(str) + ")"
-        start = "Marked *, and over" if spec.over_instances and spec.kind != "paired" else "Over"
+        start = "Marked *, and over" if spec.over_instances and not spec.has_baseline else "Over"
         yield f"{start} fewer instances: {listed(parts, 6, 'algorithm')}."
 
 

@@ -68,6 +68,7 @@ def series_names(cells: pd.DataFrame, hue: str) -> pd.DataFrame:
 
 def check_column(column: str, summary: pd.DataFrame) -> None:
     known = [c for d in DIMENSIONS for c in (d, f"{d}_variant", *columns_of(summary, d))]
+    known += ["key"] * ("key" in summary)
     if column not in known:
         meant = [c for c in known if short_name(c) == column]
         advice = f'Did you mean "{meant[0]}"?' if meant else suggest(column, known)

@@ -8,9 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from secbench.analysis.measures import BUILT_IN, MIN_PROBABILITY, WEIGHT_FRACTION
 from secbench.analysis.results import metrics_of
 from secbench.errors import InputError, at, suggest
 from secbench.report.figures.columns import DIMENSIONS, is_numeric, parameters_of, series_names
+from secbench.report.figures.keys import as_numbers
 from secbench.report.figures.selection import baseline_of, select
 from secbench.report.figures.specs import FigureSpec, spec_from
 from secbench.report.mathematics import Labels
@@ -27,13 +29,20 @@ _FEWEST_POINTS = 3
 
 
 def checked_spec(
-    table: Mapping[str, Any], summary: pd.DataFrame, count_queries: bool
+    table: Mapping[str, Any], summary: pd.DataFrame, count_queries: bool, objective: str = ""
 ) -> FigureSpec:
     """Return a table's spec, or refuse it. The summary may be one from before any trial."""
-    spec = spec_from(table, count_queries)
+    spec = spec_from(table, count_queries, objective)
+    for key, measure in (("x", spec.x * (spec.kind == "scatter")), ("y", spec.y)):
+        with at(key):
+            _check_metric(measure, summary)
+    if spec.shows_keys:  # which only the trials will show
+        spec = replace(spec, y=_keyed_metric(spec.y, "y" in table, summary))
+        where = {column: values for column, values in spec.where.items() if column != "key"}
+        select(summary.assign(key=1), replace(spec, where=where), Labels({}))
+        return spec
     rows = select(summary, spec, Labels({}))
-    _check_metric(spec.y, summary)
-    if spec.kind == "paired":
+    if spec.has_baseline:
         spec = replace(spec, baseline=baseline_of(summary, spec))
         rows = rows[rows["algorithm_variant"] != spec.baseline]
     for key, chosen in (("colours", spec.colours), ("markers", spec.markers)):
@@ -43,18 +52,21 @@ def checked_spec(
 
 
 def planned_figures(
-    tables: Sequence[Mapping[str, Any]], summary: pd.DataFrame, count_queries: bool
+    tables: Sequence[Mapping[str, Any]],
+    summary: pd.DataFrame,
+    count_queries: bool,
+    objective: str = "",
 ) -> list[FigureSpec]:
     """Return a spec for each table, or else the default ones, each with a name of its own."""
     if len(tables) > MAX_FIGURES:
         raise InputError(f"figures: there are {len(tables):,}, and the limit is {MAX_FIGURES}.")
     if not tables:
-        defaults = _default_tables(summary, count_queries)
-        return _named([spec_from(table, count_queries) for table in defaults])
+        defaults = _default_tables(summary, count_queries, objective or WEIGHT_FRACTION.name)
+        return _named([spec_from(table, count_queries, objective) for table in defaults])
     specs: list[FigureSpec] = []
     for number, table in enumerate(tables, 1):
         with at(f"figures[{number}]"):
-            spec = checked_spec(table, summary, count_queries)
+            spec = checked_spec(table, summary, count_queries, objective)
             if spec.name and spec.name.lower() in (other.name.lower() for other in specs):
                 raise InputError(f'name: an earlier figure is called "{spec.name}". Rename one.')
         specs.append(spec)
@@ -65,9 +77,19 @@ def _check_metric(measure: str, summary: pd.DataFrame) -> None:
     if measure.startswith("metric.") and measure not in (known := metrics_of(summary)):
         advice = f"{suggest(measure, known)} Or list" if known else "List"
         raise InputError(
-            f'y: the run has no "{measure}". {advice} it in metrics = […] at the top of the'
+            f'the run has no "{measure}". {advice} it in metrics = […] at the top of the'
             " experiment, and run that."
         )
+
+
+def _keyed_metric(y: str, is_given: bool, summary: pd.DataFrame) -> str:
+    """Return the metric whose keys a figure shows: `y`, or else the first one that has keys."""
+    metrics = sorted(metrics_of(summary), key=lambda m: (f"{m}_key" not in summary, m != y))
+    if not metrics or (is_given and y not in metrics):
+        raise InputError(
+            'y: only a metric has keys. Write y = "metric.<name>", for one that returns a mapping.'
+        )
+    return y if is_given else metrics[0]
 
 
 def _check_series(
@@ -89,8 +111,12 @@ def _named(specs: list[FigureSpec]) -> list[FigureSpec]:
     taken = {spec.name.lower() for spec in specs}
     named = []
     for spec in specs:
-        x = spec.x if spec.kind == "sweep" else ""
-        y = spec.y if spec.kind in ("comparison", "heatmap", "cost") else ""
+        x = spec.x if spec.kind in ("sweep", "scatter") or spec.x == "key" else ""
+        y = (
+            spec.y
+            if spec.kind in ("comparison", "heatmap", "cost", "scatter") or x == "key"
+            else ""
+        )
         words = f"{'worst' * spec.worst} {spec.kind} {x} {y}"
         stem = re.sub(r"[^A-Za-z0-9]+", "-", words).strip("-").lower()[:80]
         name = spec.name or next(name for name in numbered(stem) if name not in taken)
@@ -99,14 +125,21 @@ def _named(specs: list[FigureSpec]) -> list[FigureSpec]:
     return named
 
 
-def _default_tables(summary: pd.DataFrame, count_queries: bool) -> Iterator[dict[str, Any]]:
+def _default_tables(
+    summary: pd.DataFrame, count_queries: bool, objective: str
+) -> Iterator[dict[str, Any]]:
     algorithms, instances, settings = (summary[f"{d}_variant"].nunique() for d in DIMENSIONS)
     if algorithms > 1 and instances > 1 and settings <= _MOST_PANELS:
         yield {"kind": "comparison", "worst": True}
     layout = _overview(algorithms, instances, settings)
-    for measure in ("weight_fraction", "min_probability", *metrics_of(summary)[:_MOST_METRICS]):
+    built_in = [name for name, m in BUILT_IN.items() if not m.inverse_of and name in summary]
+    for measure in dict.fromkeys([objective, *built_in, *metrics_of(summary)[:_MOST_METRICS]]):
         yield layout | {"y": measure}
-    yield from islice(_sweeps(summary), _MOST_SWEEPS)
+        keys = summary.get(f"{measure}_key")  # each cell's worst
+        if keys is not None and not is_numeric(keys) and instances * settings <= _MOST_PANELS:
+            kind = "sweep" if is_numeric(as_numbers(keys[keys != ""])) else "comparison"
+            yield {"kind": kind, "x": "key", "y": measure}
+    yield from islice(_sweeps(summary, objective), _MOST_SWEEPS)
     growing = _labels_varying(summary[summary["n"] > 0], "instance", "n")
     if count_queries and growing:
         positive = summary.loc[summary["instance"].isin(growing) & (summary["n"] > 0), "n"]
@@ -128,7 +161,8 @@ def _overview(algorithms: int, instances: int, settings: int) -> dict[str, Any]:
     return {"kind": "heatmap", "x": across if tall else "algorithm"}
 
 
-def _sweeps(summary: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def _sweeps(summary: pd.DataFrame, objective: str) -> Iterator[dict[str, Any]]:
+    is_usual = objective == WEIGHT_FRACTION.name
     few = summary["algorithm_variant"].nunique() <= _MOST_COMPARED  # else too many curves
     many_instances = summary["instance_variant"].nunique() > _MOST_PANELS
     for dimension in ("setting", "algorithm", "instance") if few else ["algorithm"]:
@@ -142,7 +176,9 @@ def _sweeps(summary: pd.DataFrame) -> Iterator[dict[str, Any]]:
             yield {
                 "kind": "sweep",
                 "x": column,
-                "y": "min_probability" if each and dimension != "setting" else "weight_fraction",
+                "y": MIN_PROBABILITY.name
+                if each and dimension != "setting" and is_usual
+                else objective,
                 "where": {dimension: labels + _references(summary, column)},
                 "log_x": bool(least > 0 and most >= 30 * least and most > 1),
                 "worst": many_instances and dimension != "instance",

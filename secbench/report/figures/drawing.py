@@ -13,11 +13,13 @@ from secbench.report.columns import remarks_on
 from secbench.report.csv_files import write_csv
 from secbench.report.figures.captions import circumstances
 from secbench.report.figures.given_axes import GivenAxes
+from secbench.report.figures.keys import by_key
 from secbench.report.figures.kinds.arrivals import arrivals
 from secbench.report.figures.kinds.comparison import comparison
 from secbench.report.figures.kinds.elements import elements
 from secbench.report.figures.kinds.heatmap import heatmap, with_rows
 from secbench.report.figures.kinds.paired import paired
+from secbench.report.figures.kinds.scatter import scatter
 from secbench.report.figures.kinds.sweep import sweep
 from secbench.report.figures.layout import OwnFigure
 from secbench.report.figures.selection import PLACE, select
@@ -35,6 +37,8 @@ _KINDS = {
     "cost": sweep,
     "heatmap": heatmap,
     "paired": paired,
+    "ratio": paired,
+    "scatter": scatter,
 }
 
 
@@ -63,6 +67,9 @@ def draw(results: Measurements, spec: FigureSpec, ax: Any = None) -> Drawing:
     labels = Labels(results.manifest)
     if spec.y:
         spec = replace(spec, measure=measure_of(results, spec.y))
+    if spec.shows_keys:
+        results, measure = by_key(results, spec.measure)
+        spec = replace(spec, measure=measure)
     if not labels.math:
         texts: dict[str, Any] = {
             key: escaped(text) for key in FIGURE_TEXTS if (text := getattr(spec, key))

@@ -34,7 +34,7 @@ def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> p
         low=cells.get(f"{spec.y}_low", np.nan),
         high=cells.get(f"{spec.y}_high", np.nan),
         claim=claim,
-        refuted=(cells["verdict"] == "refuted") & claim.notna(),
+        refuted=(cells["verdict"] == "refuted") & claim.notna() & (not spec.shows_keys),
         absent=pd.Series(reasons, index=cells.index, dtype=object),
     )
     if spec.worst:
@@ -66,7 +66,7 @@ def table_behind(rows: pd.DataFrame, spec: FigureSpec, name: str = "") -> pd.Dat
         names = {"value": name}
     first = ["cell", "algorithm_variant", "instance_variant", "information", "panel", "hue", "x"]
     last = ["claim", "trials", "verdict", "status", "setting_variant"]
-    last += ["instances"] if spec.worst else []
+    last += ["instances"] * spec.worst + ["key"] * spec.shows_keys
     return rows[[*first, *names, *last]].rename(columns=names)
 
 
@@ -74,7 +74,9 @@ def _worst_point(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -
     """Return the worst instance's row, with the estimate of the worst case in place of its own."""
     ran, measure = cells[cells["absent"] == ""], spec.y
     # One value of a parameter has no name to mark, and without its failures may look the best.
-    is_unnamed = any(column and column.startswith("algorithm.") for column in (spec.x, spec.rows))
+    is_unnamed = any(
+        column and column.startswith("algorithm.") for column in (spec.x, spec.rows, spec.along)
+    )
     if ran.empty or (is_unnamed and (cells["absent"] == "failed").any()):
         failed_first = cells.sort_values("absent", key=lambda why: why != "failed", kind="stable")
         return failed_first.iloc[0].to_dict() | _NOTHING

@@ -31,19 +31,20 @@ def select(summary: pd.DataFrame, spec: FigureSpec, labels: Labels) -> pd.DataFr
     shows nowhere else. One for which the figure has no place goes into the panels' titles. Only
     in a figure of worst cases do several rows share a place: they are the instances to choose from.
     """
-    named = {"x": [spec.x], "hue": [spec.hue], "rows": [spec.rows], "facets": list(spec.facets)}
+    named = spec.columns
     for key, columns in named.items():
         with at(key):
-            for column in filter(None, columns):
+            for column in columns:
                 check_column(column, summary)
-    shown = [column for columns in named.values() for column in columns if column]
+    shown = [column for columns in named.values() for column in columns]
     with at("where"):
         rows: pd.DataFrame = summary[passing(summary, spec.where)]
     pooled = "instance" if spec.over_instances else ""
 
     def texts(column: str, bare: bool = False) -> "pd.Series[str]":
         if not (dimension := dimension_named(column)):
-            start = "" if bare else f"{short_name(column)} = "
+            is_word = column == "key" and not is_numeric(rows[column])
+            start = "" if bare or is_word else f"{short_name(column)} = "
             return (start + value_texts(rows[column])).map(escaped)
         names = rows[column]
         if column == dimension != pooled:
@@ -51,7 +52,7 @@ def select(summary: pd.DataFrame, spec: FigureSpec, labels: Labels) -> pd.DataFr
         if dimension == "algorithm":
             names = names + rows["information"].map(seeing)
         names = names.map({name: labels.markup(name) for name in names.unique()})
-        if dimension == "algorithm" and spec.over_instances and spec.kind != "paired":
+        if dimension == "algorithm" and spec.over_instances and not spec.has_baseline:
             return names.mask(names.isin(names[is_partial(rows)]), names + "*")
         return names
 
@@ -66,9 +67,9 @@ def select(summary: pd.DataFrame, spec: FigureSpec, labels: Labels) -> pd.DataFr
         with at("x"):
             _check_numeric(rows, spec)
     return rows.assign(
-        x=(rows[spec.x] if numeric else texts(spec.x, bare=True)) if spec.x else "",
+        x=(rows[spec.x] if numeric else texts(spec.x, bare=True)) if named["x"] else "",
         hue=texts(spec.hue) if spec.hue else "",
-        row=texts(spec.rows, bare=True) if spec.rows else "",
+        row=texts(row, bare=True) if (row := spec.rows or spec.along) else "",
         panel=[", ".join(parts) for parts in zip(*titles, strict=True)] if titles else "",
     )
 
@@ -86,7 +87,7 @@ def baseline_of(summary: pd.DataFrame, spec: FigureSpec) -> str:
     if name not in variants:
         raise InputError(f'baseline: the grid has no algorithm "{name}". {suggest(name, variants)}')
     if (summary.loc[passing(summary, spec.where), "algorithm_variant"] == name).all():
-        raise InputError(f'a paired figure needs an algorithm besides "{name}". Add one.')
+        raise InputError(f'a {spec.kind} figure needs an algorithm besides "{name}". Add one.')
     return str(name)
 
 

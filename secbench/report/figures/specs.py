@@ -29,14 +29,17 @@ _OWN_KEYS = {
     "cost": ("x", "y", *_SERIES_KEYS, "log_x", "log_y", "guarantees", "lines"),
     "heatmap": ("x", "y", "rows", "facets"),
     "paired": ("x", "y", *_SERIES_KEYS, "baseline"),
+    "ratio": ("x", "y", *_SERIES_KEYS, "baseline"),
+    "scatter": ("x", "y", *_SERIES_KEYS, "along", "log_x", "log_y"),
 }
+_KEYED_KINDS = ("comparison", "sweep", "heatmap")
 _SWITCHES = ("log_x", "log_y", "worst", "guarantees")
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    "comparison": {"x": "instance", "y": "weight_fraction"},
-    "sweep": {"y": "weight_fraction"},
+    "comparison": {"x": "instance"},
     "cost": {"x": "n", "log_x": True, "log_y": True},
-    "heatmap": {"x": "algorithm", "y": "weight_fraction", "hue": ""},
-    "paired": {"x": "instance", "y": "weight_fraction"},
+    "heatmap": {"x": "algorithm", "hue": ""},
+    "paired": {"x": "instance"},
+    "ratio": {"x": "instance"},
 }
 _INCHES = Parameter("size", Annotated[float, Interval(ge=1.5, le=20)])
 _MOST_LINES = 4
@@ -60,6 +63,7 @@ class FigureSpec:
     y: str = ""
     hue: str = "algorithm"
     rows: str = ""
+    along: str = ""
     facets: tuple[str, ...] = ()
     where: dict[str, list[Any]] = field(default_factory=dict)
     size: str | tuple[float, float] | None = None
@@ -81,6 +85,23 @@ class FigureSpec:
         return ["x", short_name(self.x)]
 
     @property
+    def columns(self) -> dict[str, list[str]]:
+        """The columns that place a cell in the figure, by the key that names them."""
+        x = self.x * (self.kind != "scatter")  # there it is a measure
+        named = {"x": [x], "hue": [self.hue], "rows": [self.rows], "along": [self.along]}
+        named["facets"] = list(self.facets)
+        return {key: list(filter(None, columns)) for key, columns in named.items()}
+
+    @property
+    def shows_keys(self) -> bool:
+        """Whether a point stands for one key of a metric."""
+        return any("key" in columns for columns in (*self.columns.values(), self.where))
+
+    @property
+    def has_baseline(self) -> bool:
+        return "baseline" in _OWN_KEYS[self.kind]
+
+    @property
     def over_instances(self) -> bool:
         """Whether a point stands for many instances. Other worst cases show one cell whole."""
         return self.worst and bool(self.y)
@@ -93,8 +114,8 @@ class FigureSpec:
         )
 
 
-def spec_from(table: Mapping[str, Any], count_queries: bool) -> FigureSpec:
-    """Check what can be checked of a table without knowing the grid."""
+def spec_from(table: Mapping[str, Any], count_queries: bool, objective: str = "") -> FigureSpec:
+    """Check what can be checked of a table without the grid. By default `y` is the objective."""
     table = {"colours" if key == "colors" else key: value for key, value in table.items()}
     refuse_unknown_keys(table, {*_COMMON_KEYS, *(k for keys in _OWN_KEYS.values() for k in keys)})
     if "kind" not in table:
@@ -102,6 +123,11 @@ def spec_from(table: Mapping[str, Any], count_queries: bool) -> FigureSpec:
     with at("kind"):
         kind = _one_of(table["kind"], tuple(_OWN_KEYS))
     values = dict(_DEFAULTS.get(kind, {}))
+    if "y" in _OWN_KEYS[kind]:
+        is_paired = "baseline" in _OWN_KEYS[kind] and objective in BUILT_IN
+        values["y"] = (
+            BUILT_IN[objective].base.name if is_paired else objective or WEIGHT_FRACTION.name
+        )
     if kind == "cost":
         values["y"] = "queries_mean" if count_queries else "seconds_per_trial"
     if table.get("worst") and values.get("x") == "instance":
@@ -117,19 +143,29 @@ def spec_from(table: Mapping[str, Any], count_queries: bool) -> FigureSpec:
     spec = FigureSpec(**values)
     if kind == "sweep" and not spec.x:
         raise InputError('a sweep needs the key "x", such as x = "algorithm.p" or x = "n".')
+    if kind == "scatter" and not spec.x:
+        raise InputError(
+            'a scatter needs a measure for the key "x", such as x = "metric.accepted".'
+        )
+    if spec.shows_keys and (kind not in _KEYED_KINDS or spec.worst):
+        raise InputError(
+            f'"key" is for the kinds {", ".join(_KEYED_KINDS)}, without worst. Remove it, and a'
+            " metric with keys shows its worst key."
+        )
     with at("lines"):
         for line in spec.lines:
             check_formula(line.formula, spec.variables)
-    if spec.y.startswith("queries") and not count_queries:
-        raise InputError(
-            f'y: "{spec.y}" needs counted queries. Put count_queries = true at the top of the'
-            " experiment, and run it."
-        )
+    for key, measure in (("x", spec.x), ("y", spec.y)):
+        if measure.startswith("queries") and measure in COSTS and not count_queries:
+            raise InputError(
+                f'{key}: "{measure}" needs counted queries. Put count_queries = true at the top of'
+                " the experiment, and run it."
+            )
     return spec
 
 
 def _checked(key: str, value: Any, kind: str) -> Any:
-    if key == "y":
+    if key == "y" or (key, kind) == ("x", "scatter"):
         return _measure(value, kind)
     if key in ("colours", "markers"):
         return _for_each_series(value, _colour if key == "colours" else _marker)
@@ -148,7 +184,7 @@ def _checked(key: str, value: Any, kind: str) -> Any:
             f"{brief(value)} will not do as a file's name. Use up to 80 of the letters a to z,"
             ' digits, "-" and "_", and put free text in the key "title".'
         )
-    if key in ("x", "hue", "rows") and not value:
+    if key in ("x", "hue", "rows", "along") and not value:
         raise InputError('it is empty. Name a column, such as "algorithm" or "instance".')
     return value
 
@@ -159,7 +195,9 @@ def _measure(value: Any, kind: str) -> str:
     if kind == "heatmap" and str(value).startswith(("algorithm", "instance", "setting")):
         raise InputError(f'it names the measure that the colours show. Write rows = "{value}".')
     comparable = [name for name, measure in BUILT_IN.items() if not measure.inverse_of]
-    names = {"cost": list(COSTS), "paired": comparable}.get(kind, [*BUILT_IN, *COSTS])
+    names = {"cost": list(COSTS), "paired": comparable, "ratio": comparable}.get(
+        kind, [*BUILT_IN, *COSTS]
+    )
     return _one_of(value, (*names, "metric.<name>"))
 
 

@@ -7,7 +7,7 @@ from secbench.report.figures.columns import dimension_named, short_name
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.mathematics import escaped
 
-_FACTS = {"n": "Number of elements $n$", "optimum_size": "Size of the optimum"}
+_FACTS = {"n": "Number of elements $n$", "optimum_size": "Size of the optimum", "key": "Key"}
 
 
 def measure_label(spec: FigureSpec, rows: pd.DataFrame) -> str:
@@ -16,13 +16,14 @@ def measure_label(spec: FigureSpec, rows: pd.DataFrame) -> str:
         return label
     if spec.measure.worst_is_least:
         return f"Least m{label[1:]}"
-    return f"Worst-case {label if label.startswith('E[') else label[0].lower() + label[1:]}"
+    return f"Worst-case {in_a_phrase(label)}"
 
 
 def measure_phrase(spec: FigureSpec, rows: pd.DataFrame) -> str:
     """Return the measure's definition, to follow "the"."""
     worst = "least " if spec.measure.worst_is_least else "worst-case "
-    return worst * spec.worst + _wording(spec.measure, rows).definition
+    each = " for each key" * (spec.shows_keys and spec.kind != "sweep")
+    return worst * spec.worst + _wording(spec.measure, rows).definition + each
 
 
 def column_label(column: str, rows: pd.DataFrame) -> str:
@@ -35,6 +36,10 @@ def column_label(column: str, rows: pd.DataFrame) -> str:
     if column.startswith("setting.") and len(settings) == 1 and "$" not in settings[0]:
         return f"{name} ({settings[0]})"
     return name
+
+
+def in_a_phrase(label: str) -> str:
+    return label if label.startswith("E[") else label[0].lower() + label[1:]
 
 
 def parameter_name(column: str) -> str:

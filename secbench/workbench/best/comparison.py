@@ -61,7 +61,14 @@ def compare(experiment: Experiment, request: Request) -> list[Comparison]:
             check_mathematics(experiment.labels, [])
         matroids = matroids_of(experiment, registry)
     # The bounds are those of the secretary setting, and nothing else is measured.
-    experiment = replace(experiment, settings=[], metrics=[], count_queries=False, precision=None)
+    experiment = replace(
+        experiment,
+        settings=[],
+        metrics=[],
+        objective=Experiment.objective,
+        count_queries=False,
+        precision=None,
+    )
     names = _algorithm_names(experiment, registry, matroids[0])
     comparisons = []
     with closing(Runner(request.jobs, experiment.timeout)) as runner:
