@@ -35,6 +35,7 @@ def best(
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the file's seed.")] = None,
     jobs: options.Jobs = None,
+    backend: options.Backend = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Where the files go. Default: reports/best-<name>."),

@@ -32,6 +32,7 @@ def check(
     ] = None,
     timeout: options.Timeout = 10.0,
     jobs: options.Jobs = None,
+    backend: options.Backend = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Where findings go. Default: reports/check-<name>."),

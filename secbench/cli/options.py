@@ -9,6 +9,14 @@ import typer
 
 from secbench.errors import InputError
 
+
+def _use_backend(context: typer.Context, name: str | None) -> None:
+    if name is not None:
+        from secbench.execution.backends import backend_named
+
+        context.with_resource(backend_named(name))
+
+
 PluginFiles: TypeAlias = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE", help="A local plugin file. May be repeated."),
@@ -20,6 +28,10 @@ Parameters: TypeAlias = Annotated[
 Seed: TypeAlias = Annotated[int, typer.Option(metavar="N", help="The seed of all randomness.")]
 Jobs: TypeAlias = Annotated[
     int | None, typer.Option(metavar="N", help="Workers. Default: all cores.")
+]
+Backend: TypeAlias = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", callback=_use_backend, help="A joblib back end, such as loky."),
 ]
 Timeout: TypeAlias = Annotated[
     float, typer.Option(metavar="SECONDS", help="A longer trial counts as a hang.")

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from secbench.cli.console import working
-from secbench.cli.options import PluginFiles
+from secbench.cli.options import Backend, PluginFiles
 
 
 def run(
@@ -26,6 +26,7 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
     ] = None,
+    backend: Backend = None,
     plugin: PluginFiles = None,
 ) -> None:
     """Run an experiment, or resume it, and write its report.

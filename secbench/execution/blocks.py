@@ -27,7 +27,9 @@ class Block(NamedTuple):
         return play(self.cell.match, self.start, self.stop, self.seconds)
 
 
-Job: TypeAlias = dict[int, Block]  # what one joblib call plays, by numbers that its answers bear
+Job: TypeAlias = dict[
+    int, Block
+]  # what a back end is handed at once, by numbers that its answers bear
 
 
 def tasks_of(job: Job) -> tuple[dict[int, process.Task], dict[str, bytes]]:

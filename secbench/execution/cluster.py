@@ -1,21 +1,16 @@
-"""Running jobs on a Dask cluster."""
+"""What a Dask cluster needs beyond any other back end."""
 
 import logging
-import pickle
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 from uuid import uuid4
 
-from joblib import ParallelBackendBase, delayed
-
 from secbench import progress
-from secbench.errors import InputError, cause_of
+from secbench.errors import InputError
+from secbench.execution import remote
 from secbench.execution.blocks import Job, tasks_of
-from secbench.execution.cluster_job import installation, remote_function
-from secbench.execution.pools import Answers, through_joblib
+from secbench.execution.pools import Deliver, WorkerPool
 
 _CONNECT_SECONDS = 10
 _WAIT_FOR_WORKERS_SECONDS = 600
@@ -25,92 +20,41 @@ _SHARED_BYTES = 50_000  # a larger payload goes to the cluster once, not with ev
 _DASK_LOGGERS = ("distributed.client", "tornado.application")
 
 
-def _is_critical(record: logging.LogRecord) -> bool:
-    return record.levelno >= logging.CRITICAL
+class ClusterPool(WorkerPool):
+    """Follows the cluster's size, waits for its workers, and sends large objects once.
 
-
-class _FutureBackend(ParallelBackendBase):  # type: ignore[misc]
-    """A joblib back end for calls that only submit their work, and return a future.
-
-    joblib's own Dask back end runs jobs in the driver when the cluster has one thread.
+    It submits to the client itself. joblib's Dask back end would play in the driver when the
+    cluster has one thread, and wait for ever when the scheduler is lost.
     """
 
-    supports_retrieve_callback = True
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        return max(n_jobs, 2)
-
-    def submit(self, func: Callable[[], list[Future[Any]]], callback: Any = None) -> Future[Any]:
-        (future,) = func()
-        future.add_done_callback(callback)
-        return future
-
-    def retrieve_result_callback(self, out: Future[Any]) -> list[Any]:
-        return [out.result()]
-
-
-class ClusterPool:
-    """The threads of a Dask cluster's workers, which each watch a worker process."""
-
-    shortest_job = 0.25
-
-    def __init__(self, address: str, timeout: float) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                "--scheduler needs Dask. In secbench's folder, run: python -m pip install '.[dask]'"
-            ) from None
-        self._address, self._timeout = address, timeout
-        self._remote = remote_function()
-        self._identity = (installation(), uuid4().hex)
-        self._client: Any
+    def __init__(self, scheduler: Any, timeout: float, **options: Any) -> None:
+        """`scheduler` is an address or a client. `options` are those of the client's `submit`."""
+        self._scheduler, self._options = scheduler, options
         self._shared: dict[str, Any] = {}
-        try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"no Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
-            ) from None
-        self._executor = self._client.get_executor(pure=False)
+        self._futures: set[Any] = set()
         self._next_count = 0.0
-        self.workers = 1
-        for name in _DASK_LOGGERS:
-            logging.getLogger(name).addFilter(_is_critical)
+        super().__init__(None, -1, timeout)
 
-    def answers(self, jobs: Iterator[Job]) -> Iterator[Answers]:
-        try:
-            self.workers = max(1, self._threads())
-            # joblib fixes the number of jobs in hand, so it starts anew when the cluster has grown.
-            while (first := next(jobs, None)) is not None:
-                workers = self.workers
-                # Jobs go out before any worker has joined, or an adaptive cluster would start none.
-                config = {"backend": _FutureBackend(), "n_jobs": workers}
-                for reply in through_joblib(self._calls(first, jobs, workers), config, 2):
-                    if isinstance(reply, str):
-                        raise self._trouble(reply)
-                    yield pickle.loads(reply) if reply else {}
-                    self._count_workers(may_wait=reply is None)
-        except InputError:
-            raise
-        except Exception as error:
-            raise self._trouble(f"the cluster failed ({cause_of(error)})") from None
+    def _open(self, jobs: int) -> int:
+        for logger in map(logging.getLogger, _DASK_LOGGERS):
+            logger.addFilter(_is_critical)
+            self._opened.callback(logger.removeFilter, _is_critical)
+        if isinstance(self._scheduler, str):
+            self._name, self._client = self._scheduler, _connected(self._scheduler)
+            self._opened.callback(self._client.close, timeout=2)
+        else:
+            self._name, self._client = "the Dask cluster", self._scheduler
+        self._opened.callback(self._withdraw)
+        # Jobs go out before any worker has joined, or an adaptive cluster would start none.
+        return max(1, self._threads())
 
-    def close(self) -> None:
+    def _withdraw(self) -> None:
         with suppress(Exception):  # the cluster may be gone; its workers then end by themselves
             if self._client.status == "running":
-                self._client.run(self._remote, *self._identity, None, {}, on_error="ignore")
-        with suppress(Exception):
-            self._client.close(timeout=2)
-        for name in _DASK_LOGGERS:
-            logging.getLogger(name).removeFilter(_is_critical)
+                self._client.cancel([*self._futures])
+                self._client.run(*remote.call_for(self._run, None, {}), on_error="ignore")
 
-    def _calls(self, job: Job | None, jobs: Iterator[Job], workers: int) -> Iterator[Any]:
-        while job is not None:
-            yield delayed(self._submit)(job)
-            job = next(jobs, None) if self.workers <= workers else None
-
-    def _submit(self, job: Job) -> Any:
+    def _submit(self, job: Job, deliver: Deliver) -> None:
         tasks, payloads = tasks_of(job)
         for digest, payload in payloads.items():
             if len(payload) > _SHARED_BYTES:
@@ -119,19 +63,27 @@ class ClusterPool:
                     key = f"secbench-payload-{digest}"
                     self._shared[digest] = self._client.submit(bytes, payload, key=key)
                 payloads[digest] = self._shared[digest]
-        pickled = pickle.dumps((tasks, self._timeout if tasks else self.shortest_job))
-        return self._executor.submit(self._remote, *self._identity, pickled, payloads)
+        options = self._options | {"key": f"secbench-{uuid4().hex}"}
+        self._futures.add(
+            future := self._client.submit(*self._remote_call(tasks, payloads), **options)
+        )
+
+        def fetch() -> Any:
+            self._futures.discard(future)
+            return future.result(timeout=_WAIT_FOR_WORKERS_SECONDS)
+
+        future.add_done_callback(lambda _: deliver(fetch))
 
     def _threads(self) -> int:
         if self._client.status != "running":
             raise self._trouble("the connection to the scheduler was lost")
-        return int(sum(self._client.nthreads().values()))
+        with self._explained():
+            return int(sum(self._client.nthreads().values()))
 
-    def _count_workers(self, may_wait: bool) -> None:
-        """Follow the cluster's size. Wait only when all answers have been passed on and stored."""
+    def _look_round(self, is_quiet: bool) -> None:
         if time.monotonic() >= self._next_count:
             threads = self._threads()
-            if not threads and may_wait:
+            if not threads and is_quiet:
                 threads = self._wait_for_threads()
             if threads:
                 self.workers = threads
@@ -140,7 +92,7 @@ class ClusterPool:
     def _wait_for_threads(self) -> int:
         limit = _WAIT_FOR_WORKERS_SECONDS
         progress.say(
-            f"Waiting for a worker to join {self._address}, which has none, for up to {limit:g} s."
+            f"Waiting for a worker to join {self._name}, which has none, for up to {limit:g} s."
         )
         end = time.monotonic() + limit
         with progress.if_slow("Waiting for a worker"):
@@ -150,8 +102,29 @@ class ClusterPool:
                 time.sleep(_COUNT_EVERY_SECONDS / 2)
         return threads
 
-    def _trouble(self, what: str) -> InputError:
-        return InputError(
-            f"{self._address}: {what}. Finished trials are stored: mend the cluster, and run the"
-            " same command to resume."
-        )
+
+def _connected(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. In secbench's folder, run: python -m pip install '.[dask]'"
+        ) from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        if address.startswith(("tls://", "wss://")) and isinstance(
+            error, TypeError | FileNotFoundError
+        ):
+            raise InputError(
+                f"{address} needs Dask's TLS settings. Name your certificates in"
+                " DASK_DISTRIBUTED__COMM__TLS__CA_FILE, DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT"
+                " and DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY, or in Dask's configuration file."
+            ) from None
+        raise InputError(
+            f"no Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
+        ) from None
+
+
+def _is_critical(record: logging.LogRecord) -> bool:
+    return record.levelno >= logging.CRITICAL

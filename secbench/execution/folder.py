@@ -1,6 +1,5 @@
 """Claiming a report folder for one run at a time."""
 
-import errno
 import json
 import re
 from collections.abc import Iterator
@@ -10,12 +9,11 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from secbench.errors import InputError
-from secbench.execution.store import STORE_FILE
+from secbench.execution.store import NO_LOCKS, STORE_FILE
 
 MANIFEST_FILE = "manifest.json"
 _LOCK_FILE = ".secbench-lock"
 _SOFT_LOCK_FILE = ".secbench-running"
-_NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
 _HOW = "(on the command line, with --out)"
 _CLUTTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".gitignore"}
 
@@ -67,7 +65,7 @@ def _system_lock(folder: Path) -> BaseFileLock | None:
             " folder."
         ) from None
     except OSError as error:
-        if error.errno in _NO_FLOCK:
+        if error.errno in NO_LOCKS:
             return None
         raise
     return lock

@@ -1,27 +1,36 @@
-"""Where jobs run: in this process, or in joblib workers on this machine."""
+"""Where jobs run: in this process, or in watched workers that a joblib back end reaches."""
 
+import os
+import pickle
 import threading
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Annotated, Any, Protocol, TypeAlias
+from uuid import uuid4
 
 from annotated_types import Interval
-from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib import Parallel
+from joblib.parallel import BatchedCalls, LokyBackend, MultiprocessingBackend, ThreadingBackend
 
-from secbench.errors import at
+from secbench.errors import InputError, at, cause_of
+from secbench.execution import remote
 from secbench.execution.blocks import Job, Outcome, tasks_of
-from secbench.execution.worker.supervisor import Supervisor
+from secbench.execution.worker.supervisor import Supervisor, Surroundings
 from secbench.limits import MAX_JOBS
 from secbench.model.parameters import Parameter
 
-_JOBS = Parameter("jobs", Annotated[int, Interval(ge=1, le=MAX_JOBS)])
-
 Answers: TypeAlias = dict[int, Outcome | None]  # None for a block that was not begun
+Deliver: TypeAlias = Callable[[Callable[[], Any]], None]  # takes a function that gives a reply
+
+_GLANCE_SECONDS = 0.2
+_JOBS = Parameter("jobs", Annotated[int, Interval(ge=1, le=MAX_JOBS)])
 
 
 class Pool(Protocol):
-    """Runs jobs, which are some blocks each. An empty job means "nothing yet; ask again"."""
+    """Runs jobs, which are some blocks each. An empty job means "nothing until the next answer"."""
 
     workers: int
     shortest_job: float  # in seconds; a shorter job would be mostly overhead
@@ -45,64 +54,136 @@ class InProcess:
         pass
 
 
-class LocalPool:
-    """joblib threads that each watch a worker process."""
+class WorkerPool:
+    """Hands jobs to a joblib back end. Wherever a job lands, it plays in a worker that it watches.
 
-    shortest_job = 0.04
+    `joblib.Parallel` sets the back end up, but jobs are submitted to it one by one: each is cut to
+    suit the answers so far, and most third parties' back ends would give those only at the end.
+    """
 
-    def __init__(self, jobs: int | None, timeout: float) -> None:
-        self.workers = jobs or cpu_count()
-        self._timeout = timeout
-        self._supervisor = Supervisor()
+    def __init__(self, backend: Any, jobs: int, timeout: float) -> None:
+        self._backend, self._timeout = backend, timeout
+        self._name = f"joblib's back end {type(backend).__name__}"
+        self._run, self._supervisor = uuid4().hex, Supervisor()
+        self._in_hand = 0
+        self._opened = ExitStack()
+        try:
+            self.workers = self._open(jobs)
+        except BaseException:
+            self.close()
+            raise
+        self._is_here = getattr(self._backend, "supports_sharedmem", False)
+        is_near = isinstance(self._backend, LokyBackend | MultiprocessingBackend)
+        is_near &= type(self._backend).__module__.startswith("joblib.")  # Ray's is a subclass
+        # loky keeps its processes, with the folder and variables of the time when they began.
+        self._surroundings = Surroundings.of_this_process() if is_near else None
+        self.shortest_job = 0.04 if self._is_here or is_near else 0.25
 
     def answers(self, jobs: Iterator[Job]) -> Iterator[Answers]:
-        tasks = (delayed(self._work)(job) for job in jobs)
-        for answers in through_joblib(tasks, {"backend": "threading", "n_jobs": self.workers}, 1):
-            yield answers or {}
+        """Yield answers as they come, and an empty one now and then, so that progress is shown."""
+        inbox: SimpleQueue[Callable[[], Any]] = SimpleQueue()
+        while True:
+            # A second job waits for each worker. Here, a lone worker gets its next soon enough.
+            while self._in_hand < 2 * self.workers - self._is_here and (job := next(jobs, None)):
+                self._in_hand += 1
+                with self._explained():
+                    self._submit(job, inbox.put)
+            if not self._in_hand:
+                return
+            try:
+                fetch = inbox.get(timeout=_GLANCE_SECONDS)
+            except Empty:
+                yield {}
+                self._look_round(is_quiet=True)
+                continue
+            with self._explained():
+                reply = fetch()
+                if isinstance(reply, str):
+                    raise self._trouble(reply)
+                answers = reply if self._is_here else pickle.loads(reply)
+            self._in_hand -= 1
+            yield answers
+            self._look_round(is_quiet=False)
 
     def close(self) -> None:
         self._supervisor.close()
+        with suppress(Exception):  # the back end may be gone
+            if self._in_hand and self._backend:
+                self._backend.abort_everything(ensure_ready=False)
+        with suppress(Exception):
+            self._opened.close()
 
-    def _work(self, job: Job) -> Answers:
-        if not job:
-            time.sleep(min(0.005 * self.workers, 0.2))
-        return self._supervisor.run_all(*tasks_of(job), self._timeout)
+    def _open(self, jobs: int) -> int:
+        """Make the back end ready, and return its number of workers."""
+        try:
+            self._opened.enter_context(Parallel(jobs, self._backend))
+            workers: int = self._backend.effective_n_jobs(jobs)
+            if workers < 1:
+                raise InputError("it has no workers")
+            if workers == 1:  # which to joblib means this process, and it has set nothing up
+                self._backend = ThreadingBackend(nesting_level=0)
+                self._opened.enter_context(Parallel(2, self._backend))
+            self._backend.start_call()
+            self._opened.callback(self._backend.stop_call)
+        except Exception as error:
+            cause = error if isinstance(error, InputError) else cause_of(error)
+            raise InputError(
+                f"{self._name} cannot be used: {cause}. Mend that, or choose another back end."
+            ) from None
+        return workers
+
+    def _submit(self, job: Job, deliver: Deliver) -> None:
+        backend = self._backend
+        if self._is_here:
+            function, *arguments = self._supervisor.run_all, *tasks_of(job), self._timeout
+        else:
+            function, *arguments = self._remote_call(*tasks_of(job))
+        batch = BatchedCalls([(function, tuple(arguments), {})], backend.get_nested_backend())
+        if backend.supports_retrieve_callback:
+            backend.submit(
+                batch, lambda out: deliver(lambda: backend.retrieve_result_callback(out)[0])
+            )
+        else:
+            waiting = partial(backend.retrieve_result, backend.submit(batch, lambda *_: None))
+            threading.Thread(target=_wait_for, args=(waiting, deliver), daemon=True).start()
+
+    def _remote_call(self, tasks: dict[int, Any], payloads: dict[str, Any]) -> tuple[Any, ...]:
+        order = remote.Order(tasks, self._timeout, os.getpid(), self._surroundings)
+        return remote.call_for(self._run, order, payloads)
+
+    def _look_round(self, is_quiet: bool) -> None:
+        """Called when all answers so far have been passed on. A cluster may have changed."""
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise self._trouble(f"it failed ({cause_of(error)})") from None
+
+    def _trouble(self, what: str) -> InputError:
+        return InputError(
+            f"{self._name}: {what}. A run's finished trials are stored: mend that, and run the"
+            " same command to resume."
+        )
 
 
 def checked_jobs(jobs: int | None) -> int | None:
-    """Return the number of workers that a user asks for, or None for all cores."""
+    """Return the number of workers that a user asks for. As in joblib, -1 means all."""
     with at("jobs"):
-        return None if jobs in (None, -1) else _JOBS.validated(jobs)  # joblib's -1: all cores
+        return jobs if jobs in (None, -1) else _JOBS.validated(jobs)
 
 
-def through_joblib(tasks: Iterator[Any], config: dict[str, Any], depth: int) -> Iterator[Any]:
-    """Yield results as they come, and None while none does. Each worker holds `depth` tasks.
+def LocalPool(jobs: int | None, timeout: float) -> Pool:
+    return WorkerPool(ThreadingBackend(nesting_level=0), jobs or -1, timeout)
 
-    joblib waits in a thread of its own, so that the caller can report progress, answer Ctrl-C and
-    give up on a cluster, whatever the tasks do.
-    """
-    inbox: SimpleQueue[Any] = SimpleQueue()
 
-    def dispatch() -> None:
-        try:
-            with parallel_config(**config):
-                parallel = Parallel(
-                    batch_size=1, pre_dispatch=f"{depth}*n_jobs", return_as="generator_unordered"
-                )
-                for result in parallel(tasks):
-                    inbox.put(result)
-            inbox.put(StopIteration())
-        except BaseException as error:
-            inbox.put(error)
-
-    threading.Thread(target=dispatch, daemon=True).start()
-    while True:
-        try:
-            result = inbox.get(timeout=0.2)
-        except Empty:
-            result = None
-        if isinstance(result, StopIteration):
-            return
-        if isinstance(result, BaseException):
-            raise result
-        yield result
+def _wait_for(result: Callable[[], list[Any]], deliver: Deliver) -> None:
+    future: Future[list[Any]] = Future()
+    try:
+        future.set_result(result())
+    except BaseException as error:
+        future.set_exception(error)
+    deliver(lambda: future.result()[0])

@@ -1,6 +1,5 @@
 """Cutting cells into jobs of a good length while the workers are running."""
 
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -35,8 +34,6 @@ class Scheduler:
         self._open, self._queued = set(self._waiting), set(self._waiting)
         self._numbers = count()
         self._in_flight: dict[int, tuple[Quota, Block]] = {}
-        self._lock = threading.Lock()  # joblib asks for jobs from its own threads
-        self._stopped = False
         self._seconds_played = 0.0
 
     def play(
@@ -47,26 +44,22 @@ class Scheduler:
         """Play until all are done or, once `give_up()` is true, until the jobs in hand are."""
         watch(self._progress())
         due = time.monotonic() + _PROGRESS_SECONDS
-        try:
-            for answers in self._pool.answers(self._jobs(give_up)):
-                self._receive(answers)
-                if (now := time.monotonic()) > due and self._open:
-                    watch(self._progress())
-                    # This looks at every cell, so a large grid does it less often.
-                    due = now + _PROGRESS_SECONDS * (1 + len(self._open) / 5000)
-        finally:
-            self._stopped = True
+        for answers in self._pool.answers(self._jobs(give_up)):
+            self._receive(answers)
+            if (now := time.monotonic()) > due and self._open:
+                watch(self._progress())
+                # This looks at every cell, so a large grid does it less often.
+                due = now + _PROGRESS_SECONDS * (1 + len(self._open) / 5000)
         watch(self._progress())
 
     def _receive(self, answers: Answers) -> None:
         for number, outcome in answers.items():
-            with self._lock:
-                quota, block = self._in_flight.pop(number)
-                quota.receive((block.start, block.stop), outcome)
-                self._seconds_played += getattr(outcome, "seconds", 0.0)
-                if quota.is_done:
-                    self._open.discard(quota)
-                self._enqueue(quota)
+            quota, block = self._in_flight.pop(number)
+            quota.receive((block.start, block.stop), outcome)
+            self._seconds_played += getattr(outcome, "seconds", 0.0)
+            if quota.is_done:
+                self._open.discard(quota)
+            self._enqueue(quota)
 
     def _enqueue(self, quota: Quota) -> None:
         if quota.gaps and quota not in self._queued:
@@ -74,21 +67,20 @@ class Scheduler:
             self._queued.add(quota)
 
     def _jobs(self, give_up: Callable[[], bool]) -> Iterator[Job]:
-        while self._open and not self._stopped and not give_up():
+        while self._open and not give_up():
             job: Job = {}
             seconds = 0.0
-            with self._lock:
-                # Small blocks share a job, but never so many that other workers go without.
-                most = 1 + len(self._waiting) // (4 * self._pool.workers)
-                while self._waiting and seconds < self._pool.shortest_job and len(job) < most:
-                    quota = self._waiting.popleft()
-                    self._queued.remove(quota)
-                    if quota.gaps:
-                        block, expected = self._cut(quota)
-                        job[number := next(self._numbers)] = block
-                        self._in_flight[number] = quota, block
-                        self._enqueue(quota)
-                        seconds += expected
+            # Small blocks share a job, but never so many that other workers go without.
+            most = 1 + len(self._waiting) // (4 * self._pool.workers)
+            while self._waiting and seconds < self._pool.shortest_job and len(job) < most:
+                quota = self._waiting.popleft()
+                self._queued.remove(quota)
+                if quota.gaps:
+                    block, expected = self._cut(quota)
+                    job[number := next(self._numbers)] = block
+                    self._in_flight[number] = quota, block
+                    self._enqueue(quota)
+                    seconds += expected
             yield job
 
     def _cut(self, quota: Quota) -> tuple[Block, float]:

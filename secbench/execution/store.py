@@ -1,12 +1,17 @@
 """The SQLite file in a report folder that keeps finished blocks of trials."""
 
+import errno
+import os
 import sqlite3
+import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryFile
+from urllib.parse import quote
 
 from secbench.engine.tally import Tally
 from secbench.errors import InputError
@@ -14,6 +19,7 @@ from secbench.loading import inputs
 
 STORE_FILE = "store.sqlite"
 FORMAT = 2
+NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
 _APPLICATION_ID = int.from_bytes(b"secb")
 _BLOCKS = f"""
 CREATE TABLE blocks (
@@ -49,7 +55,7 @@ class Store:
         self._path = folder / STORE_FILE
         self._state_of = cache(inputs.state_of)
         with self._explained():
-            self._db = sqlite3.connect(self._path, check_same_thread=False)
+            self._db = _connect(self._path)
         try:
             with self._explained():
                 self._check()
@@ -175,6 +181,25 @@ class Store:
 _NOT_DAMAGE = tuple(
     f"SQLITE_{name}" for name in ("FULL", "IOERR", "CANTOPEN", "READONLY", "BUSY", "LOCKED", "PERM")
 )
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    """SQLite's own locks guard against other programs. Without them, the folder's must do."""
+    if _has_record_locks(path.parent):
+        return sqlite3.connect(path)
+    return sqlite3.connect(f"file://{quote(os.fsencode(path.absolute()))}?nolock=1", uri=True)
+
+
+def _has_record_locks(folder: Path) -> bool:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            with TemporaryFile(dir=folder) as file:
+                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return error.errno not in NO_LOCKS
+    return True
 
 
 def _checksum(key: str, start: int, stop: int, counts: bytes, most: int, seconds: float) -> int:

@@ -25,13 +25,15 @@ class Dependencies:
 
     `local` ones are sent to workers, and `installed` ones must be there with this digest. `states`
     holds the pickled variables of those that the user's own process imported. `versions` has
-    whatever else tells one version from another: of libraries, binaries and variables.
+    whatever else tells one version from another: of libraries, binaries and variables. A worker
+    must have the same `libraries`, each with its `release_of`.
     """
 
     local: dict[str, Source] = field(default_factory=dict)
     installed: dict[str, str] = field(default_factory=dict)
     states: dict[str, bytes] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
+    libraries: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def digest(self) -> str:
@@ -72,11 +74,13 @@ class DependencyFinder:
         if top == "__main__" or _is_ours(top):
             return ()
         if self._is_library(top):
-            found.versions[top] = _version(top)
+            found.libraries[top] = release_of(top)
+            found.versions[top] = _version(top) or found.libraries[top]
             return ()
         onward = [name.rpartition(".")[0] or name, *LOCAL.loaded_by.get(name, ())]
         if not is_shipped(top) and (binary := self._binary(name)):
             found.versions[f"{name} compiled"] = binary
+            found.libraries[top] = release_of(top)
         source = self._locate(name)
         if source is None:
             return onward
@@ -204,10 +208,34 @@ def engine_digest() -> str:
 
 
 @cache
+def release_of(top: str) -> str:
+    """Return what tells a library's versions apart, and is the same on every machine.
+
+    That is its number, and a hash if it was not installed from an index, or has no number.
+    """
+    if not (distributions := _distributions_of(top)):
+        source = locate(top)
+        return (text_digest(source.text) if source else _binary_of(top))[:12]
+    return " ".join(map(_release_of, distributions))
+
+
+def _release_of(distribution: metadata.Distribution) -> str:
+    if distribution.read_text("direct_url.json") is None:
+        return distribution.version
+    lines = (distribution.read_text("RECORD") or "").splitlines()
+    sources = sorted(line for line in lines if ".py," in line and not line.startswith(".."))
+    return f"{distribution.version} ({text_digest(ascii(sources).encode())[:12]})"
+
+
+@cache
 def _version(top: str) -> str:
+    return " ".join(map(_version_of, _distributions_of(top)))
+
+
+def _distributions_of(top: str) -> list[metadata.Distribution]:
     with suppress(metadata.PackageNotFoundError, ValueError):
-        return _version_of(metadata.distribution(top))
-    return " ".join(_version_of(metadata.distribution(n)) for n in _distributions().get(top, []))
+        return [metadata.distribution(top)]
+    return [metadata.distribution(name) for name in _distributions().get(top, [])]
 
 
 def _version_of(distribution: metadata.Distribution) -> str:

@@ -284,3 +284,45 @@ def test_no_scheduler(tmp_path, monkeypatch):
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         with pytest.raises(secbench.InputError, match="no Dask scheduler answers"):
             secbench.run(file, out=tmp_path / "out", scheduler=address)
+
+
+def test_a_tls_address_without_its_settings(tmp_path):
+    file = write(tmp_path / "grid.toml", THINNING + UNIFORM)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tls://127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(secbench.InputError, match="needs Dask's TLS settings"):
+            secbench.run(file, out=tmp_path / "out", scheduler=address)
+
+
+@pytest.mark.slow
+def test_a_worker_with_another_version_of_a_library_stores_nothing(cluster, tmp_path):
+    def library(side, version):
+        site = tmp_path / side / "site-packages"
+        write(site / "dial.py", f"CHANCE = {version}")
+        write(site / f"dial-{version}.dist-info/METADATA", f"Name: dial\nVersion: {version}\n")
+        return {"PYTHONPATH": str(site)}
+
+    cluster.add_workers(1, library("there", 0.0))
+    body = "if game.rng.random() < dial.CHANCE: game.accept(next(game))"
+    with_plugin(tmp_path, "mine", body, "trials = 50", head="import dial")
+    env, out = library("here", 1.0), tmp_path / "reports/grid"
+    cli_process("run", "grid.toml", "--scheduler", cluster.address, cwd=tmp_path, env=env)
+    assert summary_in(out)["status"].tolist() == ["error", "ok"]
+    assert "has version 0.0 of dial, which a plugin imports" in summary_in(out)["message"][0]
+    cli_process("run", "grid.toml", cwd=tmp_path, env=env)
+    assert summary_in(out)["weight_fraction"][0] > 0
+
+
+@pytest.mark.slow
+def test_idle_and_hanging_workers_end_with_a_killed_driver(cluster, tmp_path):
+    def started():
+        return [child for worker in workers for child in psutil.Process(worker.pid).children()]
+
+    workers = cluster.add_workers(2)
+    body = f"open({str(tmp_path / 'began')!r}, 'w').close()\ntime.sleep(999)"
+    with_plugin(tmp_path, "hangs", body, "trials = 1")
+    with start("run", "grid.toml", "--scheduler", cluster.address, cwd=tmp_path):
+        wait_until((tmp_path / "began").exists, "the trial has begun")
+        assert started()
+    wait_until(lambda: not started(), "they have ended")

@@ -158,3 +158,40 @@ def test_a_file_system_without_flock(code, tmp_path, monkeypatch, no_report):
 def test_a_missing_argument_is_named(tmp_path):
     done = cli("run", cwd=tmp_path)
     assert (done.returncode, "Missing argument" in done.stderr) == (2, True)
+
+
+NO_LOCKS = """
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <errno.h>
+
+int flock(int file, int how) { errno = CODE; return -1; }
+
+#define WITHOUT_LOCKS(name) int name(int file, int command, long argument) { \\
+    if (command >= 5 && command <= 7) { errno = CODE; return -1; } /* F_GETLK to F_SETLKW */ \\
+    return ((int (*)(int, int, ...)) dlsym(RTLD_NEXT, #name))(file, command, argument); }
+WITHOUT_LOCKS(fcntl)
+WITHOUT_LOCKS(fcntl64)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="needs Linux and cc")
+@pytest.mark.parametrize("code", ["ENOLCK", pytest.param("ENOSYS", marks=pytest.mark.slow)])
+def test_a_store_works_where_sqlite_has_no_locks_either(code, tmp_path):
+    source, library = write(tmp_path / "no_locks.c", NO_LOCKS), tmp_path / "no_locks.so"
+    subprocess.run(["cc", "-shared", "-fPIC", f"-DCODE={code}", source, "-o", library], check=True)
+    program = """if True:
+        from pathlib import Path
+        from secbench.execution.folder import claimed
+        from secbench.execution.store import Store
+        for _ in range(2):
+            with claimed(folder := Path("why? 100% é")):
+                store = Store(folder)
+                print(store.record("key"), (folder / ".secbench-running").exists())
+                store.put_records({"key": b"kept"})
+                store.commit()
+                store.close()
+    """
+    env = os.environ | {"LD_PRELOAD": str(library)}
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=env)
+    assert printed == b"None True\nb'kept' True\n"

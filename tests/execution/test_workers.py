@@ -30,11 +30,11 @@ def execute(supervisor, code):
 
 def test_workers_that_exited_while_idle_are_not_given_tasks(supervisor, tmp_path):
     meet_and_tire = f"""if True:
-        import os, time, secbench.execution.worker.process
+        import os, threading, time
         open({str(tmp_path)!r} + f"/{{os.getpid()}}", "w").close()
         while len(os.listdir({str(tmp_path)!r})) < 3:
             time.sleep(0.02)
-        secbench.execution.worker.process._IDLE_SECONDS = 0.1
+        threading.Timer(0.5, os._exit, [0]).start()
     """
     threads = [threading.Thread(target=execute, args=(supervisor, meet_and_tire)) for _ in range(3)]
     for thread in threads:

@@ -15,7 +15,7 @@ import threading
 from collections.abc import Callable, Iterator, MutableSequence
 from contextlib import suppress
 from inspect import isgenerator
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from typing import IO, Any, NamedTuple
 
 from secbench.errors import describe
@@ -25,7 +25,6 @@ from secbench.loading.spawning import share_with_spawned_processes
 from secbench.terminal_text import accept_any_text
 
 LOADING, WORKING = -1, -2
-_IDLE_SECONDS = 600  # on a cluster, nobody else ends a worker whose driver has vanished
 
 activity: MutableSequence[int] | memoryview = [LOADING]
 """Holds LOADING, WORKING or the number of the trial in play. The supervisor sees it change."""
@@ -86,7 +85,8 @@ def _unpacked(digests: tuple[str, ...], held: dict[str, Any]) -> list[Any]:
                 held[digest] = unpack(held[digest])
     except MissingCode as error:
         cause = f"the worker on {platform.node()} {error}"
-        raise Failed(Failure("error", cause, mend="Install the same plugins everywhere.")) from None
+        mend = "Install the same versions everywhere, and restart Python after an upgrade."
+        raise Failed(Failure("error", cause, mend=mend)) from None
     except (Exception, SystemExit) as error:
         cause = f"the worker could not load this cell: {describe(error)}"
         raise Failed(Failure("error", cause)) from None
@@ -143,8 +143,8 @@ def main(activity_file: str, stacks_file: str) -> None:
     inbox: SimpleQueue[bytes | None] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox, stacks), daemon=True).start()
     held: dict[str, Any] = {}
-    with suppress(Empty, BrokenPipeError):
-        while message := inbox.get(timeout=_IDLE_SECONDS):
+    with suppress(BrokenPipeError):
+        while message := inbox.get():
             task, payloads, forget = pickle.loads(message)
             held = payloads if forget else held | payloads
             for reply in _replies(task, held):

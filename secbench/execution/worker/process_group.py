@@ -4,7 +4,7 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -17,10 +17,10 @@ class ProcessGroup:
     On Linux and Windows, the system ends the group when the parent dies, even in a C call.
     """
 
-    def __init__(self, command: Sequence[str], env: Mapping[str, str], files: list[int]) -> None:
+    def __init__(self, command: Sequence[str], files: list[int], **options: Any) -> None:
         """The process inherits the open `files`, except on Windows."""
         self.process, end_group = _start(
-            command, files, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            command, files, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options
         )
         self._to_do_once = [end_group]  # later, the group's number may be another's
 

@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, suppress
 from queue import Empty, SimpleQueue
 from traceback import FrameSummary
-from typing import IO, Any, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
 
 from secbench.compiled import active_engine
 from secbench.errors import first_installed, place_in
@@ -42,10 +42,29 @@ _ESCAPE = re.compile(r"\\(x[89a-f][0-9a-f]|u(?!00)[0-9a-f]{4}|U00(?:0[1-9a-f]|10
 Item = TypeVar("Item")
 
 
+class Surroundings(NamedTuple):
+    """The folder and the environment variables with which a worker starts."""
+
+    folder: str | None
+    variables: dict[str, str]
+
+    @classmethod
+    def of_this_process(cls) -> "Surroundings":
+        as_here = {
+            "PYTHONPATH": os.pathsep.join(map(str, sys.path)),
+            "SECBENCH_ENGINE": active_engine(),
+        }
+        variables = _ONE_THREAD | os.environ | as_here
+        with suppress(OSError):  # the folder may have been removed
+            return cls(os.getcwd(), variables)  # noqa: PTH109
+        return cls(None, variables)
+
+
 class Supervisor:
     """The workers of one run in this process: one for each task that is under way."""
 
-    def __init__(self) -> None:
+    def __init__(self, surroundings: Surroundings | None = None) -> None:
+        self._surroundings = surroundings
         self._lock = threading.Lock()
         self._idle: list[WorkerHandle] = []
         self._busy: set[WorkerHandle] = set()
@@ -94,9 +113,10 @@ class Supervisor:
         with self._lock:
             if self._closed:
                 return None
-            while self._idle and not self._idle[-1].is_alive:  # one that waits for long exits
+            while self._idle and not self._idle[-1].is_alive:
                 self._idle.pop().close()
-            worker = self._idle.pop() if self._idle and not fresh else WorkerHandle()
+            reuses = self._idle and not fresh
+            worker = self._idle.pop() if reuses else WorkerHandle(self._surroundings)
             self._busy.add(worker)
             return worker
 
@@ -124,18 +144,16 @@ def in_fresh_worker(
 class WorkerHandle:
     """Starts a worker process, and gives it one task at a time."""
 
-    def __init__(self) -> None:
+    def __init__(self, surroundings: Surroundings | None = None) -> None:
+        folder, variables = surroundings or Surroundings.of_this_process()
         files = self._activity, self._stacks = _scratch_file(), _scratch_file()
         self._activity.write(LOADING.to_bytes(8, sys.byteorder, signed=True))
         program = ["-P", "-c", _START, *(str(file.name) for file in files)]
-        as_here = {
-            "PYTHONPATH": os.pathsep.join(map(str, sys.path)),
-            "SECBENCH_ENGINE": active_engine(),
-        }
         self._group = ProcessGroup(
             [sys.executable, "-W", "ignore:the compiled engine is stale", *program],
-            env=_ONE_THREAD | os.environ | as_here,
-            files=[file.fileno() for file in files],
+            [file.fileno() for file in files],
+            env=variables,
+            cwd=surroundings and folder,
         )
         self._process = self._group.process
         self._inbox: SimpleQueue[bytes | None] = SimpleQueue()
@@ -242,11 +260,3 @@ def place_in_dump(dump: str) -> str:
 
 def _unescaped(path: str) -> str:
     return _ESCAPE.sub(lambda escape: chr(int(escape[1][1:], 16)), path)
-
-
-_SUPERVISORS: dict[str, Supervisor] = {}
-
-
-def supervisor_of(run: str) -> Supervisor:
-    """Return a run's supervisor on this cluster worker, which outlives runs."""
-    return _SUPERVISORS.setdefault(run, Supervisor())
