@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,10 @@ from secbench import progress
 from secbench.analysis.frames import planned_summary, results_of
 from secbench.analysis.results import FAILED
 from secbench.errors import InputError, at, brief
-from secbench.execution.cluster import ClusterPool
+from secbench.execution.backends import asks_for_workers, check_backend, open_pool
 from secbench.execution.folder import check_folder, claimed, default_folder
 from secbench.execution.playing import play_plan, quoted, records_in
-from secbench.execution.pools import InProcess, LocalPool, Pool, checked_jobs
+from secbench.execution.pools import InProcess, checked_jobs
 from secbench.execution.store import STORE_FILE, Store
 from secbench.execution.worker_guard import WorkerGuard
 from secbench.loading.registry import Registry, load_registry
@@ -90,8 +91,8 @@ def evaluate(
     An algorithm, a setting or a metric is a function, a name, or a dict like its table in an
     experiment file. An instance is an Instance, a Matroid, or a dict like an [[instances]] table.
     Each may be a list. `parameters` are given to every algorithm. The trials run in this process
-    unless `jobs` asks for workers. `objective` is the measure that ranks the algorithms: a column,
-    such as "metric.place", or a metric.
+    unless `jobs` or `joblib.parallel_config` asks for workers. `objective` is the measure that
+    ranks the algorithms: a column, such as "metric.place", or a metric.
 
     >>> free = {"generator": "free", "n": 3}
     >>> results = evaluate("first-fit", free, trials=10, metrics="accepted")
@@ -116,10 +117,13 @@ def evaluate(
     experiment = experiment_from(document)
     workers = checked_jobs(jobs)
     registry = registry_for(experiment, plugins)
+    in_workers = bool(jobs) or asks_for_workers()
     with closing(WorkerGuard(experiment.timeout)) as guard:
-        plan = plan_experiment(experiment, registry, bool(jobs), guard=guard if jobs else None)
+        plan = plan_experiment(
+            experiment, registry, in_workers, guard=guard if in_workers else None
+        )
     played = play_plan(
-        plan, lambda: LocalPool(workers, experiment.timeout) if jobs else InProcess()
+        plan, lambda: open_pool(workers, experiment.timeout) if in_workers else InProcess()
     )
     return _with_warnings(public_results(results_of(played, manifest_of(plan, ""))))
 
@@ -157,11 +161,8 @@ def run_file(
     check_folder(folder)
     check_replaceable(folder)
     registry = registry_for(experiment, plugins)
-
-    def make_pool() -> Pool:
-        if scheduler:
-            return ClusterPool(scheduler, experiment.timeout)
-        return LocalPool(workers, experiment.timeout)
+    check_backend(scheduler)
+    make_pool = partial(open_pool, workers, experiment.timeout, scheduler)
 
     flags = "" if seed is None else f" --seed {experiment.seed}"
     command = f"secbench run {quoted(path)}{flags}"
