@@ -3,7 +3,7 @@
 from .engine.game import Game as Game
 from .engine.greedy_basis import GreedyBasis as GreedyBasis
 from .engine.labels import KnownMatroid as KnownMatroid
-from .engine.referee import Label as Label
+from .engine.numbering import Label as Label
 from .errors import InputError as InputError
 from .errors import RuleViolation as RuleViolation
 from .limits import MAX_ELEMENTS as MAX_ELEMENTS

@@ -159,6 +159,7 @@ def _measured(
     verdict, remarks = _verdict(cell, instance, tally, risk)
     if tally.weights_vary and not remarks and (why := varying.why_untestable(tally)):
         remarks.append(f"{why}, so weight_fraction may never settle")
+    remarks += tally.remarks
     if not tally.accepted.any():
         remarks.append("no trial accepted an element; only game.accept(e) accepts one")
     for column, metric in tally.metrics.items():

@@ -32,9 +32,9 @@ def totals(tally: Tally) -> tuple[Fraction, Fraction]:
 
 
 def ratio_sums(tally: Tally) -> RatioSums | None:
-    """Return the sums, or None if the weights are declared to have no variance."""
+    """Return the sums, or None if nothing bounds the weights that have not been seen."""
     optimum, played = tally.largest["optimum"][0], tally.largest["weight played"][0]
-    if optimum == inf:
+    if optimum == inf or _never_changed(tally):
         return None
     # Unplayed deals show how much further the weights can go than those of the trials went.
     dealt = Fraction(tally.largest.get("weight dealt", [played])[0])
@@ -47,11 +47,23 @@ def why_untestable(tally: Tally) -> str:
     """Return why no claim about the weight fraction can be tested, or ""."""
     if tally.largest["optimum"][0] == inf:
         return "the weights have no variance"
+    if _never_changed(tally):
+        return (
+            "the setting draws from rng but always dealt the same, which suggests weights too rare"
+            ' to have come up (if there are none, declare tail="light")'
+        )
     dealt = tally.largest.get("weight dealt")
     margin = 0 if is_short_of_deals(tally) else 3  # none is needed where nothing can be refuted
     if dealt and may_lack_variance(dealt, int(tally.sums["deals"][0]), margin):
         return "the largest weights dealt suggest a distribution without a variance"
     return ""
+
+
+def _never_changed(tally: Tally) -> bool:
+    """Say whether a setting that draws at random, and declares no tail, gave one deal only."""
+    if "unlike deals" not in tally.sums or tally.sums["unlike deals"][0]:
+        return False
+    return len(set(tally.largest["weight dealt"])) == len(set(tally.largest["optimum"])) == 1
 
 
 def is_short_of_deals(tally: Tally) -> bool:

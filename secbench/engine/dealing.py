@@ -57,6 +57,7 @@ class CheckedDeal(NamedTuple):
     """A checked deal. None stands for the instance's weights, or for a random order.
 
     `surveyed` has the greatest weight of each further deal that was drawn but is not played.
+    `is_unlike` says whether any of those differs from this one.
     """
 
     weights: NDArray[np.float64] | None
@@ -64,6 +65,7 @@ class CheckedDeal(NamedTuple):
     order: NDArray[np.intc] | None
     advice: dict[str, Sequence[Any]]
     surveyed: Sequence[float] = ()
+    is_unlike: bool = False
 
 
 class _Drawn(NamedTuple):
@@ -74,6 +76,7 @@ class _Drawn(NamedTuple):
     order: NDArray[np.intc] | None
     advice: dict[str, Sequence[Any]]
     surveyed: list[float]
+    is_unlike: bool = False
 
 
 class Dealer:
@@ -158,7 +161,16 @@ class Dealer:
             for doubtful in doubtful_rows(rows):
                 checked_weights(rows[doubtful], self._n)
             drawn.surveyed.extend(rows.max(axis=1, initial=0.0).tolist())
+            is_unlike = (rows != drawn.weights).any() or not _are_the_same(
+                self._whole(deal), self._whole(self._function(rng, self._instance))
+            )
+            return drawn._replace(is_unlike=bool(is_unlike))
         return drawn
+
+    def _whole(self, deal: Deal) -> _Drawn:
+        """Return a copy with all the advice, and not only that which the algorithm needs."""
+        offered = [name for name, values in deal.advice.items() if values is not None]
+        return self._copied(deal)._replace(advice=needed_advice(deal.advice, offered, self._n))
 
     def _copied(self, deal: Deal) -> _Drawn:
         if not isinstance(deal, Deal):
@@ -186,7 +198,8 @@ class Dealer:
             orders = orders[:, :: -1 if name in ("reversed", "lightest-first") else 1].copy()
         parts = zip(rows, by_weight, orders, drawn, strict=True)
         return [
-            CheckedDeal(row, heavy, order, d.advice, d.surveyed) for row, heavy, order, d in parts
+            CheckedDeal(row, heavy, order, d.advice, d.surveyed, d.is_unlike)
+            for row, heavy, order, d in parts
         ]
 
     def _failed(self, error: BaseException) -> Failed:

@@ -6,7 +6,8 @@ from typing import Any
 
 from secbench.engine.greedy_basis import GreedyBasis
 from secbench.engine.labels import Advice, KnownMatroid
-from secbench.engine.referee import Label, Referee
+from secbench.engine.numbering import Label
+from secbench.engine.referee import Referee
 
 
 class Game:
@@ -23,7 +24,8 @@ class Game:
         self._referee.check_turn(self._turn)
         if not self._referee.advance(1.0):
             raise StopIteration
-        return self._referee.current
+        arrival: int = self._referee.shown(self._referee.current)
+        return arrival
 
     def sample(self, p: float) -> list[int]:
         """Reject everything that arrives up to time p, and return it. Iteration goes on after."""
@@ -35,6 +37,8 @@ class Game:
         while referee.advance(p):
             pass
         referee.time = max(referee.time, float(p))
+        if referee.marked is not None:
+            return list(referee.marked[first : referee.arrived])
         return list(range(first, referee.arrived))
 
     @property
@@ -50,6 +54,8 @@ class Game:
     @property
     def accepted(self) -> tuple[int, ...]:
         """The arrivals accepted so far, in order."""
+        if self._referee.marked is not None:
+            return tuple([self._referee.marked[arrival] for arrival in self._referee.accepted])
         return tuple(self._referee.accepted)
 
     @property
@@ -58,7 +64,7 @@ class Game:
         referee = self._referee
         if not referee.rng_is_seeded:  # seeding costs more than a small trial, so wait until asked
             referee.rng.seed(referee.coins)
-            referee.rng_is_seeded = True
+            referee.rng_is_seeded = referee.has_tossed = True
         return referee.rng
 
     @property
@@ -87,7 +93,7 @@ class Game:
     @property
     def labels(self) -> tuple[Label, ...]:
         """All labels, in order. Needs "matroid" or some advice among the `needs`."""
-        labels: tuple[Label, ...] = self._labelling().labels
+        labels: tuple[Label, ...] = self._labelling().shown_labels
         return labels
 
     def label(self, e: int) -> Label:

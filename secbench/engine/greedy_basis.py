@@ -57,7 +57,7 @@ class GreedyBasis:
                 break
             element = referee.by_weight[place]
             if self._state[element] == _MEMBER:
-                members.append(referee.arrival_of[element])
+                members.append(referee.shown(referee.arrival_of[element]))
         if self._own_order:
             members.sort(key=self.key)
         return iter(members)
@@ -205,7 +205,7 @@ class GreedyBasis:
         return element
 
     def _arrival(self, element: int) -> int | None:
-        return None if element < 0 else self._referee.arrival_of[element]
+        return None if element < 0 else self._referee.shown(self._referee.arrival_of[element])
 
     def _displaced_by(self, element: int) -> int:
         if self._size == self._full_size and self._referee.place[element] > self._last_place:

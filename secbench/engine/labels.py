@@ -1,6 +1,7 @@
 """Labels, which name elements before they arrive, and what an algorithm can look up by them."""
 
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence, ValuesView
+from contextlib import contextmanager
 from copy import deepcopy
 from functools import cached_property, lru_cache
 from typing import Any, SupportsIndex
@@ -8,25 +9,45 @@ from typing import Any, SupportsIndex
 import numpy as np
 
 from secbench.engine.greedy_basis import GreedyBasis
-from secbench.engine.referee import Label, Referee
+from secbench.engine.numbering import Arrival, Label, LabelTuple
+from secbench.engine.referee import Referee
 from secbench.engine.streams import seeded_rng
 from secbench.errors import brief
+from secbench.model.claims import advice_needed
 from secbench.model.instance import Instance
+from secbench.model.plugins import Algorithm
 
 _CONTAINERS = {list, tuple, dict, set, bytearray, np.ndarray}
+
+
+def has_labels(rule: Algorithm) -> bool:
+    return "matroid" in rule.needs or bool(advice_needed(rule))
 
 
 class Labelling:
     """One cell's labels. `referee` is that of the trials in play, who hears of any misuse."""
 
     referee: Referee
+    is_in_play = False
 
     def __init__(self, instance: Instance, stream: int) -> None:
         self.instance = instance
         self.elements: list[int] = seeded_rng("labels", stream).permutation(instance.n).tolist()
         self.labels = tuple(map(Label, range(instance.n)))
+        self.shown_labels = LabelTuple(self.labels)
+        marked = type("Arrival", (Arrival,), {"labelling": self, "__slots__": ()})
+        self.arrivals = tuple(map(marked, range(instance.n)))
         self.of_element = [self.labels[i] for i in np.argsort(self.elements).tolist()]
         self.matroid = KnownMatroid(self)
+
+    @contextmanager
+    def in_play(self) -> Iterator[None]:
+        """Numbers that outlive the trials, as in a log, may be compared freely."""
+        self.is_in_play = True
+        try:
+            yield
+        finally:
+            self.is_in_play = False
 
     def number(self, label: object) -> int:
         """Return a label as a plain number."""

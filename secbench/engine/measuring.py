@@ -25,11 +25,13 @@ class WeightSums:
         self._surveyed: list[float] = []
         self._rows: list[NDArray[np.float64]] = []
         self._digits = Tally({})
+        self._unlike = 0
 
     def add(self, dealt: CheckedDeal, gained: float, best: float) -> None:
         weights = dealt.weights
         assert weights is not None
         self._surveyed += dealt.surveyed
+        self._unlike += dealt.is_unlike
         self._gained.append(gained)
         self._best.append(best)
         self._rows.append(weights)
@@ -39,7 +41,8 @@ class WeightSums:
     def total(self, start: int) -> Tally:
         self._add_rows()
         trials = np.array([self._gained, self._best, self._heaviest])
-        return weight_tally(trials, self._surveyed, self._tail, start) + self._digits
+        unlike = Tally({"unlike deals": np.array([self._unlike])} if self._surveyed else {})
+        return weight_tally(trials, self._surveyed, self._tail, start) + self._digits + unlike
 
     def _add_rows(self) -> None:
         if self._rows:

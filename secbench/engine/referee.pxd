@@ -7,7 +7,8 @@ from secbench.model.oracle cimport Oracle, OracleSet
 cdef class Referee:
     cdef object matroid, rng, coins, labelling
     cdef public dict advice
-    cdef tuple needs
+    cdef tuple needs, marked
+    cdef readonly bint has_tossed
     cdef int n, rank, current
     cdef bint count_queries, rng_is_seeded
     cdef Oracle oracle
@@ -29,6 +30,7 @@ cdef class Referee:
     @cython.locals(arrival=Py_ssize_t)
     cdef int element(self, e, long long turn) except -1
     cdef _converted(self, e)
+    cdef inline shown(self, int arrival)
     @cython.locals(arrival=int)
     cpdef list accepted_elements(self)
     cpdef void check_turn(self, long long turn) except *

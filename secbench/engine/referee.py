@@ -9,16 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from secbench.engine.numbering import Label
 from secbench.errors import RuleViolation, brief
 from secbench.model.independent_set import IndependentSet
 from secbench.model.instance import Instance, weights_of
 from secbench.model.oracle import Oracle, OracleSet
-
-
-class Label(int):
-    """An element's name in `game.matroid` and in advice. It is never an arrival number."""
-
-    __slots__ = ()
 
 
 class Referee:
@@ -45,6 +40,8 @@ class Referee:
         self.rng = Random(0)
         self.turn = self.arrived = 0
         self.labelling = labelling
+        self.marked: Any = None if labelling is None else labelling.arrivals
+        self.has_tossed = False  # whether any trial has asked for game.rng
         self.advice: dict[str, Sequence[Any]] = {}
         self.accepted: list[int] = []
         self.violation: RuleViolation | None = None
@@ -109,6 +106,10 @@ class Referee:
         if type(e) is Label:
             raise self.foul(f"{e} is a label, but an arrival number belongs here")
         return index(e)
+
+    def shown(self, arrival: int) -> Any:
+        """Return an arrival number as the algorithm gets it."""
+        return arrival if self.marked is None else self.marked[arrival]
 
     def accepted_elements(self) -> list[int]:
         elements = []

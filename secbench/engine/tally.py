@@ -72,7 +72,7 @@ class Tally:
 
     `sums` holds arrays of whole numbers or of Fractions, and `largest` the largest values of some
     quantities, in falling order. `inputs` has the state of whatever plugin code read by itself.
-    `metrics` has the sums of each metric, by its column.
+    `metrics` has the sums of each metric, by its column. `remarks` are warnings about the trials.
     """
 
     sums: dict[str, NDArray[Any]]
@@ -80,6 +80,7 @@ class Tally:
     seconds: float = 0.0
     inputs: dict[str, str] = field(default_factory=dict)
     metrics: dict[str, MetricTally] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()
 
     @classmethod
     def empty(cls, n: int) -> "Tally":
@@ -101,7 +102,8 @@ class Tally:
             column: self.metrics[column].plus(theirs) if column in self.metrics else theirs
             for column, theirs in other.metrics.items()
         }
-        return Tally(sums, largest, self.seconds + other.seconds, inputs, metrics)
+        remarks = tuple(dict.fromkeys(self.remarks + other.remarks))
+        return Tally(sums, largest, self.seconds + other.seconds, inputs, metrics, remarks)
 
     @property
     def trials(self) -> int:
@@ -163,6 +165,7 @@ class Tally:
             "largest": self.largest,
             "inputs": self.inputs,
             "metrics": self.metrics,
+            "remarks": self.remarks,
         }
         body = b"".join(sums.astype("<i8").tobytes() for sums in whole.values())
         return zlib.compress(json.dumps(head, default=str).encode() + b"\n" + body, 1)
@@ -176,7 +179,8 @@ class Tally:
         sums: dict[str, NDArray[Any]] = dict(zip(head["whole"], parts, strict=True))
         sums |= {k: np.array(list(map(Fraction, v)), object) for k, v in head["fractions"].items()}
         metrics = {column: _metric(*parts) for column, parts in head.get("metrics", {}).items()}
-        return cls(sums, head["largest"], seconds, head["inputs"], metrics)
+        remarks = tuple(head.get("remarks", ()))
+        return cls(sums, head["largest"], seconds, head["inputs"], metrics, remarks)
 
 
 def _metric(

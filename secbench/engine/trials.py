@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from secbench.engine.compiled_algorithms import fastest
 from secbench.engine.dealing import CheckedDeal, Dealer, PreparedSetting, Watched, protected
 from secbench.engine.game import Game
-from secbench.engine.labels import labelling_of
+from secbench.engine.labels import Labelling, has_labels, labelling_of
 from secbench.engine.measuring import WeightSums
 from secbench.engine.metric_sums import CellFailed, ChosenMetric, MetricSums
 from secbench.engine.own_arguments import bound
@@ -85,7 +86,7 @@ def play(
     The number of the trial in play is kept in `progress[0]`, for a watcher in another process.
     """
     function = fastest(match.algorithm.function)
-    trials = _Trials(match, function)
+    trials = Trials(match, function)
     failure = trials.play(start, stop, seconds, [0] if progress is None else progress)
     if failure and failure.trial is not None and function is not match.algorithm.function:
         return replay(match, failure.trial).failure or failure  # only the source knows the line
@@ -94,7 +95,7 @@ def play(
 
 def replay(match: Match, trial: int) -> Replay:
     """Play one trial exactly as `play` does, and return what happened."""
-    trials = _Trials(match, match.algorithm.function, checks_all=True)
+    trials = Trials(match, checks_all=True)
     failure = trials.play(trial, trial + 1, inf, [0])
     instance, dealt = match.instance, trials.dealt
     elements, times = arrivals_of(match.stream, instance.n, trial, trial + 1)
@@ -114,19 +115,24 @@ def replay(match: Match, trial: int) -> Replay:
     )
 
 
-class _Trials:
+class Trials:
     """Plays and sums up consecutive trials of one match."""
 
-    def __init__(self, match: Match, function: Callable[..., Any], checks_all: bool = False):
-        instance, needs, advice = (
-            match.instance,
-            match.algorithm.needs,
-            advice_needed(match.algorithm),
-        )
+    def __init__(
+        self,
+        match: Match,
+        function: Callable[..., Any] | None = None,
+        checks_all: bool = False,
+        labelling: Labelling | None = None,
+    ) -> None:
+        """`function` and `labelling` replace the match's own."""
+        instance, needs = match.instance, match.algorithm.needs
+        advice = advice_needed(match.algorithm)
         self._match, self._checks_all = match, checks_all
-        self._rule = bound(function, match.parameters)
-        has_labels = advice or "matroid" in needs
-        self.labelling = labelling_of(instance, match.stream) if has_labels else None
+        self._rule = bound(function or match.algorithm.function, match.parameters)
+        if labelling is None and has_labels(match.algorithm):
+            labelling = labelling_of(instance, match.stream)
+        self.labelling = labelling
         self.referee = Referee(instance, needs, match.count_queries, self.labelling)
         if self.labelling:
             self.labelling.referee = self.referee
@@ -147,6 +153,10 @@ class _Trials:
         self._began = perf_counter()
 
     def play(self, start: int, stop: int, seconds: float, progress: Watched) -> Failure | None:
+        with self.labelling.in_play() if self.labelling else nullcontext():
+            return self._play(start, stop, seconds, progress)
+
+    def _play(self, start: int, stop: int, seconds: float, progress: Watched) -> Failure | None:
         try:
             self.metrics = [MetricSums(c, protected(self._match.instance)) for c in self._chosen]
         except Failed as failed:
@@ -273,7 +283,8 @@ def _refuse_unplayed(returned: object, referee: Referee, n: int) -> None:
     if isinstance(returned, list | tuple | set | frozenset):
         is_choice = bool(returned) and all(isinstance(item, int) for item in returned)
     else:
-        is_choice = type(returned) is int and returned > 0  # 0 may be a count, or an exit code
+        # 0 may be a count, or an exit code.
+        is_choice = isinstance(returned, int) and not isinstance(returned, bool) and returned > 0
     if is_choice:
         raise ValueError(
             f"the algorithm returned {brief(returned)} but accepted nothing. What it returns does"

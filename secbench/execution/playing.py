@@ -50,12 +50,18 @@ def play_plan(
             RuntimeWarning,
             stacklevel=2,
         )
-    played = []
+    played: list[Played] = []
     for cell in plan.cells:
         outcome = cell.unplayable or quotas[cell.key, cell.trials].outcome
         if isinstance(outcome, Failure):
             outcome = _with_directions(outcome, cell, plan.experiment.path, flags)
         played.append(Played(cell.facts, outcome, len(stages(cell.trials, precision))))
+    if doubted := [p for p in played if isinstance(p.outcome, Tally) and p.outcome.remarks]:
+        facts, tally = doubted[0].facts, doubted[0].outcome
+        assert isinstance(tally, Tally)
+        more = f" (and {len(doubted) - 1:,} more)" if len(doubted) > 1 else ""
+        message = f"{facts.algorithm} on {facts.instance}{more}: {tally.remarks[0]}."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return played
 
 
