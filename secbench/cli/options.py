@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeAlias
 
 import typer
 
-from secbench.errors import InputError
+from secbench.errors import InputError, at
 
 
 def _use_backend(context: typer.Context, name: str | None) -> None:
@@ -60,6 +60,8 @@ def split_off_settings(
 
 def parameters_from(assignments: list[str] | None) -> dict[str, Any]:
     """Read each KEY=VALUE as TOML. A value that is no TOML is text, so it needs no quotes."""
+    from secbench.planning.experiment import refuse_long_keys
+
     parameters: dict[str, Any] = {}
     for assignment in assignments or ():
         key, equals, text = (part.strip() for part in assignment.partition("="))
@@ -67,6 +69,8 @@ def parameters_from(assignments: list[str] | None) -> dict[str, Any]:
             raise InputError(f"--set {assignment}: write KEY=VALUE, as in --set p=0.5")
         if key in parameters:
             raise InputError(f"--set gives {key} twice. Keep one.")
+        with at(f"--set {key}"):
+            refuse_long_keys(text)
         try:
             parameters[key] = tomllib.loads(f"value = {text}")["value"]
         except (ValueError, RecursionError) as error:

@@ -9,6 +9,7 @@ import typer
 from secbench.cli import options
 from secbench.cli.console import print_table, printable
 from secbench.errors import InputError, at
+from secbench.failure import Failed
 
 if TYPE_CHECKING:
     from secbench.loading.registry import Registry
@@ -87,8 +88,10 @@ def _instances(
     table: dict[str, Any], experiment: "Experiment", registry: "Registry"
 ) -> Iterator[tuple[str, "Instance", str]]:
     """Yield a table's instances, each with its title and the origin of its weights."""
+    from secbench.planning.axiom_screen import screened
     from secbench.planning.calls import Call, shown_arguments
     from secbench.planning.choices import instance_choices
+    from secbench.planning.guard import Guard
     from secbench.planning.instances import build_instance
 
     choices = instance_choices(table, registry, "")
@@ -100,7 +103,12 @@ def _instances(
     varying = {name for own in keys for name in own if own[name] != keys[0].get(name, own[name])}
     for choice, own in zip(choices, keys, strict=True):
         variant = ", ".join(f"{name}={own[name]}" for name in own if name in varying)
-        instance, origin = build_instance(choice, experiment.seed, experiment.folder, registry)
+        try:
+            place = (experiment.seed, experiment.folder, registry)
+            instance, origin = Guard().call(build_instance, choice, *place)
+            Guard().call(screened, instance)
+        except Failed as failed:
+            raise InputError(failed.failure.message) from None
         yield f"{choice.label} ({variant})" if variant else choice.label, instance, origin
 
 

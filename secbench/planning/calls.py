@@ -3,8 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from secbench.errors import InputError, at, brief
-from secbench.limits import MAX_CELLS, MAX_NESTING
+from secbench.limits import MAX_NESTING
 from secbench.loading.content import Content
 from secbench.loading.kinds import Kind, Plugin, as_plugin, kind_of
 from secbench.loading.registry import Registry
@@ -22,18 +21,28 @@ from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
 from secbench.model.plugins import WeightLaw
 from secbench.planning.experiment import Table, refuse_unknown_keys
+from secbench.planning.ranges import (
+    Formula,
+    is_formula,
+    range_values,
+    refuse_many_cells,
+    with_formulas_solved,
+)
 
 _NAME = Parameter("name", str)
-_NUMBER = Parameter("number", int | float)
 _LONGEST_VALUE = 200  # characters of a list-valued parameter that the summary shows
 
 
 @dataclass(frozen=True, eq=False)
 class Call:
-    """A plugin with a value for each of its parameters. A matroid's value is a Call again."""
+    """A plugin with a value for each of its parameters. A matroid's value is a Call again.
+
+    `formulas` has the text of those values that were computed from the others.
+    """
 
     plugin: Plugin
     arguments: dict[str, Any] = field(default_factory=dict)
+    formulas: dict[str, str] = field(default_factory=dict)
 
     def identity(self, paths: bool = True) -> Any:
         """Return the call as JSON values. Spelling out a default changes nothing.
@@ -47,6 +56,8 @@ class Call:
                 key for key, value in self.arguments.items() if plain(value) != defaults[key]
             )
             self._identities[paths] = [name, {k: plain(self.arguments[k], paths) for k in changed}]
+            if paths and self.formulas:  # two that meet in one point each keep their row
+                self._identities[paths].append(self.formulas)
         return self._identities[paths]
 
     @cached_property
@@ -94,8 +105,11 @@ def plain(value: Any, paths: bool = True) -> Any:
 
 def shown_arguments(call: Call | None) -> dict[str, Any]:
     """Return a call's arguments as the summary shows them."""
-    shown = {}
+    shown: dict[str, Any] = {}
+    formulas = call.formulas if call else {}
     for name, value in (call.arguments if call else {}).items():
+        if name in formulas:  # first, so that a figure makes one curve of each formula
+            shown.setdefault(f"{name}_formula", formulas[name])
         shown[name] = value = _spelled(value)
         if isinstance(value, list | dict):
             text = json.dumps(value, ensure_ascii=False)
@@ -110,14 +124,6 @@ def _spelled(value: Any) -> Any:
     if isinstance(value, list) and value and isinstance(value[0], Call | Path):
         return ", ".join(map(_spelled, value))
     return plain(value)
-
-
-def refuse_many_cells(count: int) -> None:
-    if count > MAX_CELLS:
-        raise InputError(
-            f"the grid has {count:,} cells or more, and the limit is {MAX_CELLS:,}."
-            " Split it into several experiments."
-        )
 
 
 def named(table: Table, key: str, kind: Kind, registry: Registry) -> list[Plugin]:
@@ -171,21 +177,30 @@ def calls_of(
     for name, parameter in plugin.parameters.items():
         with at(name):
             if name in table:
-                axes[name] = _axis(parameter, table[name], registry)
+                axes[name] = _axis(parameter, table[name], plugin, registry)
             elif parameter.mentions(WeightLaw) and isinstance(parameter.default, str):
-                axes[name] = _axis(parameter, parameter.default, registry)
+                axes[name] = _axis(parameter, parameter.default, plugin, registry)
             else:
                 axes[name] = [parameter.default]
         if axes[name][0] is REQUIRED:
             raise InputError(f'"{plugin.name}" needs the key "{name}": {parameter.expected()}.')
     refuse_many_cells(prod(map(len, axes.values())))
-    return [Call(plugin, dict(zip(axes, point, strict=True))) for point in product(*axes.values())]
+    calls = []
+    for point in product(*axes.values()):
+        arguments = dict(zip(axes, point, strict=True))
+        formulas = {k: v.text for k, v in arguments.items() if isinstance(v, Formula)}
+        calls.append(Call(plugin, with_formulas_solved(arguments, plugin.parameters), formulas))
+    return calls
 
 
-def _axis(parameter: Parameter, value: Any, registry: Registry) -> list[Any]:
+def _axis(parameter: Parameter, value: Any, plugin: Plugin, registry: Registry) -> list[Any]:
     if isinstance(value, dict) and "from" in value and not parameter.mentions(dict):
-        return [parameter.validated(number) for number in _range(value)]
+        return range_values(value, parameter)
     items = value if isinstance(value, list) else [value]
+    follows = partial(is_formula, parameter=parameter, names=plugin.parameters)
+    is_one_list = isinstance(value, list) and parameter.takes_lists()
+    if not is_one_list and any(map(follows, items)):
+        return [Formula(item) if follows(item) else parameter.validated(item) for item in items]
     if parameter.mentions(WeightLaw) and any(isinstance(item, str) for item in items):
         laws = (registry.get("weight law", i).target if isinstance(i, str) else i for i in items)
         return [parameter.validated(law) for law in laws]
@@ -199,17 +214,3 @@ def _axis(parameter: Parameter, value: Any, registry: Registry) -> list[Any]:
         return [call for calls in nested for call in calls]
     refuse_many_cells(prod(map(len, nested)))
     return [list(point) for point in product(*nested)]
-
-
-def _range(table: Table) -> list[int | float]:
-    """Expand {from = 0.1, to = 0.9, step = 0.1}, in decimals so that 0.3 is 0.3."""
-    refuse_unknown_keys(table, ("from", "to", "step"))
-    if "to" not in table:
-        raise InputError("a range needs both ends, as in {from = 1, to = 10}.")
-    given = [_NUMBER.validated(table.get(key, 1)) for key in ("from", "to", "step")]
-    first, last, step = (Fraction(str(number)) for number in given)
-    if step <= 0 or last < first:
-        raise InputError("this range is empty. Make step positive, and to at least from.")
-    refuse_many_cells(count := (last - first) // step + 1)
-    kind = int if first.denominator == step.denominator == 1 else float
-    return [kind(first + i * step) for i in range(count)]

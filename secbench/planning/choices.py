@@ -19,9 +19,9 @@ from secbench.planning.calls import (
     instance_calls,
     named,
     refuse_deep_nesting,
-    refuse_many_cells,
 )
 from secbench.planning.experiment import TRIALS, Table, refuse_unknown_keys
+from secbench.planning.ranges import refuse_many_cells
 
 SUITE_SEED = 0
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from annotated_types import Ge, Gt, Interval, MinLen
 
 from secbench.errors import InputError, at, suggest
-from secbench.limits import MAX_EXPERIMENT_BYTES, MAX_TRIALS
+from secbench.limits import MAX_EXPERIMENT_BYTES, MAX_NESTING, MAX_TRIALS
 from secbench.model.parameters import Parameter
 
 FORMAT = 1
@@ -35,6 +35,9 @@ _OPTIONS = {
 }
 _TABLES = ("algorithms", "instances", "figures")
 _NAMES_OR_TABLES = ("settings", "metrics")
+_DEEPEST_TABLE = 4 * MAX_NESTING
+_KEY_PART = r"""[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+(?:{_KEY_PART})[ \t]*+){{{_DEEPEST_TABLE}}}")
 _ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -87,10 +90,12 @@ def read_experiment(path: Path) -> Experiment:
     """Read a TOML file, however an editor saved it."""
     with at(path):
         text = _decoded(_bytes_of(path))
+        refuse_long_keys(text)
         try:
             document = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, ValueError, RecursionError) as error:
             raise InputError(_syntax_complaint(str(error), text)) from None
+        _refuse_deep_tables(document)
         return experiment_from({"name": path.stem} | document, path=path, text=text)
 
 
@@ -125,7 +130,7 @@ def experiment_from(
 
 
 def refuse_unknown_keys(table: Iterable[str], known: Iterable[str]) -> None:
-    allowed = list(known)
+    allowed = list(dict.fromkeys(known))
     for key in table:
         if key in allowed:
             continue
@@ -133,6 +138,28 @@ def refuse_unknown_keys(table: Iterable[str], known: Iterable[str]) -> None:
         if key in (*_OPTIONS, "metrics", "objective") and key != "name":
             advice = "Move it to the top of the file, above the first table."
         raise InputError(f'unknown key "{key}". {advice}')
+
+
+def refuse_long_keys(text: str) -> None:
+    """The time that tomllib takes grows with the square of a dotted key's length."""
+    if found := _LONG_KEY.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(
+            f"line {line} has a key of more than {_DEEPEST_TABLE} dotted parts, which is the limit."
+            " Shorten it."
+        )
+
+
+def _refuse_deep_tables(document: Table) -> None:
+    level: list[Any] = [document]
+    for _ in range(_DEEPEST_TABLE):
+        values = (v for item in level for v in (item.values() if isinstance(item, dict) else item))
+        level = [value for value in values if isinstance(value, dict | list)]
+    if level:
+        raise InputError(
+            f"tables and lists are nested more than {_DEEPEST_TABLE} deep, which is the limit."
+            " Describe the same with fewer steps."
+        )
 
 
 def _bytes_of(path: Path) -> bytes:

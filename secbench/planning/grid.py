@@ -3,7 +3,9 @@
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import groupby
+from random import Random
 from typing import Any
 
 from secbench import progress
@@ -14,7 +16,6 @@ from secbench.loading.kinds import Kind, Plugin
 from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.claims import advice_needed
 from secbench.model.plugins import NEEDS
-from secbench.planning.calls import refuse_many_cells
 from secbench.planning.cells import Cell
 from secbench.planning.choices import Choice, InstanceChoice, choices_of, instance_choices
 from secbench.planning.experiment import Experiment, Table, refuse_unknown_keys
@@ -22,10 +23,17 @@ from secbench.planning.guard import Guard
 from secbench.planning.metrics import with_objective
 from secbench.planning.parts import Parts
 from secbench.planning.planner import Planner
+from secbench.planning.ranges import refuse_many_cells
 from secbench.planning.records import Records
 
 DEFAULT_SETTING = "secretary"
 _MOST_NOTES_SHOWN = 20
+_FEW_INSTANCES = 50
+_FALSE_REFUSAL = 1e-9
+_TOO_MANY_ELEMENTS = (
+    f"the cells have more than {MAX_ELEMENT_ROWS:,} elements between them, which is the limit."
+    " Split the grid into several experiments, or give a range a larger step or a factor."
+)
 
 
 @dataclass(frozen=True)
@@ -100,21 +108,25 @@ def plan_experiment(
 
 def _rows(planner: Planner, instances: list[InstanceChoice]) -> Iterator[list[Cell]]:
     """Yield each instance's cells, but only the first of draws that are all one instance."""
+
+    @cache
+    def cells_of(choice: InstanceChoice) -> tuple[list[Cell], str]:
+        with at(choice.place):
+            return planner.cells_of(choice)
+
+    if len(instances) > _FEW_INSTANCES:
+        _refuse_by_sample(instances, lambda choice: _elements_in(cells_of(choice)[0]))
     elements = 0
     for _, group in groupby(instances, lambda choice: (id(choice.source), id(choice.weights))):
         draws, rows, contents = list(group), [], set()
         for choice in draws:
-            with at(choice.place):
-                row, content = planner.cells_of(choice)
+            row, content = cells_of(choice)
             rows.append(row)
             contents.add(content)
-            elements += (size := sum(cell.facts.built.n for cell in row if cell.facts.built))
+            elements += (size := _elements_in(row))
             # Further draws count already, to refuse without delay.
             if elements + size * (len(draws) - len(rows)) > MAX_ELEMENT_ROWS:
-                raise InputError(
-                    f"the cells have more than {MAX_ELEMENT_ROWS:,} elements between them, which"
-                    " is the limit. Split the grid into several experiments."
-                )
+                raise InputError(_TOO_MANY_ELEMENTS)
         if draws[-1].draw and len(contents) == 1 and all(contents):
             warnings.warn(
                 f'{draws[0].place}: all {len(draws)} draws of "{draws[0].label}" are the same'
@@ -126,6 +138,28 @@ def _rows(planner: Planner, instances: list[InstanceChoice]) -> Iterator[list[Ce
             )
             del rows[1:]
         yield from rows
+
+
+def _refuse_by_sample(
+    instances: list[InstanceChoice], elements_of: Callable[[InstanceChoice], int]
+) -> None:
+    """Refuse a grid that is past the limit from a few of its instances, taken at random.
+
+    Within the limit each factor has a mean of at most 1, so by Ville's inequality their product
+    reaches 1 / _FALSE_REFUSAL with at most that chance.
+    """
+    rng, evidence = Random(0), 1.0
+    for _ in instances:
+        total = elements_of(rng.choice(instances)) * len(instances)
+        evidence *= 0.1 + 0.9 * total / MAX_ELEMENT_ROWS
+        if evidence > 1 / _FALSE_REFUSAL:
+            raise InputError(_TOO_MANY_ELEMENTS)
+        if evidence < 1e-3:
+            return
+
+
+def _elements_in(cells: list[Cell]) -> int:
+    return sum(cell.facts.built.n for cell in cells if cell.facts.built)
 
 
 def _note_on(cell: Cell) -> str:

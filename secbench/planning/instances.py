@@ -14,6 +14,7 @@ import numpy as np
 
 from secbench.engine.streams import seeded_rng
 from secbench.errors import InputError, at, brief, describe
+from secbench.limits import MAX_ELEMENTS
 from secbench.loading.content import Content
 from secbench.loading.kinds import Plugin
 from secbench.loading.registry import SHIPPED, Registry
@@ -22,6 +23,7 @@ from secbench.planning.calls import Call, is_calls
 from secbench.planning.choices import InstanceChoice
 
 DEFAULT_LAW = "uniform"
+_MOST_IN_PARTS = 2 * MAX_ELEMENTS  # the parts of a union have the same elements
 
 
 class Recipe(NamedTuple):
@@ -91,12 +93,18 @@ def resolved(
 
     The instances behind the nested matroids are appended to `parts`.
     """
-    built = [] if parts is None else parts
+    built, elements = [] if parts is None else parts, 0
 
     def resolve(value: Any, where: tuple[Any, ...]) -> Any:
+        nonlocal elements
         if isinstance(value, Call):
             with at(where[0]):
                 built.append(_called(value, (salt, where), folder))
+                if (elements := elements + built[-1].n) > _MOST_IN_PARTS:
+                    raise InputError(
+                        f"these matroids have more than {_MOST_IN_PARTS:,} elements between them,"
+                        " which is the limit. Use fewer or smaller ones."
+                    )
             return built[-1].matroid
         if is_calls(value):
             return [resolve(item, (*where, i)) for i, item in enumerate(value)]
