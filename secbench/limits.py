@@ -8,3 +8,4 @@ MAX_EXPERIMENT_BYTES = 50_000_000
 MAX_NESTING = 50  # matroids made of matroids
 MAX_JOBS = 1024
 MAX_KEYS = 10_000  # of one metric in one cell
+MAX_RECORDED = 10_000_000  # elements in all the records of one trial

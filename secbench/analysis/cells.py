@@ -3,13 +3,22 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from secbench.analysis.measure import Measure
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
 
 _LONGEST_SHOWN = 40
+
+
+class Curve(NamedTuple):
+    """The guarantee of some cells that differ in one column, also between their values of it."""
+
+    column: str
+    cells: list[str]
+    x: list[float]
+    y: list[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +43,13 @@ class CellFacts:
     algorithm_name: str = ""
     weights_vary: bool = False
     metrics: dict[str, Measure] = field(default_factory=dict)  # by column; a tally has their bounds
+    further_claims: tuple[Guarantee, ...] = ()
+    curves: tuple[Curve, ...] = ()  # each stands with the first of its cells only
+
+    @property
+    def claims(self) -> tuple[Guarantee, ...]:
+        """All claims, of which `guarantee` is the first and the headline."""
+        return (self.guarantee, *self.further_claims) if self.guarantee else ()
 
 
 def variants_of(cells: Sequence[CellFacts]) -> dict[str, list[str]]:

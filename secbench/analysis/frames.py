@@ -14,11 +14,18 @@ from secbench.analysis.evidence import evidence_of
 from secbench.analysis.measure import SIDES, Measure
 from secbench.analysis.measures import BUILT_IN
 from secbench.analysis.metrics import key_means, worst_key
-from secbench.analysis.results import Measurements, batch_table, measures_of, metrics_table
-from secbench.analysis.verdicts import FALSE_ALARM, refutation, suspicion, why_untestable
+from secbench.analysis.results import (
+    Measurements,
+    batch_table,
+    claims_table,
+    measures_of,
+    metrics_table,
+)
+from secbench.analysis.verdicts import FALSE_ALARM, Verdict, verdict_on
 from secbench.engine.exact_sums import column_means
 from secbench.engine.tally import TIME_BINS, Tally
 from secbench.failure import Failure
+from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance, optimum_weight, weights_of
 
 _ELEMENT_COLUMNS = {
@@ -38,11 +45,15 @@ _ELEMENT_COLUMNS = {
 
 
 class Played(NamedTuple):
-    """A cell after the run. `stages` counts the points at which it could have stopped."""
+    """A cell after the run. `stages` counts the points at which it could have stopped.
+
+    `replay` is the command that shows one of its trials, but for the trial's number.
+    """
 
     facts: CellFacts
     outcome: Tally | Failure
     stages: int = 1
+    replay: str = ""
 
 
 def planned_summary(cells: Sequence[CellFacts]) -> pd.DataFrame:
@@ -56,26 +67,31 @@ def results_of(cells: Sequence[Played], manifest: dict[str, Any]) -> Measurement
     times = np.array([tally.arrival_times for tally in ran.values()], dtype=np.int64)
     measured = [
         (facts, tally, stages)
-        for facts, tally, stages in cells
+        for facts, tally, stages, _ in cells
         if isinstance(tally, Tally) and facts.built and measures.optimum_size(facts.built, tally)
     ]
-    summary = summary_of(cells)
+    verdicts = _verdicts_on(cells)
+    summary = summary_of(cells, verdicts)
     metrics = _metric_facts(ran.values())
     known = measures_of(summary, metrics).values()
     return Measurements(
         summary,
         _elements_of(cells),
-        pd.DataFrame(times.reshape(-1, TIME_BINS), index=index),
+        pd.DataFrame(times.reshape(-1, 2 * TIME_BINS), index=index),
         _batches_of(measured, known),
         manifest | {"metrics": metrics},
         _evidence=evidence_of(measured, known, summary["instance_variant"].nunique()),
         metrics=metrics_table(_metric_rows(cells)),
+        claims=claims_table(_claim_rows(cells, verdicts)),
+        _curves=tuple(curve for cell in cells for curve in cell.facts.curves),
     )
 
 
-def summary_of(cells: Sequence[Played]) -> pd.DataFrame:
+def summary_of(
+    cells: Sequence[Played], verdicts: list[list[Verdict]] | None = None
+) -> pd.DataFrame:
     facts = [cell.facts for cell in cells]
-    risk = FALSE_ALARM / max(1, sum(cell.guarantee is not None for cell in facts))
+    judged = zip(cells, verdicts or _verdicts_on(cells), strict=True)
     metrics = _metric_columns(cells)
     names = {
         "cell": [cell.id for cell in facts],
@@ -88,7 +104,7 @@ def summary_of(cells: Sequence[Played]) -> pd.DataFrame:
         _parameter_columns("algorithm", [cell.algorithm_parameters for cell in facts]),
         _parameter_columns("instance", [cell.instance_parameters for cell in facts]),
         _parameter_columns("setting", [cell.setting_parameters for cell in facts]),
-        pd.DataFrame([_row(cell, risk, metrics) for cell in cells]),
+        pd.DataFrame([_row(cell, own, metrics) for cell, own in judged]),
     ]
     return pd.concat(parts, axis=1).assign(
         **variants_of(facts),
@@ -107,8 +123,8 @@ def _parameter_columns(side: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(columns, index=range(len(rows)))
 
 
-def _row(cell: Played, risk: float, metrics: dict[str, Any]) -> dict[str, Any]:
-    facts, outcome, _ = cell
+def _row(cell: Played, verdicts: list[Verdict], metrics: dict[str, Any]) -> dict[str, Any]:
+    facts, outcome = cell.facts, cell.outcome
     instance, claim = facts.built, facts.guarantee
     fixed = None if facts.weights_vary else instance
     row = {
@@ -121,13 +137,16 @@ def _row(cell: Played, risk: float, metrics: dict[str, Any]) -> dict[str, Any]:
         **metrics,
         "guarantee": claim.value if claim else nan,
         "verdict": "none",
+        "resolution": verdicts[0].resolution if verdicts else nan,
         "queries_mean": nan,
         "queries_max": nan,
         "seconds": nan,
+        "compiled": isinstance(outcome, Tally) and outcome.is_compiled,
         "status": "ok",
         "message": "",
         "guarantee_kind": claim.kind if claim else "",
-        "guarantee_exact": bool(claim and claim.exact),
+        "guarantee_exact": bool(claim and claim.relation == "="),
+        "guarantee_at_most": bool(claim and claim.relation == "≤"),
         "information": facts.information,
         "optimum_size": fixed.optimum.size if fixed else nan,
         "note": instance.note if instance else "",
@@ -135,11 +154,11 @@ def _row(cell: Played, risk: float, metrics: dict[str, Any]) -> dict[str, Any]:
     if isinstance(outcome, Failure):
         return row | {"status": outcome.status, "message": outcome.message}
     assert instance is not None
-    return row | _measured(cell, instance, outcome, risk, metrics)
+    return row | _measured(cell, instance, outcome, verdicts, metrics)
 
 
 def _measured(
-    cell: Played, instance: Instance, tally: Tally, risk: float, columns: dict[str, Any]
+    cell: Played, instance: Instance, tally: Tally, verdicts: list[Verdict], columns: dict[str, Any]
 ) -> dict[str, Any]:
     estimates = {name: m.estimate(instance, tally, cell.stages) for name, m in BUILT_IN.items()}
     size = measures.optimum_size(instance, tally)
@@ -154,9 +173,9 @@ def _measured(
         row |= {"queries_mean": tally.queries / tally.trials, "queries_max": tally.queries_max}
     if tally.weights_vary:
         row["optimum_weight"] = float(varying.totals(tally)[1] / tally.trials)
-    if not size:
+    verdict, remarks = _overall(cell.facts, verdicts)
+    if not size and verdict != "refuted":
         return row | {"message": "the optimum is empty, so there is nothing to measure"}
-    verdict, remarks = _verdict(cell, instance, tally, risk)
     if tally.weights_vary and not remarks and (why := varying.why_untestable(tally)):
         remarks.append(f"{why}, so weight_fraction may never settle")
     remarks += tally.remarks
@@ -172,21 +191,48 @@ def _measured(
     return row | {"verdict": verdict, "message": "; ".join(remarks)}
 
 
-def _verdict(cell: Played, instance: Instance, tally: Tally, risk: float) -> tuple[str, list[str]]:
-    claim = cell.facts.guarantee
-    if claim is None:
-        return "none", []
-    if why := why_untestable(tally, claim):
-        return "none", [f"no test of the guarantee is valid, since {why}"]
-    if doubt := suspicion(instance, tally, claim, risk / cell.stages):
-        return "none", [doubt]
-    evidence = refutation(instance, tally, claim, risk / cell.stages)
-    return ("refuted", [evidence]) if evidence else ("consistent", [])
+def _verdicts_on(cells: Sequence[Played]) -> list[list[Verdict]]:
+    """Return a verdict on each claim of each cell. A claim about every trial takes no risk."""
+    risky = sum(not claim.is_sure for cell in cells for claim in cell.facts.claims)
+    risk = FALSE_ALARM / max(risky, 1)
+
+    def judged(cell: Played, claim: Guarantee) -> Verdict:
+        if isinstance(cell.outcome, Failure):
+            return Verdict(message=cell.outcome.message)
+        assert cell.facts.built is not None
+        verdict = verdict_on(cell.facts.built, cell.outcome, claim, risk / cell.stages)
+        if verdict.trial is None or not cell.replay:
+            return verdict
+        directions = f"Replay it with: {cell.replay} {verdict.trial}"
+        return verdict._replace(message=f"{verdict.message}. {directions}")
+
+    return [[judged(cell, claim) for claim in cell.facts.claims] for cell in cells]
+
+
+def _overall(facts: CellFacts, verdicts: list[Verdict]) -> tuple[str, list[str]]:
+    """Return the headline's verdict unless any claim is refuted, and what there is to say."""
+    remarks = []
+    for claim, verdict in zip(facts.claims, verdicts, strict=True):
+        name = claim.name or ("" if claim is facts.guarantee else str(claim))
+        if verdict.word != "consistent":
+            remarks.append(f"{name}: {verdict.message}" if name else verdict.message)
+    words = [verdict.word for verdict in verdicts] or ["none"]
+    return "refuted" if "refuted" in words else words[0], remarks
+
+
+def _claim_rows(
+    cells: Sequence[Played], verdicts: list[list[Verdict]]
+) -> Iterator[tuple[Any, ...]]:
+    for (facts, outcome, *_), own in zip(cells, verdicts, strict=True):
+        names = (facts.id, facts.algorithm, facts.instance, facts.setting)
+        trials = outcome.trials if isinstance(outcome, Tally) else 0
+        for claim, (word, message, resolution, _) in zip(facts.claims, own, strict=True):
+            yield *names, claim.name or str(claim), str(claim), word, resolution, trials, message
 
 
 def _elements_of(cells: Sequence[Played]) -> pd.DataFrame:
     columns: dict[str, list[Any]] = {name: [] for name in _ELEMENT_COLUMNS}
-    for facts, tally, stages in cells:
+    for facts, tally, stages, _ in cells:
         if isinstance(tally, Failure) or not (instance := facts.built):
             continue
         n = instance.n
@@ -249,7 +295,7 @@ def _metric_facts(tallies: Iterable[Tally]) -> dict[str, dict[str, Any]]:
 
 
 def _metric_rows(cells: Sequence[Played]) -> Iterator[tuple[Any, ...]]:
-    for facts, tally, stages in cells:
+    for facts, tally, stages, _ in cells:
         names = (facts.id, facts.algorithm, facts.instance, facts.setting)
         for column in facts.metrics:
             if isinstance(tally, Tally) and (metric := tally.metrics.get(column)):

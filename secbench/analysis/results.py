@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from secbench.analysis.cells import Curve
 from secbench.analysis.intervals import Floats
 from secbench.analysis.measure import Batches, Measure
 from secbench.analysis.measures import BUILT_IN, COSTS, WEIGHT_FRACTION
@@ -22,6 +23,18 @@ METRIC_COLUMNS = {
     "trials": "int64",
     **dict.fromkeys(("mean", "low", "high"), "float64"),
 }
+_CLAIM_COLUMNS = {
+    **dict.fromkeys(("cell", "algorithm", "instance", "setting", "claim", "statement"), "str"),
+    "verdict": "str",
+    "resolution": "float64",
+    "trials": "int64",
+    "message": "str",
+}
+
+
+def claims_table(rows: Iterable[Iterable[Any]] = ()) -> pd.DataFrame:
+    """Return `results.claims`, from rows with these columns. A cell's headline claim is first."""
+    return pd.DataFrame(list(rows), columns=list(_CLAIM_COLUMNS)).astype(_CLAIM_COLUMNS)
 
 
 def metrics_table(rows: Iterable[Iterable[Any]] = ()) -> pd.DataFrame:
@@ -35,7 +48,8 @@ class Measurements:
 
     summary: pd.DataFrame
     elements: pd.DataFrame
-    # Indexed by cell: acceptances of the optimum in equal bins of arrival time.
+    # Indexed by cell: the optimum's acceptances in equal bins of time, and then its arrivals, which
+    # reports before format 3 lack.
     _arrival_times: pd.DataFrame
     # For each measure that is a mean over trials, a `batch_table`. Trial k is in batch k mod 64.
     _batches: dict[str, pd.DataFrame]
@@ -43,6 +57,8 @@ class Measurements:
     folder: Path | None = None
     _evidence: pd.DataFrame = field(default_factory=pd.DataFrame)  # see evidence.py
     metrics: pd.DataFrame = field(default_factory=metrics_table)
+    claims: pd.DataFrame = field(default_factory=claims_table)
+    _curves: tuple[Curve, ...] = ()
 
     @cached_property
     def _measures(self) -> dict[str, Measure]:

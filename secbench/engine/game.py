@@ -152,6 +152,17 @@ class Game:
         referee.chosen.add(element)
         referee.accepted.append(referee.current)
 
+    def record(self, name: str, value: Any, time: float | None = None) -> None:
+        """Show metrics and `trace` a number or a collection of arrivals, as it is at this moment.
+
+        The name must be among the algorithm's `records`. The time is `game.time` by default.
+        """
+        self._referee.record(name, value, time, self._turn)
+
+    def is_recorded(self, name: str) -> bool:
+        """Say whether anything reads this record. If not, work that only serves it can be left."""
+        return name in self._referee.recorded
+
     def _current(self, e: int) -> int:
         referee = self._referee
         element = referee.element(e, self._turn)

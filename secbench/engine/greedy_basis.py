@@ -65,6 +65,17 @@ class GreedyBasis:
     def __repr__(self) -> str:
         return f"GreedyBasis({list(self)})"
 
+    @property
+    def elements(self) -> list[int]:
+        """X itself, in order of arrival: the members, and those that may yet replace one."""
+        referee = self._referee
+        referee.check_turn(self._turn)
+        arrivals = []
+        for arrival in range(referee.arrived):
+            if self._state[referee.elements[referee.offset + arrival]] != _OUTSIDE:
+                arrivals.append(referee.shown(arrival))
+        return arrivals
+
     def improves(self, e: int, key: float | None = None) -> bool:
         """Say whether e is in Greedy(X + e)."""
         element = self._keyed(e, key)

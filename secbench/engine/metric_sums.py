@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
 from math import inf, isfinite
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from secbench.engine import own_arguments
 from secbench.engine.exact_sums import largest_of, sums_of_products
-from secbench.engine.tally import BATCHES, MOST_KEPT, KeySums, MetricTally, Tally
+from secbench.engine.tally import BATCHES, MOST_KEPT, Extreme, KeySums, MetricTally, Tally
 from secbench.errors import InputError, brief
 from secbench.failure import Failed, Failure
 from secbench.limits import MAX_KEYS
 from secbench.model.instance import Instance
-from secbench.model.metric import Better, Metric, Trial, Value, key_text
+from secbench.model.metric import Better, Metric, Records, Trial, Value, key_text
 from secbench.model.plugins import definition_place, source_file
 
 _NUMBERS = (int, float, np.bool_, Real)
@@ -55,12 +55,20 @@ class MetricSums:
         self._keys: dict[Any, int] = {}
         self._texts: dict[str, Any] = {}
         self._mappings = 0
+        self._extremes: dict[
+            int, Extreme
+        ] = {}  # by sign, with trials counted from the block's start
+        self._outcomes: dict[Any, list[int]] = {}  # each one's first trial and count
         self._keyed = MetricTally(bounds, chosen.metric.better, 0, 0, {})
 
-    def add(self, trial: Trial) -> None:
+    def add(self, trial: Trial, records: Records) -> None:
+        if needs := self._metric.needs:
+            trial = replace(trial, _records={name: records[name] for name in needs})
         try:
             given = self._measure(trial)
-            if isinstance(given, _NUMBERS) or not hasattr(given, "items"):
+            if self._metric.outcomes and given is not None:
+                self._add_outcome(given)
+            elif isinstance(given, _NUMBERS) or not hasattr(given, "items"):
                 self.latest = number = None if given is None else self._number(given)
                 self._numbers.append(np.nan if number is None else number)
             else:
@@ -73,8 +81,44 @@ class MetricSums:
     def total(self, start: int) -> Tally:
         self._sum_pairs()
         numbers = np.array(self._numbers)
-        keyed = Tally({}, metrics={self.column: self._keyed._replace(mappings=self._mappings)})
+        metric = self._keyed._replace(mappings=self._mappings)
+        if self._outcomes:
+            seen = dict(zip(self._texts, self._outcomes.values(), strict=True))
+            metric = metric._replace(
+                keys={key: KeySums(metric.trials, k, k) for key, (_, k) in seen.items()},
+                firsts={key: start + first for key, (first, _) in seen.items()},
+            )
+        elif not np.isnan(numbers).all():
+            for trial in sorted({int(np.nanargmin(numbers)), int(np.nanargmax(numbers))}):
+                self._note_extreme(float(numbers[trial]), trial, "")
+        extremes = {
+            f"{'least' if sign > 0 else 'most'} {self.column}": one._replace(
+                trial=start + one.trial
+            )
+            for sign, one in self._extremes.items()
+        }
+        keyed = Tally({}, metrics={self.column: metric}, extremes=extremes)
         return keyed + metric_tally(self.column, numbers, *self._keyed[:2], start)
+
+    def _add_outcome(self, given: Any) -> None:
+        try:
+            self._outcomes[given][1] += 1
+        except (KeyError, TypeError):
+            if not _is_outcome(given):
+                raise InputError(
+                    f"{brief(given)} is no outcome. Return a string, a whole number or a tuple of"
+                    " those, such as tuple(sorted(…)) for a set"
+                ) from None
+            self._number_of(given)
+            self._outcomes[given] = [len(self._numbers), 1]
+        self.latest = given
+        self._numbers.append(np.nan)
+        self._mappings += 1
+
+    def _note_extreme(self, value: float, trial: int, key: Any) -> None:
+        for sign in (1, -1):
+            if sign not in self._extremes or sign * value < self._extremes[sign].value:
+                self._extremes[sign] = Extreme(sign * value, trial, key_text(key))
 
     def _add_mapping(self, given: Any) -> None:
         self.latest = given
@@ -94,6 +138,7 @@ class MetricSums:
                     self._checked.append((-1, 0.0))
                 else:
                     self._checked.append((self._number_of(key), self._number(value, (key,))))
+                    self._note_extreme(self._checked[-1][1], len(self._numbers) - 1, key)
             if len(pairs) > _PAIRS_AT_ONCE:
                 self._sum_pairs()
 
@@ -181,6 +226,14 @@ def metric_fault(tally: Tally) -> Failure | None:
         if len(metric.keys) > MAX_KEYS:
             return _too_many_keys(column)
     return None
+
+
+def _is_outcome(given: object) -> bool:
+    if isinstance(given, tuple | frozenset):
+        return all(part is None or _is_outcome(part) for part in given)
+    return isinstance(given, str | Integral | np.bool_) or (
+        isinstance(given, float) and given % 1 == 0
+    )
 
 
 def _too_many_keys(column: str) -> Failure:

@@ -6,7 +6,10 @@ from secbench.model.oracle cimport Oracle, OracleSet
 @cython.final
 cdef class Referee:
     cdef object matroid, rng, coins, labelling
-    cdef public dict advice
+    cdef public dict advice, recorded
+    cdef public tuple records
+    cdef public int record_checks
+    cdef Py_ssize_t recorded_size
     cdef tuple needs, marked
     cdef readonly bint has_tossed
     cdef int n, rank, current
@@ -30,6 +33,8 @@ cdef class Referee:
     @cython.locals(arrival=Py_ssize_t)
     cdef int element(self, e, long long turn) except -1
     cdef _converted(self, e)
+    cdef record(self, name, value, time, long long turn)
+    cdef _recorded_set(self, name, value, long long turn)
     cdef inline shown(self, int arrival)
     @cython.locals(arrival=int)
     cpdef list accepted_elements(self)

@@ -2,7 +2,8 @@
 
 import traceback
 from array import array
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from numbers import Real
 from operator import index
 from random import Random
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 
 from secbench.engine.numbering import Label
 from secbench.errors import RuleViolation, brief
+from secbench.limits import MAX_RECORDED
 from secbench.model.independent_set import IndependentSet
 from secbench.model.instance import Instance, weights_of
 from secbench.model.oracle import Oracle, OracleSet
@@ -43,6 +45,9 @@ class Referee:
         self.marked: Any = None if labelling is None else labelling.arrivals
         self.has_tossed = False  # whether any trial has asked for game.rng
         self.advice: dict[str, Sequence[Any]] = {}
+        self.records: tuple[str, ...] = ()  # the names that the algorithm declares
+        self.recorded: dict[str, list[tuple[float, Any]]] = {}  # of those that something reads
+        self.record_checks = self.recorded_size = 0
         self.accepted: list[int] = []
         self.violation: RuleViolation | None = None
 
@@ -71,7 +76,9 @@ class Referee:
         self.accepted = []
         self.violation = None
         self.violation_stack: Any = None
-        self.oracle.calls = 0
+        self.oracle.calls = self.record_checks = self.recorded_size = 0
+        if self.recorded:
+            self.recorded = {name: [] for name in self.recorded}
         if self.count_queries:
             self.chosen: IndependentSet = OracleSet(Oracle(self.matroid.is_independent))
         else:
@@ -110,6 +117,47 @@ class Referee:
     def shown(self, arrival: int) -> Any:
         """Return an arrival number as the algorithm gets it."""
         return arrival if self.marked is None else self.marked[arrival]
+
+    def record(self, name: str, value: Any, time: Any, turn: int) -> None:
+        """Keep a record that something reads. Of the others, `record_checks` are only checked."""
+        self.check_turn(turn)
+        if name not in self.records:
+            raise self.foul(
+                f"the algorithm recorded {brief(name)} without declaring it; add"
+                f' records=["{name}"] to @secbench.algorithm'
+            )
+        if name not in self.recorded:
+            if self.record_checks <= 0:
+                return
+            self.record_checks -= 1
+        if time is not None and not (isinstance(time, Real) and 0 <= float(time) <= 1):
+            raise self.foul(f'the record "{name}" has the time {brief(time)}; give one from 0 to 1')
+        if not isinstance(value, Real | np.bool_):
+            value = self._recorded_set(name, value, turn)
+        if name in self.recorded:
+            self.recorded[name].append((self.time if time is None else float(time), value))
+
+    def _recorded_set(self, name: str, value: Any, turn: int) -> frozenset[int]:
+        # Going through an iterator would use it up, and so change what the algorithm does next.
+        if not isinstance(value, Collection) or isinstance(value, str | bytes | bytearray):
+            raise self.foul(
+                f'the record "{name}" is {brief(value)}; record a number, or a collection of'
+                " arrivals such as a set, a list or a greedy basis"
+            )
+        elements = []
+        try:
+            for e in value:
+                elements.append(self.element(e, turn))
+        except RuleViolation as error:
+            error.args = (f'in the record "{name}", {error}',)
+            raise
+        self.recorded_size += len(elements)
+        if name in self.recorded and self.recorded_size > MAX_RECORDED:
+            raise ValueError(
+                f"the records of one trial hold more than {MAX_RECORDED:,} elements, which is the"
+                " limit. Use a smaller instance, or record less often"
+            )
+        return frozenset(elements)
 
     def accepted_elements(self) -> list[int]:
         elements = []

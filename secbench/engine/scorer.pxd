@@ -12,9 +12,9 @@ cdef class Scorer:
     cdef int _rank
     cdef int[::1] _place_of
     cdef list _optimum
-    cdef long long[::1] _accepted, _arrival_times, _batch_shares, _squares
+    cdef long long[::1] _accepted, _arrival_times, _optimum_times, _batch_shares, _squares
     cdef long long[::1] _in_optimum, _place_trials, _place_accepted
-    cdef long long _trials, _queries, _queries_max
+    cdef long long _trials, _queries, _queries_max, _queries_trial
     cdef readonly double gained, best
 
     @cython.locals(element=int, place=int)

@@ -23,12 +23,13 @@ class Scorer:
         self._optimum: list[int] = []
         self._accepted = array("q", [0]) * (2 * n)
         self._arrival_times = array("q", [0]) * _TIME_BINS
+        self._optimum_times = array("q", [0]) * _TIME_BINS
         self._batch_shares = array("q", [0]) * _BATCHES
         self._squares = array("q", [0, 0])
         self._in_optimum = array("q", [0]) * (n if weights_vary else 0)
         self._place_trials = array("q", [0]) * (2 * rank if weights_vary else 0)
         self._place_accepted = array("q", [0]) * (2 * rank if weights_vary else 0)
-        self._trials = self._queries = self._queries_max = 0
+        self._trials = self._queries = self._queries_max = self._queries_trial = 0
         self.gained = self.best = 0.0
 
     def use_optimum(self, optimum: list[int], weight: float) -> None:
@@ -66,6 +67,10 @@ class Scorer:
                 self._arrival_times[min(moment, _TIME_BINS - 1)] += 1
                 if self._weights_vary:
                     self._place_accepted[half * self._rank + self._place_of[element]] += 1
+        for arrival in range(referee.n):
+            if self._place_of[referee.elements[referee.offset + arrival]] >= 0:
+                moment = int(referee.times[referee.offset + arrival] * _TIME_BINS)
+                self._optimum_times[min(moment, _TIME_BINS - 1)] += 1
         if share > 1.000001:
             raise ValueError(
                 "the accepted set outweighs the greedy basis, so the constraint is no matroid."
@@ -83,7 +88,8 @@ class Scorer:
                 self._place_trials[half * self._rank + self._place_of[element]] += 1
         if referee.count_queries:
             self._queries += referee.oracle.calls
-            self._queries_max = max(self._queries_max, referee.oracle.calls)
+            if referee.oracle.calls > self._queries_max:
+                self._queries_max, self._queries_trial = referee.oracle.calls, trial
 
     def _units(self, share: float) -> int:
         units = int(share * _UNIT + 0.5)
@@ -95,6 +101,7 @@ class Scorer:
             "queries": [self._queries],
             "accepted": self._accepted,
             "arrival times": self._arrival_times,
+            "optimum times": self._optimum_times,
             "batch shares": self._batch_shares,
             "squares": self._squares,
         }
@@ -103,4 +110,7 @@ class Scorer:
             sums["place trials"] = self._place_trials
             sums["place accepted"] = self._place_accepted
         arrays = {name: np.array(values, dtype=np.int64) for name, values in sums.items()}
-        return tally.Tally(arrays, {"queries": [self._queries_max]} if self._queries else {})
+        if not self._queries:
+            return tally.Tally(arrays)
+        most = {"most queries": tally.Extreme(-self._queries_max, self._queries_trial)}
+        return tally.Tally(arrays, {"queries": [self._queries_max]}, extremes=most)

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -42,10 +42,20 @@ class KeySums(NamedTuple):
         )
 
 
+class Extreme(NamedTuple):
+    """A least value, or the negative of a greatest, with the first trial and key that had it."""
+
+    value: float
+    trial: int
+    key: str = ""
+
+
 class MetricTally(NamedTuple):
     """What is kept of one metric in one cell, with its bounds on that cell's instance.
 
     `numbers` and `mappings` count the trials in which it returned each. A number has the key "".
+    Where the keys are outcomes, every counted trial holds them all, and `firsts` has the first
+    trial in which each occurred.
     """
 
     bounds: tuple[float, float]
@@ -53,6 +63,7 @@ class MetricTally(NamedTuple):
     numbers: int
     mappings: int
     keys: dict[str, KeySums]
+    firsts: Mapping[str, int] = {}
 
     @property
     def trials(self) -> int:
@@ -63,7 +74,10 @@ class MetricTally(NamedTuple):
         ours = self.keys
         keys = {key: ours[key].plus(s) if key in ours else s for key, s in other.keys.items()}
         numbers, mappings = self.numbers + other.numbers, self.mappings + other.mappings
-        return self._replace(numbers=numbers, mappings=mappings, keys=ours | keys)
+        keys = ours | keys
+        if firsts := _least_of_each(self.firsts, other.firsts):
+            keys = {key: KeySums(mappings, sums.total, sums.total) for key, sums in keys.items()}
+        return self._replace(numbers=numbers, mappings=mappings, keys=keys, firsts=firsts)
 
 
 @dataclass(eq=False)
@@ -73,6 +87,9 @@ class Tally:
     `sums` holds arrays of whole numbers or of Fractions, and `largest` the largest values of some
     quantities, in falling order. `inputs` has the state of whatever plugin code read by itself.
     `metrics` has the sums of each metric, by its column. `remarks` are warnings about the trials.
+    `extremes` has the "least" and the "most"
+    of each metric, and the "most queries". `seconds` is processor time, and `elapsed` the time on
+    the clock, which only scheduling uses. `is_compiled` says whether a compiled copy played.
     """
 
     sums: dict[str, NDArray[Any]]
@@ -81,11 +98,14 @@ class Tally:
     inputs: dict[str, str] = field(default_factory=dict)
     metrics: dict[str, MetricTally] = field(default_factory=dict)
     remarks: tuple[str, ...] = ()
+    extremes: dict[str, Extreme] = field(default_factory=dict)
+    elapsed: float = 0.0
+    is_compiled: bool = False
 
     @classmethod
     def empty(cls, n: int) -> "Tally":
         sizes = {"accepted": 2 * n, "arrival times": TIME_BINS, "batch shares": BATCHES}
-        sizes |= {"trials": 1, "squares": 2}
+        sizes |= {"optimum times": TIME_BINS, "trials": 1, "squares": 2}
         return cls({name: np.zeros(size, dtype=np.int64) for name, size in sizes.items()})
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -103,7 +123,12 @@ class Tally:
             for column, theirs in other.metrics.items()
         }
         remarks = tuple(dict.fromkeys(self.remarks + other.remarks))
-        return Tally(sums, largest, self.seconds + other.seconds, inputs, metrics, remarks)
+        extremes = _least_of_each(self.extremes, other.extremes)
+        seconds, elapsed = self.seconds + other.seconds, self.elapsed + other.elapsed
+        is_compiled = self.is_compiled or other.is_compiled
+        return Tally(
+            sums, largest, seconds, inputs, metrics, remarks, extremes, elapsed, is_compiled
+        )
 
     @property
     def trials(self) -> int:
@@ -153,8 +178,8 @@ class Tally:
 
     @property
     def arrival_times(self) -> NDArray[np.int64]:
-        """Acceptances of the optimum's elements, in TIME_BINS equal bins of arrival time."""
-        return self.sums["arrival times"]
+        """The optimum's acceptances in TIME_BINS equal bins of time, and then its arrivals."""
+        return np.concatenate([self.sums["arrival times"], self.sums["optimum times"]])
 
     def packed(self) -> bytes:
         """Return a line of JSON, followed by the whole-number sums as 64-bit integers."""
@@ -165,6 +190,8 @@ class Tally:
             "largest": self.largest,
             "inputs": self.inputs,
             "metrics": self.metrics,
+            "extremes": dict(sorted(self.extremes.items())),
+            "compiled": self.is_compiled,
             "remarks": self.remarks,
         }
         body = b"".join(sums.astype("<i8").tobytes() for sums in whole.values())
@@ -180,22 +207,33 @@ class Tally:
         sums |= {k: np.array(list(map(Fraction, v)), object) for k, v in head["fractions"].items()}
         metrics = {column: _metric(*parts) for column, parts in head.get("metrics", {}).items()}
         remarks = tuple(head.get("remarks", ()))
-        return cls(sums, head["largest"], seconds, head["inputs"], metrics, remarks)
+        extremes = {name: Extreme(*parts) for name, parts in head.get("extremes", {}).items()}
+        largest, inputs, is_compiled = head["largest"], head["inputs"], head.get("compiled", False)
+        return cls(sums, largest, seconds, inputs, metrics, remarks, extremes, seconds, is_compiled)
 
 
 def _metric(
-    bounds: list[float], better: Better, numbers: int, mappings: int, keys: dict[str, list[Any]]
+    bounds: list[float],
+    better: Better,
+    numbers: int,
+    mappings: int,
+    keys: dict[str, list[Any]],
+    *firsts: dict[str, int],
 ) -> MetricTally:
     """Read a metric's sums from JSON, which holds a Fraction as text."""
     sums = {
         key: KeySums(trials, _exact(total), _exact(squares), above, below)
         for key, (trials, total, squares, above, below) in keys.items()
     }
-    return MetricTally((bounds[0], bounds[1]), better, numbers, mappings, sums)
+    return MetricTally((bounds[0], bounds[1]), better, numbers, mappings, sums, *firsts)
 
 
 def _exact(number: str | int) -> Fraction | int:
     return Fraction(number) if isinstance(number, str) else number
+
+
+def _least_of_each(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> dict[str, Any]:
+    return {**ours, **{name: min(ours.get(name, one), one) for name, one in theirs.items()}}
 
 
 def _largest(ours: Sequence[float], theirs: Sequence[float]) -> list[float]:

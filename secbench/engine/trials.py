@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
@@ -27,10 +27,11 @@ from secbench.errors import InputError, brief, place_in
 from secbench.failure import Failed, Failure
 from secbench.model.claims import advice_needed
 from secbench.model.instance import Instance, optimum_weight, weights_of
-from secbench.model.metric import Places, Trial, Value
+from secbench.model.metric import Places, Records, Trial, Value
 from secbench.model.plugins import Algorithm, source_file
 
 _ARRIVALS_A_DEAL = 2**15  # enough to hide numpy's overhead, and few enough to stay in the cache
+_RECORDED_TO_CHECK = 2000  # elements, in a spot check of records that nothing reads
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class Replay:
     labels: list[int]
     advice: Mapping[str, Sequence[Any]]
     metrics: Mapping[str, Value]
+    records: Records
 
 
 def play(
@@ -93,9 +95,11 @@ def play(
     return failure or trials.total(start)
 
 
-def replay(match: Match, trial: int) -> Replay:
+def replay(match: Match, trial: int, all_records: bool = False) -> Replay:
     """Play one trial exactly as `play` does, and return what happened."""
     trials = Trials(match, checks_all=True)
+    if all_records:
+        trials.referee.recorded = {name: [] for name in match.algorithm.records}
     failure = trials.play(trial, trial + 1, inf, [0])
     instance, dealt = match.instance, trials.dealt
     elements, times = arrivals_of(match.stream, instance.n, trial, trial + 1)
@@ -112,6 +116,7 @@ def replay(match: Match, trial: int) -> Replay:
         [int(label) for label in trials.labelling.of_element] if trials.labelling else [],
         dealt.advice,
         {sums.column: sums.latest for sums in trials.metrics if sums.latest is not None},
+        trials.referee.recorded,
     )
 
 
@@ -145,12 +150,16 @@ class Trials:
         self._scorer.use_optimum(self.optimum, optimum_weight(instance))
         self._weights = WeightSums(dealing) if dealing.gives_weights else None
         is_measured = instance.rank > 0 if dealing.gives_weights else len(self.optimum) > 0
-        self._chosen = match.metrics if is_measured else ()
+        made = set(match.algorithm.records)
+        self._chosen = [c for c in match.metrics if is_measured and made >= set(c.metric.needs)]
+        self.referee.records = match.algorithm.records
+        self.referee.recorded = {name: [] for c in self._chosen for name in c.metric.needs}
         self.metrics: list[MetricSums] = []
         self._places = Places(instance.order)
         self._advisers: dict[str, Dealer] = {}
         self.error: BaseException | None = None
-        self._began = perf_counter()
+        self._began, self._spent = perf_counter(), process_time()
+        self._is_compiled = function not in (None, match.algorithm.function)
 
     def play(self, start: int, stop: int, seconds: float, progress: Watched) -> Failure | None:
         with self.labelling.in_play() if self.labelling else nullcontext():
@@ -178,12 +187,14 @@ class Trials:
                         )
                     else:
                         referee.begin(elements, times, offset, coins_of(stream, trial))
+                    if is_checked := trial & (trial - 1) == 0 or self._checks_all:
+                        referee.record_checks = 1 + _RECORDED_TO_CHECK // (n + 1)
                     returned = rule(Game(referee))
                     if referee.violation is not None:
                         raise referee.violation
                     if returned is not None:
                         _refuse_unplayed(returned, referee, n)
-                    if trial & (trial - 1) == 0 or self._checks_all:
+                    if is_checked:
                         _confirm(self._match, referee.accepted_elements())
                     scorer.score(referee, trial)
                     if has_more_sums:
@@ -200,7 +211,12 @@ class Trials:
         parts = [sums.total(start) for sums in self.metrics]
         if self._weights:
             parts.append(self._weights.total(start))
-        return replace(sum(parts, self._scorer.total()), seconds=perf_counter() - self._began)
+        return replace(
+            sum(parts, self._scorer.total()),
+            seconds=process_time() - self._spent,
+            elapsed=perf_counter() - self._began,
+            is_compiled=self._is_compiled,
+        )
 
     def _begin(
         self,
@@ -246,7 +262,7 @@ class Trials:
                 partial(self._advice, number, {}),
             )
             for sums in self.metrics:
-                sums.add(trial)
+                sums.add(trial, self.referee.recorded)
 
     def _advice(self, trial: int, known: dict[str, Any], name: str) -> Any:
         """Deal a trial again for a metric, as its deal holds only what the algorithm needs."""

@@ -53,9 +53,11 @@ def play_plan(
     played: list[Played] = []
     for cell in plan.cells:
         outcome = cell.unplayable or quotas[cell.key, cell.trials].outcome
-        if isinstance(outcome, Failure):
-            outcome = _with_directions(outcome, cell, plan.experiment.path, flags)
-        played.append(Played(cell.facts, outcome, len(stages(cell.trials, precision))))
+        replay = _replay_command(cell, plan.experiment.path, flags)
+        if isinstance(outcome, Failure) and outcome.trial is not None and replay:
+            mend = f"{outcome.mend} Replay it with: {replay} {outcome.trial}"
+            outcome = replace(outcome, mend=mend.lstrip())
+        played.append(Played(cell.facts, outcome, len(stages(cell.trials, precision)), replay))
     if doubted := [p for p in played if isinstance(p.outcome, Tally) and p.outcome.remarks]:
         facts, tally = doubted[0].facts, doubted[0].outcome
         assert isinstance(tally, Tally)
@@ -100,8 +102,5 @@ def _keep_and_show(now: Progress, store: Store | None) -> None:
     progress.show(now.share, text)
 
 
-def _with_directions(failure: Failure, cell: Cell, file: Path | None, flags: str) -> Failure:
-    if failure.trial is None or file is None:
-        return failure
-    command = f"secbench trace {quoted(file)}{flags} --cell {cell.facts.id} --trial {failure.trial}"
-    return replace(failure, mend=f"{failure.mend} Replay it with: {command}".lstrip())
+def _replay_command(cell: Cell, file: Path | None, flags: str) -> str:
+    return f"secbench trace {quoted(file)}{flags} --cell {cell.facts.id} --trial" if file else ""

@@ -56,7 +56,7 @@ class Quota:
 
     @property
     def seconds_a_trial(self) -> float | None:
-        return self.tally.seconds / self.tally.trials if self.tally.trials else None
+        return self.tally.elapsed / self.tally.trials if self.tally.trials else None
 
     def take(self, most: int) -> Span:
         """Hand out the next missing trials."""

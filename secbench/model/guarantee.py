@@ -44,7 +44,7 @@ class Guarantee:
     at_most: bool = False
     name: str = ""
     distribution: Mapping[Any, float] | None = None
-    always: float | None = None
+    always: float | str | tuple[Any, ...] | None = None
     queries: float | None = None
 
     def __post_init__(self) -> None:
@@ -65,6 +65,10 @@ class Guarantee:
             raise ValueError("a Guarantee is exact or an upper bound, not both. Drop exact=True.")
         if self.at_most and self.distribution is not None:
             raise ValueError("a distribution is exact. For upper bounds on chances, use mean=.")
+        if isinstance(self.always, str | tuple) and not self.at_most:  # an outcome
+            object.__setattr__(self, "distribution", {self.always: 1.0})
+            object.__setattr__(self, "always", None)
+            given = ["distribution"]
         self._check_numbers(given[0])
 
     def _check_numbers(self, key: str) -> None:

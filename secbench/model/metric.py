@@ -1,6 +1,6 @@
 """Metrics, which measure a finished trial."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from secbench.errors import InputError, brief
 from secbench.model.instance import Instance
-from secbench.model.plugins import NamedFunction, check_name
+from secbench.model.plugins import NamedFunction, check_name, words
 
 Better: TypeAlias = Literal["higher", "lower"]
 Bound: TypeAlias = float | Callable[[Instance], float | None] | None
-Value: TypeAlias = float | Mapping[Any, float | None] | None
+Value: TypeAlias = float | Mapping[Any, float | None] | str | tuple[Any, ...] | None
+Records: TypeAlias = Mapping[str, Sequence[tuple[float, Any]]]  # times and values, by name
 
 
 class Places:
@@ -53,6 +54,7 @@ class Trial:
     instance: Instance = None  # type: ignore[assignment]  # only a trial made by hand lacks it
     _places: Places | None = field(default=None, repr=False)
     _advice: Callable[[str], Any] = field(default=_no_advice, repr=False)
+    _records: Records | None = field(default=None, repr=False)
 
     def place(self, element: int) -> int:
         """Return 1 for the heaviest element, 2 for the next, and so on. Ties go as in the game."""
@@ -64,6 +66,18 @@ class Trial:
     def advice(self, name: str) -> Sequence[Any]:
         """Return what the setting dealt under this name, whether or not the algorithm needs it."""
         return self._advice(name)  # type: ignore[no-any-return]
+
+    def recorded(self, name: str, at: float = 1.0) -> Any:
+        """Return the last record of this name that the algorithm made by the time `at`, or None.
+
+        It is a number, or a frozenset of elements. The metric must list the name in its `needs`.
+        """
+        if not self._records or name not in self._records:
+            raise InputError(
+                f'it reads the record "{name}" without declaring it. Add needs=["{name}"] to'
+                " @secbench.metric"
+            )
+        return next((value for time, value in reversed(self._records[name]) if time <= at), None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,6 +92,8 @@ class Metric(NamedFunction[Value]):
     better: Better = "higher"
     low_on: Callable[[Instance], float | None] | None = None
     high_on: Callable[[Instance], float | None] | None = None
+    needs: tuple[str, ...] = ()
+    outcomes: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -102,7 +118,13 @@ class Metric(NamedFunction[Value]):
 
 
 def metric(
-    name: str, *, low: Bound = None, high: Bound = None, better: Better = "higher"
+    name: str,
+    *,
+    low: Bound = None,
+    high: Bound = None,
+    better: Better = "higher",
+    needs: Iterable[str] = (),
+    outcomes: bool = False,
 ) -> Callable[[Callable[..., Value]], Metric]:
     """Make a Metric from a function of a Trial. Its mean becomes the column `metric.<name>`.
 
@@ -111,6 +133,10 @@ def metric(
 
     `low` and `high` bound its values, and each may be a function of the instance. With both, a
     claim about its mean can be tested. `better` is "higher" or "lower"; a worst case follows it.
+
+    With `outcomes`, it returns a name for what happened: a string, a whole number or a tuple of
+    those. Each outcome is a key, whose mean is its share of the trials. `needs` names the records
+    that it reads, and it is blank for an algorithm that lacks one.
 
     >>> import secbench
     >>> @secbench.metric("took-any", low=0, high=1)
@@ -122,10 +148,14 @@ def metric(
     [1.0]
     """
     check_name(name)
+    if outcomes:
+        low, high = 0, 1
     least = -inf if low is None or callable(low) else float(low)
     most = inf if high is None or callable(high) else float(high)
     low_on, high_on = (bound if callable(bound) else None for bound in (low, high))
-    return lambda function: Metric(name, function, least, most, better, low_on, high_on)
+    return lambda function: Metric(
+        name, function, least, most, better, low_on, high_on, words(needs), outcomes
+    )
 
 
 def key_text(key: object) -> str:

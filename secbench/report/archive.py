@@ -14,15 +14,18 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
+from secbench.analysis.cells import Curve
 from secbench.analysis.results import Measurements
 from secbench.errors import InputError
 from secbench.execution.folder import MANIFEST_FILE
 from secbench.planning.manifest import FORMAT
 from secbench.report.migration import (
     batches_with_sizes,
+    claims_from,
     elements_with_settings,
     metrics_from,
     recovered_evidence,
+    summary_with_claims,
     summary_with_metric_trials,
     summary_with_settings,
 )
@@ -40,6 +43,8 @@ def write_archive(results: Measurements, path: Path) -> None:
         _write_array(archive, "arrival_times", results._arrival_times.to_numpy())
         archive.writestr("cells.json", json.dumps(list(results._arrival_times.index)))
         _write_frame(archive, "metrics", results.metrics)
+        _write_frame(archive, "claims", results.claims)
+        archive.writestr("curves.json", json.dumps(results._curves))
         for number, table in enumerate(results._batches.values()):
             _write_array(archive, f"batches/{number}", table.to_numpy())
         batched = {name: list(table.index) for name, table in results._batches.items()}
@@ -86,7 +91,14 @@ def _results_in(archive: ZipFile, folder: Path) -> Measurements:
         batches = batches_with_sizes(means, summary, evidence["reach"])
         evidence = evidence.filter(regex=r"^stages$|/\d+$")
         summary, metrics = summary_with_metric_trials(summary), metrics_from(summary)
-    return Measurements(summary, elements, times, batches, manifest, folder, evidence, metrics)
+    if "claims.json" in archive.namelist():
+        claims = _read_frame(archive, "claims")
+        curves = tuple(Curve(*parts) for parts in json.loads(archive.read("curves.json")))
+    else:
+        summary, claims, curves = summary_with_claims(summary), claims_from(summary), ()
+    return Measurements(
+        summary, elements, times, batches, manifest, folder, evidence, metrics, claims, curves
+    )
 
 
 def _read_by_cell(archive: ZipFile, name: str, cells: list[str]) -> pd.DataFrame:

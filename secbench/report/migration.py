@@ -12,7 +12,7 @@ from secbench.analysis.evidence import group_sizes
 from secbench.analysis.intervals import count_bounds, mean_interval
 from secbench.analysis.measure import SIDES, TAIL, Batches
 from secbench.analysis.measures import MIN_PROBABILITY, WEIGHT_FRACTION
-from secbench.analysis.results import batch_table, metrics_of, metrics_table
+from secbench.analysis.results import batch_table, claims_table, metrics_of, metrics_table
 from secbench.engine.tally import BATCHES
 
 
@@ -93,6 +93,30 @@ def metrics_from(summary: pd.DataFrame) -> pd.DataFrame:
         for metric in metrics
         if pd.notna(row[metric])
     )
+
+
+def summary_with_claims(summary: pd.DataFrame) -> pd.DataFrame:
+    """Before format 3, no claim was an upper bound, and none had a resolution."""
+    summary = summary.copy()
+    for column, value, before in (
+        ("resolution", np.nan, "verdict"),
+        ("compiled", np.nan, "seconds"),  # nor was this known
+        ("guarantee_at_most", False, "guarantee_exact"),
+    ):
+        summary.insert(list(summary).index(before) + 1, column, value)
+    return summary
+
+
+def claims_from(summary: pd.DataFrame) -> pd.DataFrame:
+    """Before format 3, a cell had one claim at most."""
+    rows = []
+    for row in summary[summary["guarantee"].notna()].to_dict("records"):
+        relation = "=" if row["guarantee_exact"] else "≥"
+        claim = f"{row['guarantee_kind']} {relation} {row['guarantee']:.4f}"
+        names = [row[name] for name in ("cell", "algorithm", "instance", "setting")]
+        message = row["message"] if row["verdict"] != "consistent" else ""
+        rows.append([*names, claim, claim, row["verdict"], np.nan, row["trials"], message])
+    return claims_table(rows)
 
 
 def _stages(element: dict[Any, Any]) -> int:

@@ -49,7 +49,7 @@ def test_a_block_out_of_time_returns_a_prefix():
 
 def test_a_tally_holds_what_the_replays_show():
     match, trials = match_of("singla", AWKWARD), 200
-    halves, bins, shares, hits = np.zeros((2, 6)), np.zeros(50), [], []
+    halves, bins, shares, hits = np.zeros((2, 6)), np.zeros(100), [], []
     for trial in range(trials):
         played = replay(match, trial)
         taken = [played.elements[e] for e in played.accepted]
@@ -58,6 +58,8 @@ def test_a_tally_holds_what_the_replays_show():
         hits.append(len({1, 3} & set(taken)) / 2)
         for e in played.accepted:
             bins[int(played.times[e] * 50)] += played.elements[e] in (1, 3)
+        for e in (1, 3):
+            bins[50 + int(played.times[played.elements.index(e)] * 50)] += 1
     tally = play(match, 0, trials)
     assert AWKWARD.optimum.tolist() == [1, 3]
     assert (tally.halves == halves).all()

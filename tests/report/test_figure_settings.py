@@ -131,7 +131,7 @@ def test_the_area_under_arrivals_is_the_chance_of_taking_the_optimum(settings):
     where = {"algorithm": "singla", "n": 4, "setting": "iid"}
     shown = drawing(settings, kind="arrivals", where=where)
     best = settings.summary.set_index("cell").loc[shown.data["cell"].iloc[0], "metric.best"]
-    assert shown.data["probability"].mean() == pytest.approx(best)
+    assert shown.data["accepted"].sum() / shown.data["arrived"].sum() == pytest.approx(best)
 
 
 def test_arrivals_allow_for_an_optimum_whose_size_varies():

@@ -14,6 +14,7 @@ import secbench
 from secbench.report.figures import fonts
 from secbench.report.figures.contents import planned_figures
 from secbench.report.figures.drawing import draw
+from secbench.report.figures.kinds.arrivals import _curve
 from secbench.report.figures.series import algorithm_styles
 from support.awkward import HAT, NAMES
 from support.figures import drawing, faults, points, visible_texts
@@ -175,6 +176,29 @@ def test_arrivals_follow_the_closed_form():
     expected = np.where(data["time"] > 0.4, np.exp(1 - data["time"] / 0.4), 0)
     assert len(data) == 50
     assert np.abs(data["probability"] - expected).max() < 0.06
+
+
+def test_arrivals_are_probabilities():
+    results = secbench.evaluate("first-fit", {"generator": "free", "n": 3}, trials=50)
+    data = drawing(results, kind="arrivals").data
+    assert set(data["probability"]) == set(data["probability_high"]) == {1}
+    assert data["probability_low"].between(0.7, 0.95).all()
+
+
+def test_the_bands_of_arrivals_cover_where_a_trial_accepts_all_or_nothing():
+    # 100 runs of 5 bins. At a coverage of 95%, the count of runs that miss in a given bin passes 15
+    # with a chance of 4e-5. Intervals that took arrivals as independent would miss in about half.
+    def all_or_nothing(game):
+        if game.rng.random() < 0.3:
+            for e in game:
+                game.accept(e)
+
+    free = {"generator": "free", "n": 40, "draws": 100}
+    results = secbench.evaluate(all_or_nothing, free, trials=40)
+    rows = results.summary.assign(arrivals=1600).to_dict("records")
+    curves = [_curve(results, row, 5, True) for row in rows]
+    missed = sum((c["probability_low"] > 0.3) | (c["probability_high"] < 0.3) for c in curves)
+    assert len(curves) == 100 and missed.max() <= 15
 
 
 def test_cost_draws_queries_under_their_bound():

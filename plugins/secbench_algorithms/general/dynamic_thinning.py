@@ -2,6 +2,7 @@
 """Dynamic Thinning."""
 
 import math
+from itertools import chain
 from typing import Annotated
 
 from annotated_types import Interval
@@ -26,13 +27,14 @@ def gamma(instance: secbench.Instance, p: float) -> secbench.Guarantee:
     return secbench.Guarantee(probability=p * (1 - math.exp(1 - 1 / p)), exact=True)
 
 
-@secbench.algorithm("dynamic-thinning", guarantee=gamma)
+@secbench.algorithm("dynamic-thinning", guarantee=gamma, records=["X"])
 def dynamic_thinning(
     game: secbench.Game, p: Annotated[float, Interval(gt=0, lt=1)] = BEST_P
 ) -> None:
     """Keep the greedy basis of the sample and the accepted, and thin its unaccepted members.
 
-    Deletions after the last arrival change no decision, so they are left out.
+    It records the reference set X. Deletions after the last arrival change no decision, so they
+    are played only for that record.
 
     Source: Chan, Lin and Wang, "A 3.1462-Competitive Algorithm for Matroid Secretary", Algorithm 1.
     """
@@ -47,8 +49,11 @@ def dynamic_thinning(
         pooled[f] = True
     next_draw: float = p - p * math.log(1 - random()) / len(pool) if pool else math.inf
 
-    for e in game:
-        t: float = game.time
+    is_watched: bool = game.is_recorded("X")
+    if is_watched:
+        game.record("X", reference.elements)
+    for e in chain(game, [None]) if is_watched else game:  # None stands for the end, at time 1
+        t: float = 1.0 if e is None else game.time
         while next_draw < t:
             i = int(random() * len(pool))
             f, pool[i] = pool[i], pool[-1]
@@ -58,11 +63,15 @@ def dynamic_thinning(
             if successor is not None and not pooled[successor]:
                 pool.append(successor)
                 pooled[successor] = True
+            if is_watched:
+                game.record("X", reference.elements, time=next_draw)
             next_draw += -p * math.log(1 - random()) / len(pool) if pool else math.inf
 
-        if reference.improves(e):
+        if e is not None and reference.improves(e):
             partner = reference.partner(e)
             if random() < math.exp(1 - t / p) if partner is None else not accepted[partner]:
                 game.accept(e)
                 accepted[e] = True
                 reference.add(e)
+                if is_watched:
+                    game.record("X", reference.elements)
