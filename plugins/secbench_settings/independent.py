@@ -1,10 +1,12 @@
 """The settings that draw each trial's weights from a law."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import secbench
 from secbench_instances.weight_laws import uniform
@@ -40,12 +42,40 @@ class Scaled:
         return self.scale * self.base.ppf(q) if self.scale else np.multiply(q, 0.0)
 
 
+class EachScaled(Sequence[Scaled]):
+    """`Scaled(base, scale)` for each scale.
+
+    It is hashed and sent as one array. The objects are made only if an algorithm needs them.
+    """
+
+    ndim = 1
+
+    def __init__(self, base: Any, scales: NDArray[np.float64]) -> None:
+        self._base, self._scales = base, scales
+
+    def __len__(self) -> int:
+        return len(self._scales)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._made[index]
+
+    def __iter__(self) -> Iterator[Scaled]:
+        return iter(self._made)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return EachScaled, (self._base, self._scales)
+
+    @cached_property
+    def _made(self) -> list[Scaled]:
+        return [Scaled(self._base, scale) for scale in self._scales.tolist()]
+
+
 def _with_distributions(
     rng: np.random.Generator, instance: secbench.Instance, law: secbench.WeightLaw
 ) -> dict[str, Sequence[Scaled]]:
     if law.distribution is None:
         return {}
-    return {"distributions": [Scaled(law.distribution, w) for w in weights_of(instance).tolist()]}
+    return {"distributions": EachScaled(law.distribution, weights_of(instance))}
 
 
 @secbench.setting("prophet", advice=_ADVICE, prepare=_with_distributions, tail="light")
