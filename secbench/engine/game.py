@@ -62,10 +62,10 @@ class Game:
     def rng(self) -> Random:
         """The algorithm's coins, seeded for this trial."""
         referee = self._referee
-        if not referee.rng_is_seeded:  # seeding costs more than a small trial, so wait until asked
-            referee.rng.seed(referee.coins)
+        if not referee.rng_is_seeded:  # seeding takes time, so wait until asked
+            referee.tosser.seed(referee.coins)
             referee.rng_is_seeded = referee.has_tossed = True
-        return referee.rng
+        return referee.tosser.rng
 
     @property
     def rank(self) -> int:

@@ -1,11 +1,12 @@
 cimport cython
 
+from secbench.engine.coins cimport Coins
 from secbench.model.independent_set cimport IndependentSet
 from secbench.model.oracle cimport Oracle, OracleSet
 
 @cython.final
 cdef class Referee:
-    cdef object matroid, rng, coins, labelling
+    cdef object matroid, coins, labelling
     cdef public dict advice, recorded
     cdef public tuple records
     cdef public int record_checks
@@ -15,6 +16,7 @@ cdef class Referee:
     cdef int n, rank, current
     cdef bint count_queries, rng_is_seeded
     cdef Oracle oracle
+    cdef Coins tosser
     cdef IndependentSet chosen
     cdef const double[::1] weights, place, times
     cdef const int[::1] by_weight, elements

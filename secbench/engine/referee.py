@@ -5,11 +5,11 @@ from array import array
 from collections.abc import Collection, Sequence
 from numbers import Real
 from operator import index
-from random import Random
 from typing import Any
 
 import numpy as np
 
+from secbench.engine.coins import Coins, can_seed_side_by_side
 from secbench.engine.numbering import Label
 from secbench.errors import RuleViolation, brief
 from secbench.limits import MAX_RECORDED
@@ -39,7 +39,7 @@ class Referee:
         places[instance.order] = np.arange(self.n)
         self.place = array("d", places.tobytes())
         self.arrival_of = array("i", [0]) * self.n
-        self.rng = Random(0)
+        self.tosser = Coins(can_seed_side_by_side())
         self.turn = self.arrived = 0
         self.labelling = labelling
         self.marked: Any = None if labelling is None else labelling.arrivals
