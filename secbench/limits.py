@@ -9,3 +9,5 @@ MAX_NESTING = 50  # matroids made of matroids
 MAX_JOBS = 1024
 MAX_KEYS = 10_000  # of one metric in one cell
 MAX_RECORDED = 10_000_000  # elements in all the records of one trial
+MAX_KEPT_BYTES = 20_000_000  # of the copies in a report; larger files are named by their hash
+MAX_KEPT_FILES = 2000

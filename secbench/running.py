@@ -36,6 +36,7 @@ from secbench.planning.from_python import InstanceLike, PluginLike, table_of, ta
 from secbench.planning.grid import Plan, plan_experiment
 from secbench.planning.instances import build_instance
 from secbench.planning.manifest import manifest_of
+from secbench.report.kept_files import SOURCES, files_to_keep, refuse_running_in_place
 from secbench.report.mathematics import check_mathematics
 from secbench.report.results import Results, public_results
 from secbench.report.writing import check_figures, check_replaceable, write_report
@@ -160,11 +161,15 @@ def run_file(
     folder = default_folder(experiment.name) if out is None else Path(out)
     check_folder(folder)
     check_replaceable(folder)
+    refuse_running_in_place(path, folder)
+    plugins = as_sources(plugins)
+    plugin_files = [Path(source) for source in plugins if isinstance(source, str | PathLike)]
     registry = registry_for(experiment, plugins)
     check_backend(scheduler)
     make_pool = partial(open_pool, workers, experiment.timeout, scheduler)
 
     flags = "" if seed is None else f" --seed {experiment.seed}"
+    flags += "".join(f" --plugin {quoted(file)}" for file in plugin_files)
     command = f"secbench run {quoted(path)}{flags}"
     command += "" if trials is None else f" --trials {experiment.trials}"
     with ExitStack() as held:
@@ -184,10 +189,11 @@ def run_file(
             held.callback(store.close)
         store.put_records(plan.records)
         played = play_plan(plan, make_pool, store, flags)
-        results = public_results(results_of(played, manifest_of(plan, command)))
-        results = replace(results, folder=folder)
+        sources, copies = files_to_keep(plan, played, plugin_files, folder)
+        manifest = manifest_of(plan, command) | {SOURCES: sources}
+        results = replace(public_results(results_of(played, manifest)), folder=folder)
         progress.say("Writing the report.")
-        write_report(results, folder)
+        write_report(results, folder, copies)
     return results
 
 

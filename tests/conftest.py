@@ -15,4 +15,4 @@ settings.load_profile("seeded")
 @pytest.fixture
 def no_report(monkeypatch):
     """Spare the drawing, for tests that look only at what `secbench.run` returns."""
-    monkeypatch.setattr("secbench.running.write_report", lambda results, folder: None)
+    monkeypatch.setattr("secbench.running.write_report", lambda *arguments: None)

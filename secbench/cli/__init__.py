@@ -8,7 +8,20 @@ from typing import Annotated
 import typer
 
 import secbench
-from secbench.cli import best, check, console, listing, new, report, run, search, show, trace, tune
+from secbench.cli import (
+    best,
+    check,
+    console,
+    listing,
+    new,
+    report,
+    run,
+    search,
+    show,
+    trace,
+    tune,
+    verify,
+)
 from secbench.compiled import active_engine
 from secbench.errors import InputError
 
@@ -20,6 +33,7 @@ app = typer.Typer(
 )
 app.command("run")(run.run)
 app.command("report")(report.report)
+app.command("verify")(verify.verify)
 app.command("list")(listing.list_plugins)
 app.command("show")(show.show)
 app.command("new")(new.new)

@@ -2,11 +2,9 @@
 
 import pickle
 import sys
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from secbench.loading import inputs
@@ -45,14 +43,6 @@ def pack(obj: object, finder: DependencyFinder, content: Content | None = None) 
     payload = pickle.dumps((*code, needed.libraries, pickled(obj)))
     key = text_digest(f"{content.digest} {needed.digest}".encode())
     return Packed(text_digest(payload), payload, key, watched)
-
-
-def files_digest(paths: Iterable[Path]) -> str:
-    """Return a hash of some files, and of all files in those that are folders."""
-    files = []
-    for path in paths:
-        files += sorted(f for f in path.rglob("*") if f.is_file()) if path.is_dir() else [path]
-    return text_digest(ascii([(str(f), inputs.state_of(f"file:{f}")) for f in files]).encode())
 
 
 _adopted: set[tuple[str, bytes]] = set()

@@ -29,6 +29,7 @@ _OPTIONS = {
         Parameter("plugins", list[str]),
         Parameter("count_queries", bool),
         Parameter("math", bool),
+        Parameter("keep_sources", bool),
         Parameter("timeout", Annotated[float, Gt(0)]),
         Parameter("precision", Annotated[float, Interval(gt=0, le=1)]),
     )
@@ -62,6 +63,7 @@ class Experiment:
     plugins: list[str] = field(default_factory=list)
     count_queries: bool = False
     math: bool = False
+    keep_sources: bool = True
     timeout: float = 600.0
     precision: float | None = None
     algorithms: list[Table] = field(default_factory=list)
@@ -71,6 +73,7 @@ class Experiment:
     figures: list[Table] = field(default_factory=list)
     objective: str | Table = "weight_fraction"  # a plan's experiment has its column
     most_trials: int = MAX_TRIALS  # --trials also caps the tables that set their own
+    confined_to: Path | None = None  # a folder that no path in the tables may leave
     path: Path | None = None
     text: str = ""
 

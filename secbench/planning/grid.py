@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import groupby
+from pathlib import Path
 from random import Random
 from typing import Any
 
@@ -14,6 +15,7 @@ from secbench.limits import MAX_ELEMENT_ROWS
 from secbench.loading.dependencies import DependencyFinder
 from secbench.loading.kinds import Kind, Plugin
 from secbench.loading.registry import SHIPPED, Registry
+from secbench.loading.sources import Source
 from secbench.model.claims import advice_needed
 from secbench.model.plugins import NEEDS
 from secbench.planning.cells import Cell
@@ -41,12 +43,17 @@ class Plan:
     """An experiment's cells, and the fingerprint of each plugin that they use.
 
     `records` are for the store: they spare a later run the building of finished instances.
+    `inputs` are what plugins read by themselves meanwhile, and the rest is as in `Parts`.
     """
 
     experiment: Experiment
     cells: list[Cell]
     fingerprints: dict[Plugin, str]
     records: dict[str, bytes] = field(default_factory=dict)
+    modules: dict[str, Source] = field(default_factory=dict)
+    named_paths: set[Path | str] = field(default_factory=set)
+    named_states: dict[str, str] = field(default_factory=dict)
+    inputs: dict[str, str] = field(default_factory=dict)
 
 
 def plan_experiment(
@@ -81,7 +88,8 @@ def plan_experiment(
             len(algorithms) * len(settings),
         )
         _refuse_unknown_advice(algorithms, settings, registry)
-        parts = Parts((finder or DependencyFinder()) if ship else None, experiment.folder)
+        parts = Parts((finder or DependencyFinder()) if ship else None, experiment)
+        guard = guard or Guard()
         planner = Planner(
             experiment,
             registry,
@@ -90,7 +98,7 @@ def plan_experiment(
             settings=settings,
             metrics=metrics,
             asks_guarantees=guarantees,
-            guard=guard or Guard(),
+            guard=guard,
             records=records,
         )
         cells: dict[str, Cell] = {}
@@ -103,7 +111,16 @@ def plan_experiment(
                 # Tables may overlap. A cell that stands twice runs once, for the larger count.
                 if cell.trials > cells.setdefault(cell.facts.id, cell).trials:
                     cells[cell.facts.id] = cell
-    return Plan(experiment, list(cells.values()), parts.fingerprints, planner.new_records)
+    return Plan(
+        experiment,
+        list(cells.values()),
+        parts.fingerprints,
+        planner.new_records,
+        modules=parts.modules,
+        named_paths=parts.named_paths,
+        named_states=parts.named_states,
+        inputs=guard.inputs | (records.inputs if records else {}),
+    )
 
 
 def _rows(planner: Planner, instances: list[InstanceChoice]) -> Iterator[list[Cell]]:

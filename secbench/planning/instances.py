@@ -71,19 +71,16 @@ def build_instance(
     return Recipe.of(choice, seed, folder, registry).build()
 
 
-def named_files(call: Call, folder: Path) -> list[Path]:
-    """Return the files and folders that a call's arguments name, at any depth."""
-    files: list[Path] = []
+def named_paths(call: Call) -> Iterator[Path | str]:
+    """Yield the paths among a call's arguments, at any depth, and the texts that name a file."""
     for value in call.arguments.values():
         for item in value if is_calls(value) else [value]:
             if isinstance(item, Call):
-                files += named_files(item, folder)
+                yield from named_paths(item)
             elif isinstance(item, str):
-                # A plugin that takes its path as text opens it relative to the working directory.
-                files += [Path(item)] if _is_file(item) else []
+                yield from [item] * _is_file(item)
             else:
-                files += [_found(path, folder) for path in Content(item).paths]
-    return files
+                yield from Content(item).paths
 
 
 def resolved(
@@ -109,14 +106,16 @@ def resolved(
         if is_calls(value):
             return [resolve(item, (*where, i)) for i, item in enumerate(value)]
         # A copy, in which the memo has each path replaced, however deep it lies.
-        found = {id(path): _found(path, folder) for path in Content(value).paths}
+        found = {id(path): found_path(path, folder) for path in Content(value).paths}
         is_copied = isinstance(value, list | dict | set) or (found and not callable(value))
         return deepcopy(value, found) if is_copied else value
 
     return {name: resolve(value, (name,)) for name, value in arguments.items()}
 
 
-def _found(path: Path, folder: Path) -> Path:
+def found_path(path: Path | str, folder: Path) -> Path:
+    if isinstance(path, str):  # a plugin that takes text opens it in the working directory
+        return Path(path)
     try:
         return folder / path.expanduser()
     except RuntimeError:  # a name such as ~lock.csv, which is no user's home

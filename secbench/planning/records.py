@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -67,13 +67,17 @@ class Records:
     read: Callable[[str], bytes | None]
     are_current: Callable[[dict[str, str]], bool]
     is_finished: Callable[[Cell], bool]
+    inputs: dict[str, str] = field(default_factory=dict)  # what plugins read for those found
 
     def find(self, name: str) -> Record | None:
         """Return a stored record, unless something that its plugins read has changed since."""
         if (packed := self.read(name)) is None:
             return None
         inputs, answers = json.loads(zlib.decompress(packed), object_pairs_hook=_decoded)
-        return Record(answers) if self.are_current(inputs) else None
+        if not self.are_current(inputs):
+            return None
+        self.inputs.update(inputs)
+        return Record(answers)
 
 
 def _encoded(value: Any) -> Any:

@@ -20,6 +20,7 @@ from secbench.report.archive import ARCHIVE_FILE, refuse_newer, stored_manifests
 from secbench.report.csv_files import write_csv
 from secbench.report.figures.contents import planned_figures
 from secbench.report.figures.specs import FigureSpec
+from secbench.report.kept_files import copies_in, is_inside, is_kept_name
 from secbench.report.mathematics import Labels
 from secbench.report.page.html import Exhibit, page_of
 from secbench.report.staging import Stage, numbered, staged, write_text
@@ -48,22 +49,25 @@ def check_replaceable(folder: Path) -> None:
     refuse_newer(folder, ", or choose another folder with --out")
 
 
-def write_report(results: Measurements, folder: Path) -> None:
+def write_report(
+    results: Measurements, folder: Path, copies: dict[str, bytes] | None = None
+) -> None:
     """Replace the folder's report, and list its files in the manifest of `results`.
 
-    The caller holds the folder's lock.
+    The caller holds the folder's lock. `copies` go into sources/; by default they are those in the
+    folder that the results came from.
     """
     from secbench.report.figures.fonts import missing_letters_reported
 
+    copies = copies_in(results.folder, results.manifest) if copies is None else copies
     run = results.manifest["experiment"]
     specs = _figures(run, results.summary)
     worst = worst_table(results)
     with staged(folder, _files_in(folder), is_locked=True) as stage:
-        write_csv(results.summary, stage.path / "summary.csv")
-        write_csv(results.elements, stage.path / "elements.csv")
-        write_csv(worst, stage.path / "worst.csv")
-        write_csv(results.metrics, stage.path / "metrics.csv")
-        write_csv(differences_table(results), stage.path / "differences.csv")
+        write_csv_files(results, stage.path, worst)
+        for name, content in copies.items():
+            (stage.path / name).parent.mkdir(parents=True, exist_ok=True)
+            (stage.path / name).write_bytes(content)
         with missing_letters_reported():
             exhibits = [_exhibit(results, spec, stage, bool(run["figures"])) for spec in specs]
         leads = leads_of(results)
@@ -83,11 +87,28 @@ def write_report(results: Measurements, folder: Path) -> None:
         stage.publish(first=ARCHIVE_FILE, last=MANIFEST_FILE)
 
 
+def write_csv_files(
+    results: Measurements, folder: Path, worst: pd.DataFrame | None = None
+) -> list[str]:
+    """Write the report's CSV files, and return their names."""
+    frames = {
+        "summary.csv": results.summary,
+        "elements.csv": results.elements,
+        "worst.csv": worst_table(results) if worst is None else worst,
+        "metrics.csv": results.metrics,
+        "differences.csv": differences_table(results),
+    }
+    for name, frame in frames.items():
+        write_csv(frame, folder / name)
+    return list(frames)
+
+
 def _files_in(folder: Path) -> set[str]:
     """Return the files of the folder's earlier report."""
     lists = [manifest.get("files") for manifest in stored_manifests(folder)]
     listed = {str(name) for names in lists if isinstance(names, list) for name in names}
-    return {name for name in listed if name in TOP_FILES or _PART.fullmatch(name)}
+    ours = {name for name in listed if name in TOP_FILES or _PART.fullmatch(name)}
+    return ours | {name for name in listed if is_kept_name(name) and is_inside(folder, name)}
 
 
 def _exhibit(results: Measurements, spec: FigureSpec, stage: Stage, asked_for: bool) -> Exhibit:

@@ -1,0 +1,1 @@
+"""`secbench verify`: playing a report again from its folder alone."""

@@ -1,0 +1,60 @@
+"""Comparing two sets of a report's CSV files."""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_numeric_dtype
+
+from secbench.errors import brief
+
+# What follows from a cell's own trials alone, whatever the method of the estimates.
+COUNTS = {
+    "summary.csv": ("status", "n", "rank", "trials", "weight_fraction", "queries_max"),
+    "elements.csv": ("weight", "optimal", "accepted", "trials"),
+    "metrics.csv": ("key", "trials", "mean"),
+}
+# Other text may hold a path, which is another in the copy.
+_TEXTS = ("cell", "algorithm", "instance", "setting", "status", "verdict", "metric", "key", "claim")
+_TOLERANCE = 1e-7  # sums of floats depend on the order of their blocks
+
+
+def differences(reported: Path, replayed: Path, cells: Collection[str] | None) -> Iterator[str]:
+    """Yield a sentence for each column that differs. With `cells`, compare just their counts."""
+    ours = _read(replayed)
+    try:
+        theirs = _read(reported)
+        theirs = theirs if cells is None else theirs[theirs["cell"].isin(cells)]
+    except (ValueError, OSError, KeyError):
+        yield "it cannot be read as the table that it was"
+        return
+    if len(theirs) != len(ours):
+        yield f"it has {len(theirs):,} rows where the trials give {len(ours):,}"
+        return
+    for column in ours.columns if cells is None else COUNTS[replayed.name]:
+        if "seconds" in column or not (column in _TEXTS or is_numeric_dtype(ours[column])):
+            continue
+        if column not in theirs:
+            yield f"it lacks the column {column}"
+        elif (rows := np.flatnonzero(~_agree(theirs[column], ours[column]))).size:
+            row, found = ours.iloc[rows[0]], theirs[column].tolist()[rows[0]]
+            place = ", ".join(f"{key} {row[key]}" for key in ("cell", "element") if key in row)
+            more = f" ({rows.size - 1:,} more rows differ)" * (rows.size > 1)
+            yield (
+                f"{column} is {brief(found)} in {place or f'row {rows[0] + 1}'}, and the trials"
+                f" give {brief(ours[column].tolist()[rows[0]])}{more}"
+            )
+
+
+def _read(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, dtype=dict.fromkeys(_TEXTS, str), low_memory=False)
+
+
+def _agree(theirs: "pd.Series[Any]", ours: "pd.Series[Any]") -> Any:
+    if not is_numeric_dtype(ours):
+        return theirs.fillna("").to_numpy() == ours.fillna("").to_numpy()
+    found, true = pd.to_numeric(theirs, errors="coerce").to_numpy(float), ours.to_numpy(float)
+    tolerance = _TOLERANCE if ours.dtype.kind == "f" else 0
+    return np.isclose(found, true, rtol=tolerance, atol=tolerance**2, equal_nan=True)
