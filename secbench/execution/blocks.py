@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from secbench.engine.tally import Tally
-from secbench.engine.trials import Match, play
+from secbench.engine.trials import Match
+from secbench.execution.slips import watched_play
 from secbench.execution.worker import process
 from secbench.failure import Failure
 from secbench.loading import inputs
@@ -24,7 +25,7 @@ class Block(NamedTuple):
 
     def play_here(self) -> Outcome:
         assert self.cell.match is not None
-        return play(self.cell.match, self.start, self.stop, self.seconds)
+        return watched_play(self.cell.match, self.start, self.stop, self.seconds)
 
 
 Job: TypeAlias = dict[
@@ -47,7 +48,7 @@ def tasks_of(job: Job) -> tuple[dict[int, process.Task], dict[str, bytes]]:
 
 def _play(*arguments: Any) -> Outcome:
     *parts, stream, watched, start, stop, seconds = arguments
-    outcome = play(Match.from_parts(parts, stream), start, stop, seconds, process.activity)
+    outcome = watched_play(Match.from_parts(parts, stream), start, stop, seconds, process.activity)
     if isinstance(outcome, Tally):
         outcome.inputs = inputs.read_by(watched)
     return outcome

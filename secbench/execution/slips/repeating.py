@@ -1,0 +1,160 @@
+"""Does a trial depend on its seed alone? Only outcomes are compared, so a log or a cache passes."""
+
+import random
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from time import process_time
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from secbench.engine.tally import Tally
+from secbench.execution.slips.memory import MOST_ITEMS, Memory, Variable
+from secbench.failure import Failure
+from secbench.model.plugins import definition_place
+
+_MOST_PROBES = 48
+_CONFIRMATIONS = 8  # so that coins from elsewhere are not taken for state
+_FIRST_SECONDS, _SECONDS_A_CELL, _SHARE = 0.1, 0.01, 0.02  # what may be spent on probes
+_MOST_HISTORIES = 16
+
+Contents: TypeAlias = list[tuple[Variable, Any]]
+Player: TypeAlias = Callable[[int, int], Tally | Failure]  # plays the trials start..stop−1
+
+
+@dataclass
+class History:
+    """What one function's trials have changed in this process, and what that held before them.
+
+    A rule may have learnt all that it can in an earlier cell, and change nothing in this one.
+    """
+
+    function: object
+    before: Contents = field(default_factory=list)
+    after: Contents = field(default_factory=list)
+    seconds_left: float = _FIRST_SECONDS
+    seconds_a_probe: float = 0.0
+
+    def forget_if_edited(self) -> None:
+        """What the user has changed since is the new starting point."""
+        is_large = sum(len(content) + 10 for _, content in self.after) > MOST_ITEMS
+        if is_large or not all(variable.holds(content) for variable, content in self.after):
+            self.before, self.after = [], []
+
+    def add(self, memory: Memory) -> None:
+        known = {variable.identity for variable, _ in self.before}
+        self.before += [
+            (variable, content)
+            for variable, content in memory.variables
+            if variable.identity not in known and not variable.holds(content)
+        ]
+        self.after = [(variable, variable.read()) for variable, _ in self.before]
+
+    @contextmanager
+    def undone(self) -> Iterator[None]:
+        """Play as if no trial had been played before, and leave no trace."""
+        try:
+            put_back(self.before)
+            yield
+        finally:
+            put_back(self.after)
+
+
+_histories: dict[int, History] = {}
+
+
+def history_of(function: object) -> History:
+    history = _histories[id(function)] = _histories.pop(id(function), History(function))
+    if len(_histories) > _MOST_HISTORIES:
+        del _histories[next(iter(_histories))]
+    history.forget_if_edited()
+    return history
+
+
+def kept_state(history: History, play: Player, start: int, tally: Tally) -> Failure | None:
+    """Play some of a block's trials with and without what earlier ones left, as time allows."""
+    history.seconds_left += _SHARE * tally.seconds + _SECONDS_A_CELL * (start == 0)
+    if history.seconds_a_probe == 0:  # a cache that is slow to fill ends its block at once
+        history.seconds_a_probe = tally.seconds / tally.trials
+    began, afresh = process_time(), {}
+    with history.undone():
+        for trial in range(start, start + min(tally.trials, _MOST_PROBES)):
+            if (now := process_time()) - began + history.seconds_a_probe > history.seconds_left / 2:
+                break
+            put_back(history.before)
+            afresh[trial] = play(trial, trial + 1)
+            history.seconds_a_probe = process_time() - now
+        put_back(history.after)
+        unlike = next((t for t, first in afresh.items() if differ(first, play(t, t + 1))), None)
+        history.seconds_left -= process_time() - began
+        if unlike is None or not _is_steady(history, play, unlike):
+            return None
+    # Otherwise a worker of the next run would start from what these trials have learnt.
+    put_back(history.before)
+    variables = [variable for variable, _ in history.before]
+    history.before, history.after, history.seconds_left = [], [], _FIRST_SECONDS
+    names = " or ".join(list(dict.fromkeys(f'"{variable.name}"' for variable in variables))[:3])
+    return Failure(
+        "error",
+        f'the outcome of a trial depends on the trials before it, since "{variables[0].owner.name}"'
+        f" keeps state between trials in {names}",
+        definition_place(variables[0].owner),
+        mend="Make that anew inside the function, and cache only what is the same in every trial.",
+    )
+
+
+def unseeded(sources: Iterable[str]) -> str:
+    """Return the remark for trials that ended differently when they were played again."""
+    return (
+        "the same seed gives other results each time, because of"
+        f" {' or '.join(list(dict.fromkeys(sources))[:3])}; take all randomness from game.rng, or"
+        " from a setting's rng, and keep nothing between trials"
+    )
+
+
+def global_generators() -> dict[str, object]:
+    """Return the states of the generators that no seed of ours controls, by their names."""
+    return {
+        "the global random": random.getstate(),
+        "the global numpy.random": _flat(np.random.get_state(legacy=False)),
+    }
+
+
+def differ(first: Tally | Failure, second: Tally | Failure) -> bool:
+    """A failure shows nothing, since it may come from putting back only a part of the state."""
+    if isinstance(first, Failure) or isinstance(second, Failure):
+        return False
+    sums = [
+        {k: v for k, v in tally.sums.items() if "queries" not in k} for tally in (first, second)
+    ]
+    return (
+        first.metrics != second.metrics
+        or sums[0].keys() != sums[1].keys()
+        or not all(np.array_equal(values, sums[1][name]) for name, values in sums[0].items())
+    )
+
+
+def put_back(contents: Contents) -> None:
+    for variable, content in contents:
+        variable.write(content)
+
+
+def _is_steady(history: History, play: Player, trial: int) -> bool:
+    """Say whether each of the two states gives an outcome of its own, every time."""
+    firsts = []
+    for contents in (history.before, history.after):
+        outcomes = []
+        for _ in range(_CONFIRMATIONS):
+            put_back(contents)
+            outcomes.append(play(trial, trial + 1))
+        if any(differ(outcomes[0], outcome) for outcome in outcomes[1:]):
+            return False
+        firsts.append(outcomes[0])
+    return differ(*firsts)
+
+
+def _flat(state: Any) -> Any:
+    if isinstance(state, dict):
+        return [_flat(part) for part in state.values()]
+    return state.tobytes() if isinstance(state, np.ndarray) else state
