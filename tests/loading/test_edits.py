@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import secbench
-from support.commands import cli, write
+from support.commands import cli_process, write
 from support.grids import install, plugin_text, summary_in, table
 
 pytestmark = pytest.mark.usefixtures("no_report")
@@ -110,9 +110,10 @@ def test_an_installed_plugin_that_is_edited_while_python_runs(edited, tmp_path, 
     def edit(count):
         parts = (count, "") if edited == "function" else ("COUNT", f"COUNT = {count}")
         install(site, "edited_rule", plugin_text("rule", TAKE.format(parts[0]), head=parts[1]))
+        shutil.rmtree(site / "__pycache__", ignore_errors=True)  # Python dates it to the second
         importlib.invalidate_caches()
 
-    run = runner(tmp_path, "")
+    run, env = runner(tmp_path, ""), {"PYTHONPATH": str(site)}
     edit(1)
     assert taken(run()) == 1
     edit(3)
@@ -120,7 +121,8 @@ def test_an_installed_plugin_that_is_edited_while_python_runs(edited, tmp_path, 
         run()
     importlib.reload(sys.modules["edited_rule"])
     assert taken(run()) == 3
-    assert cli("run", "grid.toml", "--out", "out", cwd=tmp_path).returncode == 0
+    done = cli_process("run", "grid.toml", "--out", "out", cwd=tmp_path, env=env)
+    assert done.returncode == 0
     assert summary_in(tmp_path / "out")["weight_fraction"][0] == 0.75
 
 

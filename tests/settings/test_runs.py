@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import secbench
-from support.commands import ROOT, cli, cli_process, write
+from support.commands import ROOT, cli_process, write
 from support.games import K4
 from support.grids import install, summary_in
 
@@ -63,7 +63,7 @@ def test_workers_and_resuming_change_no_number_and_an_edit_is_noticed(tmp_path, 
     out = tmp_path / "out"
     secbench.run(grid, out=out, trials=333, jobs=1)
     capfd.readouterr()
-    done = cli("run", grid, "--out", out, "--trials", 3000, "--jobs", 2, cwd=tmp_path)
+    done = cli_process("run", grid, "--out", out, "--trials", 3000, "--jobs", 2, cwd=tmp_path)
     assert "333 trials are taken from the store" in done.stderr + done.stdout
     processes = re.findall(r"studying in (\d+)", done.stdout + done.stderr)
     assert 1 <= len(processes) == len(set(processes)), "once in each process"
