@@ -163,7 +163,8 @@ def _measured(
     estimates = {name: m.estimate(instance, tally, cell.stages) for name, m in BUILT_IN.items()}
     size = measures.optimum_size(instance, tally)
     row: dict[str, Any] = {"trials": tally.trials, "seconds": tally.seconds, "optimum_size": size}
-    for column, metric in tally.metrics.items():
+    metrics = {column: one for column, one in tally.metrics.items() if column in cell.facts.metrics}
+    for column, metric in metrics.items():
         estimates[column], key = worst_key(tally, column, cell.stages)
         more = {f"{column}_trials": metric.trials, f"{column}_key": key}
         row |= {name: value for name, value in more.items() if columns.get(name) in (0, "")}
@@ -181,7 +182,7 @@ def _measured(
     remarks += tally.remarks
     if not tally.accepted.any():
         remarks.append("no trial accepted an element; only game.accept(e) accepts one")
-    for column, metric in tally.metrics.items():
+    for column, metric in metrics.items():
         if not metric.keys:
             remarks.append(f"{column} has no value, since it left every trial out")
         elif isnan(estimates[column].low):
@@ -297,7 +298,7 @@ def _metric_facts(tallies: Iterable[Tally]) -> dict[str, dict[str, Any]]:
 def _metric_rows(cells: Sequence[Played]) -> Iterator[tuple[Any, ...]]:
     for facts, tally, stages, _ in cells:
         names = (facts.id, facts.algorithm, facts.instance, facts.setting)
-        for column in facts.metrics:
+        for column in dict.fromkeys([*facts.metrics, *getattr(tally, "metrics", ())]):
             if isinstance(tally, Tally) and (metric := tally.metrics.get(column)):
                 name = column.removeprefix("metric.")
                 for key, mean in key_means(metric, stages).items():

@@ -4,7 +4,7 @@ import pluggy
 
 from secbench.model.matroid import Matroid
 from secbench.model.metric import Metric
-from secbench.model.plugins import Algorithm, InstanceGenerator, WeightLaw
+from secbench.model.plugins import Algorithm, Claim, InstanceGenerator, WeightLaw
 from secbench.model.setting import Setting
 from secbench.model.suite import Suite
 
@@ -40,6 +40,11 @@ def secbench_settings() -> list[Setting]:  # type: ignore[empty-body]
 @hookspec
 def secbench_metrics() -> list[Metric]:  # type: ignore[empty-body]
     """Return metrics, made with `@secbench.metric`."""
+
+
+@hookspec
+def secbench_claims() -> list[Claim]:  # type: ignore[empty-body]
+    """Return claims, made with `@secbench.claim`."""
 
 
 @hookspec

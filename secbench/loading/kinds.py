@@ -11,6 +11,7 @@ from secbench.model.metric import Metric
 from secbench.model.parameters import Parameter, parameters_of
 from secbench.model.plugins import (
     Algorithm,
+    Claim,
     InstanceGenerator,
     NamedFunction,
     WeightLaw,
@@ -19,7 +20,9 @@ from secbench.model.plugins import (
 from secbench.model.setting import Order, Setting
 from secbench.model.suite import Suite
 
-Kind = Literal["algorithm", "matroid", "generator", "weight law", "setting", "metric", "suite"]
+Kind = Literal[
+    "algorithm", "matroid", "generator", "weight law", "setting", "metric", "claim", "suite"
+]
 
 ALGORITHM_KEYS = ("name", "label", "trials")
 INSTANCE_KEYS = ("matroid", "generator", "label", "trials", "weights", "draws")
@@ -41,6 +44,7 @@ KINDS: dict[Kind, _Shape] = {
     "weight law": _Shape("secbench_weight_laws", WeightLaw, 2),
     "setting": _Shape("secbench_settings", Setting, 2, SETTING_KEYS),
     "metric": _Shape("secbench_metrics", Metric, 1, METRIC_KEYS),
+    "claim": _Shape("secbench_claims", Claim),
     "suite": _Shape("secbench_suites", Suite),
 }
 
@@ -99,7 +103,7 @@ def as_plugin(target: Any, origin: Origin = PYTHON) -> Plugin:
     kind = kind_of(target)
     if kind is None:
         raise TypeError(f"{brief(target)} lacks a decorator such as @secbench.algorithm(name)")
-    if kind == "suite":
+    if kind in ("suite", "claim"):  # a claim's parameters are its algorithm's
         return Plugin(kind, target.name, target, origin, {})
     name = name_of(target)
     place = "" if kind == "matroid" else definition_place(target)

@@ -12,7 +12,7 @@ from secbench.loading.kinds import INSTANCE_KEYS, KINDS, Kind, Plugin
 from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.instance import Instance
 from secbench.model.parameters import Parameter
-from secbench.model.plugins import WeightLaw
+from secbench.model.plugins import ClaimSource, WeightLaw
 from secbench.planning.calls import (
     Call,
     calls_of,
@@ -20,6 +20,7 @@ from secbench.planning.calls import (
     named,
     refuse_deep_nesting,
 )
+from secbench.planning.claims import sources_in
 from secbench.planning.experiment import TRIALS, Table, refuse_unknown_keys
 from secbench.planning.ranges import refuse_many_cells
 
@@ -37,6 +38,7 @@ class Choice:
     label: str
     trials: int | None
     is_registered: bool = True  # or else it is a Python object, which its name does not identify
+    claims: tuple[ClaimSource, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +64,14 @@ def choices_of(kind: Kind, table: Table, registry: Registry) -> list[Choice]:
         raise InputError('the key "name" is missing. Add name = "…". See: secbench list')
     plugins, is_object = named(table, "name", kind, registry), callable(table["name"])
     label, trials = _optional(table, _LABEL), _optional(table, TRIALS)
-    return [
-        Choice(call, label or plugin.name, trials, not is_object)
-        for plugin in plugins
-        for call in calls_of(plugin, table, KINDS[kind].reserved, registry)
-    ]
+    choices = []
+    for plugin in plugins:
+        # An algorithm that has a parameter of that name keeps it.
+        takes_claims = kind == "algorithm" and "claims" not in plugin.parameters
+        claims = sources_in(table.get("claims", []), registry) if takes_claims else ()
+        calls = calls_of(plugin, table, KINDS[kind].reserved + ("claims",) * takes_claims, registry)
+        choices += [Choice(c, label or plugin.name, trials, not is_object, claims) for c in calls]
+    return choices
 
 
 def algorithm_choices(table: Table, registry: Registry) -> list[Choice]:

@@ -20,6 +20,7 @@ from secbench.model.claims import advice_needed
 from secbench.model.plugins import NEEDS
 from secbench.planning.cells import Cell
 from secbench.planning.choices import Choice, InstanceChoice, choices_of, instance_choices
+from secbench.planning.claims import warn_of_unused
 from secbench.planning.experiment import Experiment, Table, refuse_unknown_keys
 from secbench.planning.guard import Guard
 from secbench.planning.metrics import with_objective
@@ -62,13 +63,15 @@ def plan_experiment(
     ship: bool = True,
     *,
     guarantees: bool = True,
+    curves: bool = False,
     guard: Guard | None = None,
     records: Records | None = None,
     finder: DependencyFinder | None = None,
 ) -> Plan:
     """Check every table and build every instance.
 
-    Without `ship`, cells play in this process. Without `guarantees`, none is asked for. `guard`
+    Without `ship`, cells play in this process. Without `guarantees`, none is asked for, and with
+    `curves` they are also asked for between the grid's points, for figures. `guard`
     runs third parties' code, and `records` knows the instances that need not be built. Plans
     that share a `finder` read each module only once between them.
     """
@@ -98,6 +101,7 @@ def plan_experiment(
             settings=settings,
             metrics=metrics,
             asks_guarantees=guarantees,
+            asks_curves=curves,
             guard=guard,
             records=records,
         )
@@ -111,6 +115,7 @@ def plan_experiment(
                 # Tables may overlap. A cell that stands twice runs once, for the larger count.
                 if cell.trials > cells.setdefault(cell.facts.id, cell).trials:
                     cells[cell.facts.id] = cell
+    warn_of_unused(list(planner.unused_claims.values()))
     return Plan(
         experiment,
         list(cells.values()),

@@ -1,7 +1,8 @@
-"""Which metrics a cell measures: the experiment's, and one that its guarantee is about."""
+"""Which metrics a cell measures: the experiment's, and those that its claims are about."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from secbench.analysis.cells import variant_names
 from secbench.analysis.measure import Measure
@@ -16,6 +17,7 @@ from secbench.model.guarantee import Guarantee
 from secbench.model.parameters import REQUIRED
 from secbench.planning.calls import Call, shown_arguments
 from secbench.planning.choices import Choice, choices_of
+from secbench.planning.claims import fitted_to
 from secbench.planning.experiment import Table
 from secbench.planning.parts import Part, Parts
 
@@ -27,6 +29,8 @@ class Metrics:
         self._registry, self._maker = registry, parts
         self._parts: dict[str, Part] = {}
         self._claimed: dict[str, Part] = {}
+        self._tables: dict[tuple[Any, str], tuple[str, Call]] = {}
+        self._placed: dict[tuple[str, Call], Part] = {}
         self._calls = {choice.call.plugin.name: choice.call for choice in choices}
         for name, choice in zip(_names(choices), choices, strict=True):
             part = self._part_of(column := f"metric.{name}", choice.call)
@@ -39,20 +43,52 @@ class Metrics:
         self.measures = measures_of(self._parts.values())
 
     def with_claimed(
-        self, claim: Guarantee | None, algorithm: Plugin
-    ) -> tuple[Guarantee | None, list[Part]]:
-        """Return a claim with its metric named as its column is, and all metrics to measure."""
-        parts = dict(self._parts)
-        if claim and claim.metric:
-            with at(f'the guarantee of "{algorithm.name}" is about a metric'):
-                part = self._claimed_part(SHIPPED * algorithm.is_shipped + claim.metric)
-                if parts.setdefault(column := part.value.column, part).digest != part.digest:
-                    raise InputError(
-                        f"metrics has another one, or other parameters, under the name"
-                        f' "{claim.metric}". Give that a label of its own.'
-                    )
-            claim = replace(claim, metric=column.removeprefix("metric."))
-        return claim, [parts[column] for column in sorted(parts)]
+        self, claims: list[tuple[Guarantee, bool]], algorithm: Plugin
+    ) -> tuple[list[Guarantee], list[Part]]:
+        """Return claims with their metrics named as their columns are, and all metrics to measure.
+
+        Each claim comes with whether it is shipped, for then its metric is the shipped one too.
+        """
+        parts, named = dict(self._parts), []
+        for claim, is_shipped in claims:
+            if claim.metric:
+                with at(f'the guarantee of "{algorithm.name}" is about a metric'):
+                    part = self._joined(parts, claim, is_shipped)
+                column, metric, _ = part.value
+                claim = replace(claim, metric=column.removeprefix("metric."))
+                claim = fitted_to(claim, metric, algorithm.target)
+            named.append(claim)
+        return named, [parts[column] for column in sorted(parts)]
+
+    def _joined(self, parts: dict[str, Part], claim: Guarantee, is_shipped: bool) -> Part:
+        """Add a claim's metric to those of a cell."""
+        if isinstance(claim.metric, str):
+            part = self._claimed_part(SHIPPED * is_shipped + claim.metric)
+            if parts.setdefault(part.value.column, part).digest != part.digest:
+                raise InputError(
+                    f"metrics has another one, or other parameters, under the name"
+                    f' "{claim.metric}". Give that a label of its own.'
+                )
+            return part
+        table = dict(claim.metric) if isinstance(claim.metric, Mapping) else {"name": claim.metric}
+        if isinstance(name := table["name"], str) and name in self._calls:
+            table["name"] = self._calls[name].plugin.target  # from Python, it may be unregistered
+        if (key := (table["name"], repr(table))) not in self._tables:
+            choice, *others = choices_of("metric", table, self._registry)
+            if others:
+                raise InputError("its table has several values for a key. Make a claim for each.")
+            given = (f"{k}={v}" for k, v in shown_arguments(choice.call).items() if k in table)
+            shown = "" if "label" in table else ", ".join(given)
+            self._tables[key] = f"metric.{choice.label}{shown and f' ({shown})'}", choice.call
+        column, call = self._tables[key]
+        for there in (*parts, column, *(f"{column} #{k + 2}" for k in range(len(parts)))):
+            if there in parts and parts[there].value.metric.name != call.plugin.target.name:
+                continue
+            if (there, call) not in self._placed:
+                self._placed[there, call] = self._part_of(there, call)
+            if parts.setdefault(there, part := self._placed[there, call]).digest == part.digest:
+                break
+        return part
 
     def _claimed_part(self, name: str) -> Part:
         """Return a metric at its defaults, whatever parameters the experiment lists it with."""

@@ -4,27 +4,32 @@ Plugin code runs only inside `record.answer`. So the same steps make the cells f
 store, and everything else about a cell is worked out afresh in each run.
 """
 
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from math import isnan, nan
 from time import monotonic
 from typing import Any
 
 from secbench import progress
-from secbench.analysis.cells import CellFacts
+from secbench.analysis.cells import CellFacts, Curve
 from secbench.engine.streams import digest, stream_of
 from secbench.engine.trials import Match
 from secbench.failure import Failed, Failure
 from secbench.loading.installed import is_shipped
 from secbench.loading.kinds import Plugin, module_of
 from secbench.loading.registry import Registry
-from secbench.model.claims import claim_of, information_model, reason_to_skip
+from secbench.model.claims import information_model, reason_to_skip
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance, solution_of, with_solution
+from secbench.model.plugins import ClaimSource
 from secbench.model.setting import SettingFacts
 from secbench.planning.axiom_screen import screened
 from secbench.planning.calls import Call, shown_arguments
 from secbench.planning.cells import Cell, Identities, cell_id, cell_key
 from secbench.planning.choices import Choice, InstanceChoice
+from secbench.planning.claims import CurveClock, asked, axes_of, curve_of, name_of, plugin_of
 from secbench.planning.experiment import Experiment
 from secbench.planning.guard import Guard
 from secbench.planning.instances import Recipe
@@ -53,6 +58,7 @@ class Planner:
         settings: list[Choice],
         metrics: list[Choice],
         asks_guarantees: bool,
+        asks_curves: bool,
         guard: Guard,
         records: Records | None,
     ) -> None:
@@ -61,13 +67,39 @@ class Planner:
         self._algorithms = {a: parts.of_call(a.call, experiment.count_queries) for a in algorithms}
         self._settings = {setting: parts.of_call(setting.call) for setting in settings}
         self._metrics = Metrics(metrics, registry, parts)
-        self._onlookers = [*settings, *metrics]
+        # A third party's setting or metric may read the elements' names. Then they travel too.
+        self._is_named = not _are_shipped(*(c.call.plugin for c in (*settings, *metrics)))
         self._identities = Identities()
         self._identity_of = {
             choice: self._identities.of_plugin(choice, part.digest)
             for choice, part in (self._algorithms | self._settings).items()
         }
+        self._named_claims: dict[Choice, dict[str, ClaimSource]] = {}  # by their keys
+        self._gather_claims(algorithms)
+        self._curve_clock = CurveClock()
+        self._axes = [
+            (f"{side}.{name}", [choices[position] for position in positions])
+            for side, choices in (("algorithm", algorithms), ("setting", settings))
+            for name, positions in axes_of([(c.label, c.call) for c in choices if asks_curves])
+        ]
         self.new_records: dict[str, bytes] = {}  # for the store
+
+    def _gather_claims(self, algorithms: list[Choice]) -> None:
+        """Tables may overlap. An algorithm that stands in several has the claims of them all."""
+        shared: dict[tuple[str, str], dict[str, ClaimSource]] = defaultdict(dict)
+        keys: dict[int, str] = {}
+        self.unused_claims: dict[str, str] = {}
+        for choice in algorithms:
+            own = self._named_claims[choice] = shared[choice.label, self._identity_of[choice]]
+            for source in choice.claims:
+                if id(source) not in keys:
+                    part = self._parts.of("claim", source)
+                    keys[id(source)] = part.key or part.digest
+                    if plugin := plugin_of(source, self._registry):
+                        self._parts.fingerprint(plugin)
+                own[keys[id(source)]] = source
+                if self._asks_guarantees:
+                    self.unused_claims[keys[id(source)]] = name_of(source)
 
     def cells_of(self, choice: InstanceChoice) -> tuple[list[Cell], str]:
         """Return an instance's cells, and a digest that is the same for draws that play alike."""
@@ -102,8 +134,7 @@ class Planner:
     def _cells(
         self, choice: InstanceChoice, recipe: Recipe, record: Record
     ) -> tuple[list[Cell], str]:
-        # A third party's setting or metric may read the elements' names. Then they travel too.
-        is_named = not _are_shipped(*(choice.call.plugin for choice in self._onlookers))
+        is_named = self._is_named
         try:
             instance, weights_origin = record.answer(
                 f"instance, with names: {is_named}", lambda: self._built(recipe, is_named)
@@ -116,7 +147,7 @@ class Planner:
         identity = self._identities.of_instance(choice, content)
         parameters = _shown_parameters(choice, weights_origin)
 
-        cells = []
+        cells: dict[tuple[Choice, Choice], Cell] = {}
         for setting, (dealing, setting_facts) in deals.items():
             for algorithm in self._algorithms:
                 facts = CellFacts(
@@ -146,8 +177,9 @@ class Planner:
                     )
                 except Failed as failed:
                     cell = replace(cell, unplayable=failed.failure)
-                cells.append(cell)
-        return cells, content
+                cells[algorithm, setting] = cell
+        self._add_curves(cells, {setting: facts for setting, (_, facts) in deals.items()}, record)
+        return list(cells.values()), content
 
     def _playable(
         self,
@@ -160,18 +192,27 @@ class Planner:
         stream: int,
         record: Record,
     ) -> Cell:
-        """Return a cell with its claim, its key and its match, or raise Failed."""
+        """Return a cell with its claims, its key and its match, or raise Failed."""
         rule = self._algorithms[algorithm]
         raise_any_failure(rule, instance, dealing)
-        claim = record.answer(
-            f"claim of {rule.key} in {self._settings[setting].key}",
-            lambda: self._claim(rule, instance.value, setting_facts),
+        claims, metrics = self._metrics.with_claimed(
+            self._claims(algorithm, instance.value, setting, setting_facts, record),
+            algorithm.call.plugin,
         )
-        claim, metrics = self._metrics.with_claimed(claim, algorithm.call.plugin)
         raise_any_failure(*metrics)
+        if any(claim.queries is not None for claim in claims):
+            rule = self._parts.of_call(algorithm.call, True)
+        if not self._is_named and not _are_shipped(*(part.value.metric for part in metrics)):
+            instance = record.answer("with names", partial(self._part_of, instance.value, True))
         parts = [rule, instance, dealing, *metrics]
+        # A metric that only a claim names has columns in the summary if its mean is claimed.
+        means = {claim.kind for claim in claims if claim.mean is not None and not claim.listed}
         facts = replace(
-            cell.facts, guarantee=claim, metrics=cell.facts.metrics | measures_of(metrics)
+            cell.facts,
+            guarantee=claims[0] if claims else None,
+            further_claims=tuple(claims[1:]),
+            count_queries=rule.value[2],
+            metrics=cell.facts.metrics | measures_of(m for m in metrics if m.value.column in means),
         )
         cell = replace(cell, facts=facts, key=cell_key(parts, stream))
         if record.is_stored:
@@ -186,10 +227,13 @@ class Planner:
             instance, origin = self._guard_for(*plugins).call(_build, recipe)
         except Failed as failed:
             raise _prefixed("the instance could not be built: ", failed) from None
+        return self._part_of(instance, is_named), origin
+
+    def _part_of(self, instance: Instance, is_named: bool) -> Part:
         names = instance.names if is_named else None
         for_workers = Instance(instance.matroid, instance.weights, names=names)
         for_workers = with_solution(for_workers, solution_of(instance))
-        return replace(self._parts.of("instance", for_workers), value=instance), origin
+        return replace(self._parts.of("instance", for_workers), value=instance)
 
     def _deal(
         self, setting: Choice, instance: Part, stream: int, record: Record
@@ -222,18 +266,72 @@ class Planner:
         part = self._parts.of("setting", dealing, setting.call)
         return part, facts_of(target, arguments, dealing, advice)
 
-    def _claim(self, rule: Part, instance: Instance, setting: SettingFacts) -> Guarantee | None:
-        """Return what an algorithm claims. Raise Failed if it is skipped here."""
-        algorithm = rule.value[0]
-        if reason := Guard().call(reason_to_skip, algorithm, instance.matroid, setting):
-            raise Failed(Failure("skipped", reason))
-        if not self._asks_guarantees:
-            return None
-        guard = self._guard_for(algorithm) if callable(algorithm.guarantee) else Guard()
-        try:
-            return guard.call(_claim_of, rule.value, instance, setting)
-        except Failed as failed:
-            raise _prefixed("the guarantee failed: ", failed) from None
+    def _claims(
+        self,
+        algorithm: Choice,
+        instance: Instance,
+        setting: Choice,
+        facts: SettingFacts,
+        record: Record,
+    ) -> list[tuple[Guarantee, bool]]:
+        """Return each claim, with whether it is shipped. Raise Failed if the cell is skipped."""
+        rule, plugin = self._algorithms[algorithm], algorithm.call.plugin
+        question = f"claims of {rule.key} in {self._settings[setting].key}"
+
+        def ask(sources: tuple[ClaimSource | None, ...], guard: Guard, who: str) -> list[Guarantee]:
+            try:
+                guard = guard if any(map(callable, sources)) else Guard()
+                return guard.call(asked, sources, rule.value, instance, facts)
+            except Failed as failed:
+                raise _prefixed(f"{who} failed: ", failed) from None
+
+        def own() -> list[Guarantee]:
+            target, guard = plugin.target, self._guard_for(plugin)
+            asking = guard if target.skip else Guard()
+            if reason := asking.call(reason_to_skip, target, instance.matroid, facts):
+                raise Failed(Failure("skipped", reason))
+            sources = (target.guarantee, *target.claims) if self._asks_guarantees else ()
+            return ask(sources, guard, "the guarantee")
+
+        claims = [(claim, plugin.is_shipped) for claim in record.answer(question, own)]
+        for key, source in self._named_claims[algorithm].items() if self._asks_guarantees else ():
+            who, was_unused = f'the claim "{name_of(source)}"', self.unused_claims.pop(key, "")
+            found = record.answer(f"{key} on {question}", partial(ask, (source,), self._guard, who))
+            claims += [(claim, False) for claim in found]
+            if was_unused and not found:
+                self.unused_claims[key] = was_unused
+        return claims
+
+    def _add_curves(
+        self,
+        cells: dict[tuple[Choice, Choice], Cell],
+        settings: dict[Choice, SettingFacts],
+        record: Record,
+    ) -> None:
+        """Ask for each guarantee between the values of a real parameter, for a sweep to draw."""
+        for column, along in self._axes:
+            side, _, name = column.partition(".")
+            for other in settings if side == "algorithm" else self._algorithms:
+                pairs = [(one, other) if side == "algorithm" else (other, one) for one in along]
+                own, (algorithm, setting) = [cells[pair].facts for pair in pairs], pairs[0]
+                y = [facts.guarantee.value if facts.guarantee else nan for facts in own]
+                is_flat = all(value == y[0] for value in y) and (side == "setting" or len(y) > 2)
+                if (
+                    is_flat
+                    or all(map(isnan, y))
+                    or not callable(algorithm.call.plugin.target.guarantee)
+                ):
+                    continue
+                x = [one.call.arguments[name] for one in along]
+                rule, guard = self._algorithms[algorithm], self._guard_for(algorithm.call.plugin)
+                points = Curve(column, [facts.id for facts in own], x, y)
+                ask = partial(
+                    guard.call, curve_of, points, rule.value, own[0].built, settings[setting]
+                )
+                question = f"curve of {rule.key} in {self._settings[setting].key}: {points}"
+                if curve := record.answer(question, partial(self._curve_clock.spend_on, ask)):
+                    facts = replace(own[0], curves=(*own[0].curves, Curve(*curve)))
+                    cells[pairs[0]] = replace(cells[pairs[0]], facts=facts)
 
     def _guard_for(self, *plugins: Any) -> Guard:
         return Guard() if _are_shipped(*plugins) else self._guard
@@ -280,8 +378,3 @@ def _prefixed(words: str, failed: Failed) -> Failed:
 def _build(recipe: Recipe) -> tuple[Instance, str]:
     instance, origin = recipe.build()
     return screened(instance), origin
-
-
-def _claim_of(rule: tuple[Any, ...], instance: Instance, setting: SettingFacts) -> Guarantee | None:
-    algorithm, arguments, _ = rule
-    return claim_of(algorithm, instance, arguments, setting)

@@ -3,6 +3,7 @@
 import json
 import zlib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, TypeVar
 
@@ -52,11 +53,11 @@ class Record:
 
     def packed(self, inputs: dict[str, str]) -> bytes:
         """Return compressed JSON. Failures are left out, since they are always tried again."""
-        kept = {
-            question: _encoded(answer)
-            for question, answer in self._answers.items()
-            if not isinstance(answer, Failure) or answer.kind == "skipped"
-        }
+        kept = {}
+        for question, answer in self._answers.items():
+            if not isinstance(answer, Failure) or answer.kind == "skipped":
+                with suppress(NotRecorded):
+                    kept[question] = _encoded(answer)
         return zlib.compress(json.dumps([inputs, kept], default=float).encode(), 1)
 
 
@@ -92,6 +93,8 @@ def _encoded(value: Any) -> Any:
         value = replace(
             value, parameters={"order": value.parameters["order"]}, plugin=None, laws={}
         )
+    if callable(value) and not isinstance(value, Guarantee):  # such as a claim's own metric
+        raise NotRecorded(value)
     if is_dataclass(value):
         tag, cls = next((tag, cls) for tag, cls in _CLASSES.items() if isinstance(value, cls))
         return {tag: {f.name: _encoded(getattr(value, f.name)) for f in fields(cls)}}

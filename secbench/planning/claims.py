@@ -1,0 +1,202 @@
+"""What is claimed of a cell: by its algorithm, and by the `claims` of its table."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields, replace
+from itertools import pairwise
+from math import ceil, isnan, nan
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from secbench.analysis.cells import Curve
+from secbench.engine.streams import digest
+from secbench.errors import InputError, at, brief
+from secbench.failure import Failed, Failure
+from secbench.loading.kinds import Plugin, as_plugin
+from secbench.loading.registry import Registry
+from secbench.model.claims import claim_of, claims_from
+from secbench.model.guarantee import Guarantee
+from secbench.model.instance import Instance
+from secbench.model.metric import Metric, key_text
+from secbench.model.plugins import Algorithm, Claim, ClaimSource
+from secbench.model.setting import SettingFacts
+from secbench.planning.calls import Call, plain
+from secbench.planning.experiment import refuse_unknown_keys
+
+_CURVE_POINTS = 96
+_SECONDS_FOR_CURVES = 2.0  # in a whole plan; past that, figures mark the guarantees at the points
+
+
+def sources_in(given: Any, registry: Registry) -> tuple[ClaimSource, ...]:
+    """Return the value of an [[algorithms]] table's `claims` as Guarantees and functions."""
+    sources: list[ClaimSource] = []
+    for number, one in enumerate(given if isinstance(given, list | tuple) else [given], 1):
+        with at(f"claims[{number}]"):
+            if isinstance(one, str):
+                sources.append(registry.get("claim", one).target)
+            elif isinstance(one, Mapping):
+                refuse_unknown_keys(one, [key.name for key in fields(Guarantee)])
+                try:
+                    sources.append(Guarantee(**one))
+                except ValueError as error:
+                    raise InputError(f"{str(error).removesuffix('.')}.") from None
+            elif isinstance(one, Guarantee) or callable(one):
+                sources.append(one)
+            else:
+                raise InputError(
+                    f"{brief(one)} is no claim. Give a table such as {{ probability = 0.32 }}, or"
+                    " the name of a claim."
+                )
+    return tuple(sources)
+
+
+def plugin_of(source: ClaimSource, registry: Registry) -> Plugin | None:
+    """Return the plugin behind a named claim."""
+    if not isinstance(source, Claim):
+        return None
+    return next((p for p in registry.of_kind("claim") if p.target is source), as_plugin(source))
+
+
+def name_of(source: ClaimSource) -> str:
+    if isinstance(source, Guarantee | Claim):
+        return source.name or str(source)
+    return str(getattr(source, "__name__", "claim"))
+
+
+def asked(
+    sources: tuple[ClaimSource | None, ...],
+    rule: tuple[Any, ...],
+    instance: Instance,
+    setting: SettingFacts,
+) -> list[Guarantee]:
+    """Return what the sources claim, with elements as indices and keys as text."""
+    algorithm, arguments, _ = rule
+    found = (claims_from(source, algorithm, instance, arguments, setting) for source in sources)
+    return [_spelled_out(claim, instance) for claims in found for claim in claims]
+
+
+def _spelled_out(claim: Guarantee, instance: Instance) -> Guarantee:
+    if not claim.listed:
+        return claim
+    key = next(k for k in ("probability", "mean", "distribution") if getattr(claim, k) is not None)
+    spell: Callable[[Any], Any] = key_text if claim.metric else _element_finder(instance)
+    try:
+        listed = {spell(one): value for one, value in claim.listed.items()}
+    except InputError as error:
+        raise _fault(claim, f"is unsound: {error}") from None
+    if len(listed) < len(claim.listed):
+        raise _fault(claim, "lists one key twice, in two spellings")
+    changes: dict[str, Any] = {key: listed}
+    return replace(claim, **changes)
+
+
+def _element_finder(instance: Instance) -> Callable[[Any], int]:
+    """An element is its index. In TOML, whose keys are text, it may also be its name."""
+    named: dict[str, set[int]] = defaultdict(set)
+
+    def element(given: Any) -> int:
+        if isinstance(given, str) and not named:
+            for e, name in enumerate(instance.names):
+                named[str(name)].add(e)
+                named[str(e)].add(e)
+        is_index = isinstance(given, int | np.integer) and 0 <= given < instance.n
+        found = {int(given)} if is_index else named.get(given, set())
+        if len(found) != 1:
+            why = "could mean several elements" if found else "is no element"
+            raise InputError(f"{brief(given)} {why}; they are numbered 0 to {instance.n - 1}")
+        return min(found)
+
+    return element
+
+
+def fitted_to(claim: Guarantee, metric: Metric, algorithm: Algorithm) -> Guarantee:
+    """Return a claim in the form that suits its metric, or raise Failed if none does."""
+    about = f'is about the metric "{metric.name}", which'
+    if lacking := [name for name in metric.needs if name not in algorithm.records]:
+        raise _fault(
+            claim,
+            f'{about} needs the record "{lacking[0]}", and {algorithm.name} does not make it',
+            f'Add records=["{lacking[0]}"] to @secbench.algorithm, and call game.record.',
+        )
+    if claim.distribution is not None and not metric.outcomes:
+        raise _fault(claim, f"{about} has no outcomes", "Add outcomes=True to @secbench.metric.")
+    if metric.outcomes and claim.always is not None and not claim.at_most:
+        return replace(claim, always=None, distribution={key_text(claim.always): 1.0})
+    if metric.outcomes and not claim.listed:
+        raise _fault(claim, f"{about} returns outcomes", "Give distribution= or mean= a table.")
+    return claim
+
+
+def _fault(claim: Guarantee, what: str, mend: str = "") -> Failed:
+    return Failed(Failure("error", f'the claim "{claim.name or claim}" {what}', mend=mend))
+
+
+def warn_of_unused(names: list[str]) -> None:
+    if names:
+        warnings.warn(
+            f'the claim "{names[0]}" is tested in no cell. Its function returned None, or it was'
+            " not asked: a claim is about the instance's own weights in random order, unless its"
+            " function takes the parameter setting.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+
+
+def axes_of(labelled: list[tuple[str, Call]]) -> Iterator[tuple[str, list[int]]]:
+    """Yield each real parameter, with the positions of calls that differ in it alone, in order."""
+    groups: dict[tuple[str, str], dict[float, int]] = defaultdict(dict)
+    for position, (label, call) in enumerate(labelled if len(labelled) > 1 else []):
+        for name, value in call.arguments.items():
+            if type(value) is float:
+                others = {key: plain(v) for key, v in call.arguments.items() if key != name}
+                groups[name, digest(label, call.plugin.name, others)][value] = position
+    for (name, _), positions in groups.items():
+        if len(positions) > 1:
+            yield name, [positions[value] for value in sorted(positions)]
+
+
+class CurveClock:
+    """The time that a plan may still spend on asking guarantees between its grid's points."""
+
+    def __init__(self) -> None:
+        self.left = _SECONDS_FOR_CURVES
+
+    def spend_on(self, ask: Callable[[float], Curve | None]) -> Curve | None:
+        if self.left <= 0:
+            return None
+        began = monotonic()
+        try:
+            return ask(self.left)
+        except (Failed, InputError):  # it need not have a value between the points
+            return None
+        finally:
+            self.left -= monotonic() - began
+
+
+def curve_of(
+    points: Curve, rule: tuple[Any, ...], instance: Instance, setting: SettingFacts, seconds: float
+) -> Curve | None:
+    """Return a guarantee's curve with the gaps between its points filled, if that is quick."""
+    (algorithm, arguments, _), deadline = rule, monotonic() + seconds
+    side, _, name = points.column.partition(".")
+    steps = ceil(_CURVE_POINTS / (len(points.x) - 1))
+    pieces = (np.linspace(a, b, steps, endpoint=False) for a, b in pairwise(points.x))
+    xs, ys, forms = [*np.concatenate(list(pieces)).tolist(), points.x[-1]], [], set()
+    for x in xs:
+        if side == "algorithm":
+            claim = claim_of(algorithm, instance, {**arguments, name: x}, setting)
+        else:
+            there = replace(setting, parameters={**setting.parameters, name: x})
+            claim = claim_of(algorithm, instance, arguments, there)
+        ys.append(claim.value if claim else nan)
+        forms |= {(claim.kind, claim.at_most)} if claim else set()
+        if monotonic() > deadline:
+            return None
+    # A setting's other facts may change with its parameter, and then the points show it.
+    agrees = all(
+        a == b or (isnan(a) and isnan(b)) for a, b in zip(ys[::steps], points.y, strict=True)
+    )
+    return points._replace(x=xs, y=ys) if agrees and len(forms) == 1 else None
