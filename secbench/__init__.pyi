@@ -45,3 +45,9 @@ from .workbench.trace.api import trace as trace
 from .workbench.tune.api import tune as tune
 
 __version__: str
+from .workbench.best.api import BestPossible as BestPossible
+from .workbench.check.result import CheckResult as CheckResult
+from .workbench.findings.finding import Finding as Finding
+from .workbench.search.result import SearchResult as SearchResult
+from .workbench.trace.result import Trace as Trace
+from .workbench.tune.result import TuneResult as TuneResult

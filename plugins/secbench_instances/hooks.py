@@ -3,8 +3,10 @@
 import secbench
 from secbench_instances import catalogue, graphs, named_matroids, random_matroids, weight_laws
 from secbench_instances.graph_file import graph_file
+from secbench_instances.heavy_optimum import heavy_optimum
 from secbench_instances.matrix_file import matrix_file
 from secbench_instances.suites.hard_1 import hard_1
+from secbench_instances.suites.hard_2 import hard_2
 from secbench_instances.table_file import table_file
 
 
@@ -22,6 +24,7 @@ def secbench_generators() -> list[secbench.InstanceGenerator]:
         random_matroids.sparse_paving,
         named_matroids.named_matroid,
         named_matroids.free,
+        heavy_optimum,
         catalogue.catalogue,
         graph_file,
         table_file,
@@ -42,4 +45,4 @@ def secbench_weight_laws() -> list[secbench.WeightLaw]:
 
 @secbench.hookimpl
 def secbench_suites() -> list[secbench.Suite]:
-    return [hard_1]
+    return [hard_1, hard_2]

@@ -28,7 +28,12 @@ def _with_fixed_predictions(
     return {"predictions": weights_of(instance) * factors}
 
 
-@secbench.setting("predictions", advice=["predictions"], prepare=_with_fixed_predictions)
+@secbench.setting(
+    "predictions",
+    advice=["predictions"],
+    prepare=_with_fixed_predictions,
+    attack={"error": [0.1, 0.5, 1.0], "noise": ["uniform", "adversarial"]},
+)
 def predictions(
     rng: np.random.Generator,
     instance: secbench.Instance,

@@ -1,7 +1,7 @@
 """Confidence bounds. Each takes `tail`, the chance of missing on one side."""
 
 from functools import lru_cache
-from math import log, sqrt
+from math import log
 from typing import TypeAlias
 
 import numpy as np
@@ -58,21 +58,24 @@ def ratio_interval(
 
 
 _ROUNDING = 2.0**-32  # a tally holds squares to this precision
+_STAKES = 0.9 * 2.0 ** -np.arange(14)  # the shares of its wealth that each bettor stakes
 
 
 def rules_out(claim: float, total: float, squares: float, trials: int, tail: float) -> bool:
     """Say whether shares in [0, 1] with these sums are too far from having the mean `claim`.
 
-    This holds its error rate for any distribution and any number of trials: half of `tail` goes
-    to Hoeffding's inequality, and half to Maurer and Pontil's empirical Bernstein inequality.
+    This holds its error rate for any distribution and any number of trials. Half of `tail` goes to
+    Hoeffding's inequality. The other half goes to bets against the claim, which win quickly where
+    the shares scatter little: if it is true, no mixture of bets is expected to gain.
     """
     mean = min(total / trials, 1.0)
     if abs(mean - claim) < 1e-9:
         return False
     if trials * (rel_entr(mean, claim) + rel_entr(1 - mean, 1 - claim)) > log(2 / tail):
         return True
-    if trials < 2:
-        return False
-    variance = (max(squares / trials - mean**2, 0.0) + _ROUNDING) * trials / (trials - 1)
-    level = log(4 / tail)
-    return abs(mean - claim) > sqrt(2 * variance * level / trials) + 7 * level / (3 * (trials - 1))
+    # A trial pays y ≥ −1 for each unit staked, and log(1 + s y) ≥ s y + (s + log(1 − s)) y².
+    most_lost = 1 - claim if mean < claim else claim
+    paid = trials * abs(mean - claim) / most_lost
+    squared = max(squares + trials * _ROUNDING - 2 * claim * total + trials * claim**2, 0.0)
+    wealth = _STAKES * paid + (_STAKES + np.log1p(-_STAKES)) * squared / most_lost**2
+    return bool(np.logaddexp.reduce(wealth) - log(len(_STAKES)) > log(2 / tail))

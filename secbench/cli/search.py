@@ -15,19 +15,25 @@ def search(
     parameters: options.Parameters = None,
     seed: options.Seed = 0,
     budget: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="About how long to take. Default: 40.")
+        float | None,
+        typer.Option(metavar="SECONDS", help="A budget in seconds, in place of --trials."),
     ] = None,
     trials: Annotated[
         int | None,
-        typer.Option(metavar="N", help="A budget in trials instead, for a repeatable search."),
+        typer.Option(metavar="N", help="The budget. Default: 3,000,000, or 40 seconds if slow."),
     ] = None,
     instances: options.Instances = None,
     setting: options.Setting = None,
+    measure: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="Such as metric.place. Default: what is claimed."),
+    ] = None,
     timeout: options.Timeout = 10.0,
     jobs: options.Jobs = None,
+    backend: options.Backend = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Where worst.toml goes. Default: reports/search-<name>."),
+        typer.Option(metavar="DIR", help="Where the files go. Default: reports/search-<name>."),
     ] = None,
 ) -> None:
     """Look for the instance on which an algorithm does worst.
@@ -48,6 +54,7 @@ def search(
             budget=budget,
             trials=trials,
             instances=instances,
+            measure=measure,
             timeout=timeout,
             jobs=jobs,
             out=out or default_folder(f"search-{name}"),

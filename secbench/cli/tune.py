@@ -1,5 +1,6 @@
 """`secbench tune`."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +15,10 @@ def tune(
     name: Annotated[str, typer.Argument(metavar="NAME", help="An algorithm.")],
     over: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=LOW:HIGH", help="A parameter and its range. May be repeated."),
+        typer.Option(
+            metavar="KEY=LOW:HIGH",
+            help="A parameter and its range; KEY[1] or KEY[:] for a list. May be repeated.",
+        ),
     ] = None,
     plugin: options.PluginFiles = None,
     parameters: options.Parameters = None,
@@ -25,7 +29,10 @@ def tune(
     ] = None,
     trials: Annotated[
         int | None,
-        typer.Option(metavar="N", help="The budget. Default: 3,000,000, or two minutes if slow."),
+        typer.Option(
+            metavar="N",
+            help="The budget. Default: 4,000,000, or 8,000,000 for three numbers or more.",
+        ),
     ] = None,
     instances: Annotated[
         Path | None,
@@ -35,7 +42,7 @@ def tune(
         str | None,
         typer.Option(
             metavar="COLUMN",
-            help="min_probability, or weight_fraction (the default if the algorithm sees weights).",
+            help="Such as metric.place. Default: min_probability, or weight_fraction.",
         ),
     ] = None,
     search: Annotated[
@@ -44,6 +51,7 @@ def tune(
     setting: options.Setting = None,
     timeout: options.Timeout = 10.0,
     jobs: options.Jobs = None,
+    backend: options.Backend = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Where the files go. Default: reports/tune-<name>."),
@@ -54,10 +62,11 @@ def tune(
     Exits 1 if the algorithm fails or does not repeat, 2 for bad input, and otherwise 0.
     """
     own, settings = options.split_off_settings([setting] if setting else [], parameters)
-    with working():
+    with working(), warnings.catch_warnings():
         from secbench.execution.folder import default_folder
         from secbench.workbench.tune import api
 
+        warnings.simplefilter("ignore", api.TuningWarning)  # the findings are printed below
         folder = out or default_folder(f"tune-{name}")
         result = api.tune(
             name,

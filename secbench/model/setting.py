@@ -1,7 +1,8 @@
 """Settings, which say how a trial is dealt."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from inspect import signature
 from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -44,12 +45,20 @@ class Setting(NamedFunction[Deal]):
     advice: tuple[str, ...] = ()
     prepare: Callable[..., Mapping[str, Any]] | None = None
     tail: Tail | None = None
+    attack: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_tail(self.tail)
         if taken := set(self.advice) & set(NEEDS):
             raise ValueError(f'advice cannot be called "{min(taken)}". Choose another name.')
+        known = list(signature(self.function).parameters)[2:] if self.attack else []
+        for name, values in self.attack.items():
+            if name not in known or not isinstance(values, list | tuple) or not values:
+                raise ValueError(
+                    f'attack gives a list of values for some parameters of "{self.name}", as in'
+                    f' attack={{"error": [0.1, 0.5]}}. Mend its entry "{name}".'
+                )
 
 
 @dataclass(frozen=True)
@@ -77,13 +86,15 @@ def setting(
     advice: Iterable[str] = (),
     prepare: Callable[..., Mapping[str, Any]] | None = None,
     tail: Tail | None = None,
+    attack: Mapping[str, Sequence[Any]] | None = None,
 ) -> Callable[[Callable[..., Deal]], Setting]:
     """Make a Setting from a function `(rng, instance, **parameters)` that returns a Deal.
 
     `advice` names what its deals offer. `prepare` takes the same arguments, once for each
     instance, and returns parameters that replace the given ones; it may raise InputError. `tail`
     is "light" if the setting adds no rare, large weights to those of its weight laws, and "heavy"
-    if its weights have no variance. Without it, further deals are drawn to find out.
+    if its weights have no variance. Without it, further deals are drawn to find out. `attack` has,
+    for each parameter that an adversary controls, the values that `check` and `search` should try.
 
     >>> import secbench
     >>> @secbench.setting("noisy")
@@ -94,4 +105,6 @@ def setting(
     ['noisy']
     """
     check_name(name)
-    return lambda function: Setting(name, function, words(advice), prepare, tail)
+    return lambda function: Setting(
+        name, function, words(advice), prepare, tail, dict(attack or {})
+    )

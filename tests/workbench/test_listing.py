@@ -49,7 +49,7 @@ def test_a_small_search_says_that_it_could_not_try_its_battery():
     assert small.candidates < 10
     assert "too small" in small._repr_html_()
     assert larger.candidates > 100
-    margin = re.search(r"only to within about ([\d.]+),", *larger.notes)[1]
+    margin = re.search(r"only to within about ([\d.]+),", " ".join(larger.notes))[1]
     assert larger.low - float(margin) < 0.11  # what the battery's largest hat gives
 
 

@@ -13,6 +13,7 @@ import pytest
 
 import secbench
 from secbench.report.digits import estimate_text
+from secbench.workbench.search import budget
 from secbench.workbench.tune import api
 from secbench.workbench.tune.smoothing import least_curve, smoothed
 from support.commands import cli, write
@@ -105,7 +106,7 @@ def test_the_usual_budget_is_in_trials_unless_the_algorithm_is_slow(monkeypatch)
     monkeypatch.setattr(api, "_USUAL_TRIALS", 20_000)
     usual, given = (tuned(hill, {"p": (0.1, 0.9)}, trials=count) for count in (None, 20_000))
     assert str(usual) == str(given)
-    monkeypatch.setattr(api, "_MOST_SECONDS", 0.0)
+    monkeypatch.setattr(budget, "_SLOW_PACE", -1.0)
     monkeypatch.setattr(api, "_USUAL_SECONDS", 0.2)
     assert "would take too long" in tuned(hill, {"p": (0.1, 0.9)}, trials=None).notes[0]
 
@@ -114,7 +115,8 @@ def test_a_failure_names_the_choice():
     def brittle(game, p=0.5):
         with_chance(game, 1 / (1 - p) / 100)
 
-    result = tuned(brittle, {"p": (0.0, 1.0)}, trials=5000)
+    with pytest.warns(RuntimeWarning, match="were not tuned, as the algorithm failed.*ZeroDiv"):
+        result = tuned(brittle, {"p": (0.0, 1.0)}, trials=5000)
     assert isnan(result.value)
     assert re.match(r"error: on free .*with p = 1\.0: .*ZeroDivisionError", str(result))
 
@@ -165,11 +167,14 @@ def test_smoothing_finds_a_flat_peak_that_the_raw_estimates_miss():
         ({"p": (0.8, 0.2)}, {}, "is empty"),
         ({"p": 0.5}, {}, "0.5 is no range"),
         ({"p": (0.2, float("inf"))}, {}, "is no range"),
+        ({"p": (-1e308, 1e308)}, {}, "is no range"),
+        ({"p": (0, 10**400)}, {}, "is no range"),
         ({"p": (0.2, 1.5)}, {}, "1.5 will not do"),
-        ({"p": (0.2, 0.8)}, {"parameters": {"p": 0.5}}, "both set and tuned"),
+        ({"p": (0.2, 0.8)}, {"parameters": {"p": "half"}}, "--set gives its start"),
         ({"p": (0.2, 0.8)}, {"measure": "seconds"}, "measure: unknown value"),
         ({"p": (0.2, 0.8)}, {"instances": free(0)}, "no instance has an element to win"),
-        (dict.fromkeys("abcde", (0, 1)), {}, "at most 4 parameters"),
+        ({"p": [(0, 1)] * 21}, {}, "at most 20 numbers"),
+        ({"p[0]": (0, 1)}, {}, "p has no list as its default"),
     ],
 )
 def test_bad_input_is_refused(over, options, message):

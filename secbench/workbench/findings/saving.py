@@ -2,9 +2,10 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
@@ -29,16 +30,16 @@ _WIDTH = 100
 class ExperimentWriter:
     """Writes a plugin's experiments into `folder`. Without a folder, it only makes their text."""
 
-    def __init__(self, tested: UnderTest, folder: Path | None, pattern: str) -> None:
-        """`pattern` matches the files that may be written. Someone else's are refused at once."""
-        self._tested, self._folder, self._pattern = tested, folder, pattern
+    def __init__(self, tested: UnderTest, folder: Path | None, *patterns: str) -> None:
+        """`patterns` match the files that may be written. Someone else's are refused at once."""
+        self._tested, self._folder, self._patterns = tested, folder, patterns
         self._saved: dict[str, str] = {}
         if folder is None:
             return
         with writing_to(folder):
             with TemporaryFile(dir=next(p for p in (folder, *folder.parents) if p.exists())):
                 pass
-            if foreign := [path for path in folder.glob(pattern) if not _is_ours(path)]:
+            if foreign := [path for path in self._earlier(folder) if not _is_ours(path)]:
                 raise InputError(
                     f"{foreign[0]} would be replaced, and secbench did not write it."
                     " Move it, or choose another folder with --out."
@@ -49,12 +50,12 @@ class ExperimentWriter:
         if self._folder is None:
             return
         with writing_to(self._folder):
-            earlier = {path.name for path in self._folder.glob(self._pattern)}
+            earlier = {path.name for path in self._earlier(self._folder)}
             marked = {name for name in earlier if _is_ours(self._folder / name)}
         if not (marked or self._saved or figures):
             return
         marked |= self._saved.keys() - earlier
-        with replacing(self._folder, Path(self._pattern).stem.strip("-*"), marked) as stage:
+        with replacing(self._folder, Path(self._patterns[0]).stem.strip("-*"), marked) as stage:
             for name, text in self._saved.items():
                 stage.write(name, text)
             for stem, figure in (figures or {}).items():
@@ -113,8 +114,14 @@ class ExperimentWriter:
         command = self.command(file, [case], trial)
         return replace(finding, experiment=text, file=file, command=command)
 
+    def _earlier(self, folder: Path) -> list[Path]:
+        return [path for pattern in self._patterns for path in folder.glob(pattern)]
+
     def _from_python(self, cases: Sequence[Case]) -> list[str]:
-        tables = (table for case in cases for table in (case.table, case.setting or {}))
+        tables: Iterable[Table] = (
+            table for case in cases for table in (case.table, case.setting or {})
+        )
+        tables = chain(tables, [self._tested.metric or {}])
         used = {value for table in tables for value in table.values() if isinstance(value, str)}
         return [
             plugin.name

@@ -1,14 +1,16 @@
 """The instances that a user adds: experiment files, tables, Instances and matroids."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple, TypeAlias
 
 from secbench.errors import InputError, at, brief
+from secbench.loading.content import Content
 from secbench.loading.kinds import Plugin
-from secbench.model.instance import Instance
+from secbench.model.instance import Instance, weights_of
 from secbench.planning.calls import Call, plain
 from secbench.planning.choices import InstanceChoice, instance_choices
 from secbench.planning.experiment import Experiment, Table, read_experiment
@@ -27,6 +29,7 @@ class _Given(NamedTuple):
     table: Table
     place: str
     folder: Path = Path()
+    seed: int | None = None  # that of its file
 
 
 class GivenInstances:
@@ -52,10 +55,20 @@ class GivenInstances:
     def tables(self, tested: UnderTest) -> list[Table]:
         """Return a table for each instance, with a label of its own."""
         tables = []
-        for table, place, folder in self._given:
+        for table, place, folder, seed in self._given:
             with at(place):
-                tables += points_of(table, tested, folder)
+                tables += points_of(table, tested, folder, seed)
         return list(_with_distinct_labels(tables))
+
+    def points(self, tested: UnderTest) -> list[Table]:
+        """Return the instances that parameters describe, by those. A suite's are left out."""
+        return [
+            _point(choice, given.folder)
+            for given in self._given
+            if is_plain(given.table)
+            for choice in instance_choices(given.table, tested.registry, "")
+            if choice.seed is None and not choice.draw
+        ]
 
     def remarks(self, setting: object) -> list[str]:
         """Say which files' settings are not played, unless the user has chosen the setting."""
@@ -73,7 +86,8 @@ class GivenInstances:
         if has_other_settings(experiment):
             self.with_settings.append(path)
         for number, table in enumerate(experiment.instances, 1):
-            self._given.append(_Given(table, f"{path}: instances[{number}]", experiment.folder))
+            place = f"{path}: instances[{number}]"
+            self._given.append(_Given(table, place, experiment.folder, experiment.seed))
 
     def _table_of(self, item: object) -> Table:
         table, plugins = by_name("instance", table_of("instance", item))
@@ -88,30 +102,35 @@ def has_other_settings(experiment: Experiment) -> bool:
     return any(table not in usual for table in experiment.settings)
 
 
-def points_of(table: Table, tested: UnderTest, folder: Path) -> list[Table]:
-    """Return a table for each point of a table's grid. Each means the same in any folder."""
-    return [
-        _point(choice, folder)
-        if is_plain(table) and not choice.draw and not _needs_own_seed(choice)
-        else _built_point(choice, tested, folder)
-        for choice in instance_choices(table, tested.registry, "")
-    ]
+def points_of(
+    table: Table, tested: UnderTest, folder: Path, seed: int | None = None
+) -> list[Table]:
+    """Return a table for each point of a table's grid. Each means the same in any folder.
+
+    Under the workbench's seed, it gives the instance that `seed`, or a suite's own, would draw.
+    """
+    tables = []
+    for choice in instance_choices(table, tested.registry, ""):
+        own = choice if choice.seed is not None else replace(choice, seed=seed)
+        point = _point(choice, folder) if is_plain(table) else {"label": choice.label}
+        if len(point) > 1 and not choice.draw and own.seed in (None, tested.seed):
+            tables.append(point)
+        else:
+            tables.append(_fixed(point, own, tested, folder))
+    return tables
 
 
-def _needs_own_seed(choice: InstanceChoice) -> bool:
-    """Say whether this is a random instance of a suite, which our seed would change."""
-    if choice.seed is None or not isinstance(choice.source, Call):
-        return False
-    is_generated = any(plugin.kind == "generator" for plugin in choice.source.plugins())
-    return is_generated or not isinstance(choice.weights, list)
-
-
-def _built_point(choice: InstanceChoice, tested: UnderTest, folder: Path) -> Table:
-    """Return the table of an instance from Python, in values that a file can hold if possible."""
+def _fixed(point: Table, choice: InstanceChoice, tested: UnderTest, folder: Path) -> Table:
+    """Return the table of the instance that a choice builds, in as few values as will do."""
     instance = build_instance(choice, tested.seed, folder, tested.registry)[0]
+    label, weights = point["label"], weights_of(instance).tolist()
+    if len(point) > 1:
+        other = tested.build(point)
+        if Content(other.matroid).digest == Content(instance.matroid).digest:
+            return point if weights_of(other).tolist() == weights else point | {"weights": weights}
     if can_reshape(instance):
-        return {"label": choice.label} | relisted(instance, range(instance.n), Random(0), False)
-    return {"label": choice.label, "matroid": instance}
+        return {"label": label} | relisted(instance, range(instance.n), Random(0), False)
+    return {"label": label, "matroid": instance}
 
 
 def _point(choice: InstanceChoice, folder: Path) -> Table:

@@ -70,6 +70,14 @@ def cases_for(tested: UnderTest, tables: Tables) -> tuple[list[Case], list[str]]
     return playable, notes + _skipped([c for c in cases if id(c.table) in added], "added instance")
 
 
+def playable(tested: UnderTest, tables: list[Table]) -> list[Case]:
+    """Return the cases of the instances that both the algorithm and its setting take."""
+    try:
+        return [case for case in tested.cases(tables) if not case.is_skipped]
+    except InputError:
+        return []
+
+
 def given_cases(tested: UnderTest, given: GivenInstances) -> tuple[list[Case], list[str]]:
     """Return an algorithm on just these instances, where it has something to win."""
     cases = tested.cases(distinct(given.tables(tested)))

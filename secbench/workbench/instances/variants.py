@@ -1,12 +1,21 @@
 """Other instances from a given one, where its family has `Matroid.reshaped`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from random import Random
 
 from secbench.model.instance import Instance, weights_of
 from secbench.planning.experiment import Table
 
 MOST_ELEMENTS = 1000  # of an instance that is changed, and so written out element by element
+
+_SETTLED_KEYS = ("label", "weights", "trials", "draws", "index", "field")  # these are no sizes
+
+
+def size_keys(table: Table) -> list[str]:
+    """Return the keys of a table's whole numbers that may change by themselves."""
+    keys = [key for key, value in table.items() if type(value) is int and key not in _SETTLED_KEYS]
+    is_listed = any(isinstance(table[key], list) for key in table if key != "weights")
+    return [key for key in keys if key != "n" or not is_listed]  # the lists fix n
 
 
 def can_reshape(instance: Instance) -> bool:
@@ -32,6 +41,22 @@ def relisted(instance: Instance, listing: Sequence[int], rng: Random, renumber: 
     """Return the table of the same weighted matroid, with its elements in another order."""
     weights = weights_of(instance)[list(listing)].tolist()
     return reshaped_table(instance, listing, weights, rng, renumber)
+
+
+def restricted(
+    instance: Instance, kept: Iterable[int], by_weight: bool, keep_weights: bool
+) -> Table:
+    """Return the table of some elements alone, as they were listed or else heaviest first.
+
+    Unless `keep_weights`, their weights become 1, 2, 3, … in the same order.
+    """
+    members = set(kept)
+    order = [e for e in instance.order.tolist() if e in members]
+    weights = dict(zip(order, weights_of(instance)[order].tolist(), strict=True))
+    if not keep_weights:
+        weights = {e: (len(order) - place) * (weights[e] > 0) for place, e in enumerate(order)}
+    listing = order if by_weight else sorted(order)
+    return reshaped_table(instance, listing, [weights[e] for e in listing], Random(0))
 
 
 def other_listings(instance: Instance, label: str, rng: Random) -> list[Table]:

@@ -9,33 +9,40 @@ from annotated_types import Gt
 
 from secbench import progress
 from secbench.engine.tally import Tally
-from secbench.errors import at
-from secbench.execution.pools import LocalPool, checked_jobs
+from secbench.errors import at, brief
+from secbench.execution.backends import open_pool
+from secbench.execution.pools import checked_jobs
 from secbench.execution.quota import Quota
 from secbench.execution.scheduler import Progress, Scheduler
 from secbench.failure import Failure
 from secbench.model.instance import Instance
+from secbench.model.matroid import Matroid
 from secbench.model.parameters import Parameter
 from secbench.planning.cells import Cell
 from secbench.planning.experiment import Table
 
-TIMEOUT = 10.0  # seconds; the instances are small, so a longer trial most likely never ends
+TIMEOUT = 10.0  # seconds; on instances of these sizes, a longer trial most likely never ends
 
 _TIMEOUT = Parameter("timeout", Annotated[float, Gt(0)])
 
 
 @dataclass(eq=False)
 class Case:
-    """A cell, the tables that describe it, and the sum of its trials from number `first` on."""
+    """A cell, the tables that describe it, and the sum of its trials from number `first` on.
+
+    `origin` names the instance or the family from which a search made this one.
+    """
 
     table: Table
     cell: Cell
     setting: Table | None = None
     first: int = 0
+    origin: str = ""
     tally: Tally = field(init=False)
     failure: Failure | None = field(init=False)
 
     def __post_init__(self) -> None:
+        self.origin = self.origin or self.table.get("generator") or self.cell.facts.instance
         self.failure = self.cell.unplayable
         self.tally = Tally.empty(self.n)
 
@@ -45,8 +52,12 @@ class Case:
 
     @property
     def label(self) -> str:
-        setting = ", ".join(map(str, (self.setting or {}).values()))
+        setting = setting_text(self.setting or {})
         return self.cell.facts.instance + (setting and f" (setting: {setting})")
+
+    @property
+    def description(self) -> str:
+        return described(self.label, self.instance)
 
     @property
     def instance(self) -> Instance:
@@ -57,6 +68,23 @@ class Case:
     def is_skipped(self) -> bool:
         return self.failure is not None and self.failure.status == "skipped"
 
+    def afresh(self, first: int = 0) -> "Case":
+        """Return the same cell with no trials yet."""
+        return Case(self.table, self.cell, self.setting, first, self.origin)
+
+
+def described(label: str, instance: Instance) -> str:
+    """Return a label with the instance's size and rank, unless it has them already."""
+    if f"n = {instance.n}, rank " in label:
+        return label
+    rank = f", rank {instance.rank:,}" if isinstance(instance.matroid, Matroid) else ""
+    return f"{label} (n = {instance.n:,}{rank})"
+
+
+def setting_text(table: Table) -> str:
+    bare = ("name", "order")
+    return ", ".join(str(v) if k in bare else f"{k} = {brief(v, 30)}" for k, v in table.items())
+
 
 class Runner:
     """A hang or a crash ends one worker, and after it the runner starts nothing new."""
@@ -64,7 +92,7 @@ class Runner:
     def __init__(self, jobs: int | None, timeout: float) -> None:
         with at("timeout"):
             self.timeout: float = _TIMEOUT.validated(timeout)
-        self._pool = LocalPool(checked_jobs(jobs), self.timeout)
+        self._pool = open_pool(checked_jobs(jobs), self.timeout)
         self.workers = self._pool.workers
         self.is_halted = False
 

@@ -2,29 +2,49 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from secbench import progress
-from secbench.analysis.measures import Estimate
+from secbench.analysis.measure import Estimate
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import counted
 from secbench.workbench.check.repeatability import Fault, check_repeatability
 from secbench.workbench.findings.finding import Finding, finding_of
 from secbench.workbench.findings.saving import ExperimentWriter
+from secbench.workbench.findings.victim import victim_of, with_victim
+from secbench.workbench.instances import ladders
 from secbench.workbench.instances import tables as instance_tables
 from secbench.workbench.instances.given import GivenInstances, Instances
 from secbench.workbench.playing import scores
 from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
-from secbench.workbench.search.budget import USUAL_SECONDS, checked_budget
-from secbench.workbench.search.race import Race
-from secbench.workbench.search.result import SearchResult
-from secbench.workbench.subject.settings import SettingLike, one_setting, setting_plugins
-from secbench.workbench.subject.under_test import under_test
+from secbench.workbench.search.budget import (
+    USUAL_SECONDS,
+    USUAL_TRIALS,
+    Budget,
+    checked_budget,
+    round_trials,
+    usual_budget,
+)
+from secbench.workbench.search.growth import Growth
+from secbench.workbench.search.race import FIRST_TRIAL, Race
+from secbench.workbench.search.result import SearchResult, Witness, growth_table
+from secbench.workbench.search.shrinking import Shrinker, readable_table
+from secbench.workbench.subject.objective import MeasureLike, Objective
+from secbench.workbench.subject.settings import (
+    SettingLike,
+    attacks_on,
+    one_setting,
+    setting_plugins,
+)
+from secbench.workbench.subject.under_test import UnderTest, under_test
 
 _WELL_COMPARED = 1000  # trials
+# Shares of the budget. The race has the rest, with whatever the ladders leave.
+_CLIMBING, _FOLLOWING, _MEASURING, _SHRINKING = 0.14, 0.15, 0.22, 0.1
 
 
 @progress.displayed()
@@ -38,90 +58,174 @@ def search(
     trials: int | None = None,
     instances: Instances = None,
     setting: SettingLike | None = None,
+    measure: MeasureLike | None = None,
     timeout: float = TIMEOUT,
     jobs: int | None = None,
     out: str | PathLike[str] | None = None,
 ) -> SearchResult:
     """Look for the instance on which an algorithm does worst, as `secbench search` does.
 
-    It takes about `budget` seconds (40), or else about `trials` trials, which makes the result
-    follow from the seed alone. `instances` adds starting points: an experiment file, an Instance,
-    a dict like an [[instances]] table, or a list of these. `setting` is a name, or a dict
-    like a [[settings]] table. With `out`, the worst instance is saved there as worst.toml.
+    It plays about `trials` trials (3,000,000), so that the result follows from the seed alone, or
+    else for about `budget` seconds (40, for a slow algorithm). `instances` adds starting points: an
+    experiment file, an Instance, a dict like an [[instances]] table, or a list of these. `setting`
+    is a name, or a dict like a [[settings]] table. `measure` is a column such as "metric.place", or
+    a metric; by default it is what the algorithm's claim is about. With `out`, the worst instance
+    is saved there as worst.toml, beside the smallest counterexample and the figures.
 
     >>> import secbench
     >>> found = secbench.search("first-fit", trials=40_000, jobs=1)
     >>> found.measure, found.high < 0.05
     ('min_probability', True)
     """
-    allowed = checked_budget(budget, trials, USUAL_SECONDS)
-    given = GivenInstances(instances)
-    more = [*given.plugins, *setting_plugins(setting)]
-    tested = under_test(algorithm, ("algorithm",), parameters, plugins, seed, more)
+    allowed = checked_budget(budget, trials)
+    given, objective = GivenInstances(instances), Objective(measure)
+    more = [*given.plugins, *setting_plugins(setting), *objective.plugins]
+    tested = objective.added_to(
+        under_test(algorithm, ("algorithm",), parameters, plugins, seed, more)
+    )
     tables = instance_tables.tables_for(tested, given, large=True)
     tested, remarks = one_setting(tested, setting, tables.all)
-    writer = ExperimentWriter(tested, None if out is None else Path(out), "worst.toml")
+    folder = None if out is None else Path(out)
+    writer = ExperimentWriter(tested, folder, "worst.toml", "smallest.toml")
     starts, notes = instance_tables.cases_for(tested, tables)
+    attacks, attacked = attacks_on(tested)
+    for number, each in enumerate(attacks):
+        starts += instance_tables.playable(each, tables.all[number :: len(attacks)])
+    name = objective.name or scores.measure_for(starts, tested.sees_weights)
+    notes = [*given.remarks(setting), *remarks, *attacked, *notes]
     with closing(Runner(jobs, timeout)) as runner:
-        race = Race(
-            tested, runner, allowed, starts, scores.measure_for(starts, tested.sees_weights)
-        )
-        winner = race.run()
-        if not winner.failure:
-            notes += race.notes or _roughness(winner, race.measure, allowed.mend)
-            count = allowed.fresh_trials(winner, runner.workers)
-            winner = Case(winner.table, winner.cell, winner.setting)
-            shown = f"Measuring the worst instance on {counted(count, 'fresh trial')}"
-            runner.play([(winner, count)], shown)
-        return _result(
-            winner, race, writer, runner.timeout, given.remarks(setting) + remarks + notes
-        )
+        if allowed is None:
+            allowed, slow = usual_budget(USUAL_TRIALS, USUAL_SECONDS, starts, runner)
+            notes += slow
+        hunt = _Search(tested, runner, allowed, starts, name, [tested, *attacks], given)
+        result = hunt.result(writer, notes)
+    writer.write(result._figures() if folder else {})
+    return result
 
 
-def _roughness(raced: Case, measure: str, mend: str) -> list[str]:
+class _Search:
+    def __init__(
+        self,
+        tested: UnderTest,
+        runner: Runner,
+        budget: Budget,
+        starts: list[Case],
+        measure: str,
+        settings: list[UnderTest],
+        given: GivenInstances,
+    ) -> None:
+        self._tested, self._runner, self._budget, self._shown = tested, runner, budget, measure
+        self._measure = measure = scores.base_of(measure)
+        self._race = race = Race(tested, runner, budget, starts, measure, settings=settings)
+        race.open()
+        leader = race.failed or race.leaders(race.cases, 1)[0]
+        tested = replace(tested, setting=leader.setting)
+        families = ladders.own_ladders(
+            tested, [*given.points(tested), *ladders.own_families(tested)]
+        )
+        families += ladders.shipped_ladders(tested, by_weight=measure == "weight_fraction")
+        self._growth = growth = Growth(tested, runner, budget, families, measure, FIRST_TRIAL)
+        if not race.failed:
+            growth.climb(_CLIMBING)
+            growth.follow(_FOLLOWING, self._bound(leader, 0), _MEASURING)
+
+    def result(self, writer: ExperimentWriter, notes: list[str]) -> SearchResult:
+        race, growth, budget = self._race, self._growth, self._budget
+        raced = growth.failed or race.run()
+        winner = raced
+        if not raced.failure:
+            chosen = self._winner(raced)
+            notes += race.notes or _roughness(raced, self._measure, budget)
+            notes += growth.notes
+            winner = self._measured(chosen)
+        facts, failure = winner.cell.facts, winner.failure
+        estimate, verdict, faults, smallest = Estimate(), "none", [], None
+        if failure:
+            faults.append(Fault(finding_of(failure, winner.label), winner, failure.trial))
+        else:
+            estimate = scores.estimate(winner, self._shown)
+            if why := scores.why_untestable(winner):
+                notes.append(f"the guarantee was not tested: {why}.")
+            elif scores.has_claim(winner):
+                # This test alone decides, and it is the very one that a run of the file makes.
+                verdict = (
+                    "refuted" if scores.refuting_evidence(winner, FALSE_ALARM) else "consistent"
+                )
+            # A figure that no run would give again must not pass for one that it would.
+            faults += check_repeatability([winner], self._runner.timeout).faults
+        trials = Experiment.trials if failure else winner.tally.trials
+        findings = [writer.attached(f.finding, "worst", winner, trials, f.trial) for f in faults]
+        if verdict == "refuted":
+            shrinker = Shrinker(self._tested, self._runner, budget, race.weights_matter)
+            tried = [*race.cases, *growth.rungs]
+            least = shrinker.smallest(winner, growth.ladder_of(chosen), tried)
+            findings.insert(0, _refutation(least, writer))
+            smallest = Witness(least.instance, least.label, victim_of(least))
+        text, file = writer.save("worst", [winner], trials)
+        return SearchResult(
+            facts.built,
+            self._shown,
+            *estimate,
+            0 if failure else trials,
+            facts.guarantee,
+            verdict,
+            tuple(findings),
+            race.measured + len(growth.rungs),
+            text,
+            file,
+            writer.command(file, [winner]),
+            tuple(notes),
+            growth_table(growth.points(), is_inverted=self._shown != self._measure),
+            growth.is_falling,
+            Witness(winner.instance, winner.label, victim_of(winner)) if not failure else None,
+            smallest,
+            scores.record_of(winner, self._shown),
+        )
+
+    def _winner(self, raced: Case) -> Case:
+        """Return the race's winner, or a rung on which the last trials would show more."""
+        doubts = dict.fromkeys(self._growth.rungs, 3.0) | {raced: 0.0}  # its luck is raced away
+        refuting = [
+            case
+            for case, doubt in doubts.items()
+            if self._race.attacks_claims
+            and scores.claim_gap(case, self._last_trials(case), max(doubt, 1)) > 0
+        ]
+        return min(refuting or doubts, key=lambda case: self._bound(case, doubts[case]))
+
+    def _bound(self, case: Case, doubt: float) -> float:
+        return scores.bound(case, self._measure, self._last_trials(case), doubt)
+
+    def _last_trials(self, case: Case) -> float:
+        return self._budget.trials_for(_MEASURING, case, self._runner)
+
+    def _measured(self, chosen: Case) -> Case:
+        table = readable_table(chosen, self._tested, self._race.weights_matter)
+        winner = chosen.afresh()
+        if table != chosen.table:
+            (winner,) = replace(self._tested, setting=chosen.setting).cases([table])
+            winner.origin = chosen.origin
+        may_refute = scores.claim_gap(chosen, self._last_trials(chosen), -1) > 0
+        share = max(1 - self._budget.spent - _SHRINKING * may_refute, _MEASURING / 2)
+        count = round_trials(self._budget.trials_for(share, chosen, self._runner))
+        shown = f"Measuring the worst instance on {counted(count, 'fresh trial')}"
+        self._budget.play({winner: count}, self._runner, shown)
+        return winner
+
+
+def _roughness(raced: Case, measure: str, budget: Budget) -> list[str]:
     """Return a remark if the winner had too few trials to be told from its rivals."""
     if raced.tally.trials >= _WELL_COMPARED:
         return []
     margin = 3 * scores.rough(raced, measure)[1]  # two standard errors of a difference
     return [
         f"the budget compared the instances only to within about {margin:.1g}, so another of them"
-        f" may be worse by that much. {mend}"
+        f" may be worse by that much. {budget.mend}"
     ]
 
 
-def _result(
-    winner: Case, race: Race, writer: ExperimentWriter, timeout: float, notes: list[str]
-) -> SearchResult:
-    facts, failure = winner.cell.facts, winner.failure
-    estimate, verdict, faults = Estimate(), "none", []
-    if failure:
-        faults.append(Fault(finding_of(failure, winner.label), winner, failure.trial))
-    else:
-        estimate = scores.estimate(winner, race.measure)
-        if why := scores.why_untestable(winner):
-            notes.append(f"the guarantee was not tested: {why}.")
-        elif facts.guarantee:
-            # This is the search's only test, and the very one that a run of its file makes.
-            why = scores.refuting_evidence(winner, FALSE_ALARM)
-            verdict = "refuted" if why else "consistent"
-            faults += [Fault(Finding("refuted", why, winner.label), winner, None)] if why else []
-        # A figure that no run would give again must not pass for one that it would.
-        faults += check_repeatability([winner], timeout).faults
-    trials = Experiment.trials if failure else winner.tally.trials
-    findings = [writer.attached(f.finding, "worst", winner, trials, f.trial) for f in faults]
-    text, file = writer.save("worst", [winner], trials)
-    writer.write()
-    return SearchResult(
-        facts.built,
-        race.measure,
-        *estimate,
-        0 if failure else trials,
-        facts.guarantee,
-        verdict,
-        tuple(findings),
-        race.measured,
-        text,
-        file,
-        writer.command(file, [winner]),
-        tuple(notes),
-    )
+def _refutation(case: Case, writer: ExperimentWriter) -> Finding:
+    trials = case.tally.trials
+    why = f"{scores.refuting_evidence(case, FALSE_ALARM)}, in {counted(trials, 'trial')}"
+    finding = Finding("refuted", with_victim(why, case), case.description)
+    return writer.attached(finding, "smallest", case, trials, None)

@@ -1,6 +1,7 @@
-"""What a search may spend: seconds, or a number of trials, which makes it repeatable."""
+"""What a search may spend: a number of trials, which makes it repeatable, or else seconds."""
 
-from math import inf, sqrt
+from collections.abc import Mapping
+from math import sqrt
 from time import monotonic
 from typing import Annotated
 
@@ -12,26 +13,29 @@ from secbench.planning.experiment import TRIALS
 from secbench.workbench.instances.variants import MOST_ELEMENTS
 from secbench.workbench.playing.cases import Case, Runner
 
-USUAL_SECONDS = 40.0
-_USUAL_TRIALS = 3_000_000
+USUAL_TRIALS, USUAL_SECONDS = 3_000_000, 40.0
+
 _MOST_A_TURN = 1_000_000
 _MOST_FRESH, _FEWEST_FRESH = 2_000_000, 20
-_PROBE_TRIALS, _PROBE_SECONDS = 500, 0.1
+_PROBE_TRIALS, _PROBE_SECONDS = 20, 0.05
 _SMALL_INSTANCE = 20  # elements; a trial on more counts as several
+# In processor seconds for a trial of that size: a usual pace, and the least that counts as slow.
+_USUAL_PACE, _SLOW_PACE = 40e-6, 250e-6
+_TIMED_FROM = 200  # elements; a slow trial on more counts by its time
 
 _BUDGET = Parameter("budget", Annotated[float, Gt(0)])
 
 
 class Budget:
-    """Hands out shares of the whole. With `trials`, the clock plays no part."""
+    """Hands out shares of the whole. With `trials`, only a slow algorithm meets the clock."""
 
     def __init__(self, seconds: float, trials: float | None) -> None:
         self._seconds, self._trials = seconds, trials
         self._began = monotonic()
         self._counted = 0.0
-        size = seconds / USUAL_SECONDS if trials is None else trials / _USUAL_TRIALS
+        size = seconds / USUAL_SECONDS if trials is None else trials / USUAL_TRIALS
         # A larger budget buys both more generations and better measured ones.
-        self.generation_share = min(0.03 / sqrt(size), 0.08)
+        self.generation_share = min(0.025 / sqrt(size), 0.08)
         self.mend = "Raise --budget." if trials is None else "Raise --trials."
 
     @property
@@ -47,11 +51,37 @@ class Budget:
         self._counted += share * self._trials
         return Budget(self._seconds, share * self._trials)
 
-    def trials_for(self, share: float, case: Case, workers: int) -> float:
-        """Return how many trials of a case that has played some a share buys."""
-        if self._trials is None:
-            return 0.8 * share * self._seconds * workers / _seconds_a_trial(case)
-        return share * self._trials / _cost(case)
+    def pace(self, case: Case) -> float:
+        """Return the seconds that count for a trial: on the wall clock, if that is the budget."""
+        if self._trials is None and case.tally.trials:
+            return max(case.tally.elapsed / case.tally.trials, 1e-7)
+        return seconds_a_trial(case)
+
+    def price(self, trials: float, case: Case, runner: Runner) -> float:
+        """Return the share that so many trials of a case take."""
+        return trials * self._price(case.n, self.pace(case), runner)
+
+    def trials_for(self, share: float, case: Case, runner: Runner) -> float:
+        return share / self.price(1, case, runner)
+
+    def affords(self, share: float, trials: int, n: int, seconds: float, runner: Runner) -> bool:
+        """Say whether a share buys so many trials on n elements, if each takes `seconds`."""
+        return self.spent < 1 and trials * self._price(n, seconds, runner) <= share
+
+    def play(self, goals: Mapping[Case, int], runner: Runner, shown: str = "") -> None:
+        """Bring each case up to its number of trials, and count them."""
+        before = {case: case.tally.trials for case in goals}
+        runner.play(goals.items(), shown)
+        self._counted += sum((c.tally.trials - before[c]) * _cost(c) for c in goals)
+
+    def share_out(self, shares: Mapping[Case, float], runner: Runner, fewest: int) -> None:
+        """Spend a share on each case. A new one first plays `fewest` trials, to show its pace."""
+        before = {case: case.tally.trials for case in shares}
+        self.play(dict.fromkeys(shares, fewest), runner)
+        more = {
+            c: min(self.trials_for(share, c, runner), _MOST_A_TURN) for c, share in shares.items()
+        }
+        self.play({case: before[case] + int(more[case]) for case in shares}, runner)
 
     def spend(self, share: float, cases: list[Case], runner: Runner, until: float) -> None:
         """Split a share evenly among some cases, and stop once `until` is spent in all."""
@@ -62,10 +92,7 @@ class Budget:
             turns = [(case, _MOST_A_TURN) for case in cases]
             runner.play_briefly(turns, seconds, lambda: self.spent > until)
         else:
-            each = share * self._trials / len(cases)
-            turns = [(case, max(1, int(each / _cost(case)))) for case in cases]
-            self._counted += sum(count * _cost(case) for case, count in turns)
-            runner.play_briefly(turns, inf)
+            self.share_out(dict.fromkeys(cases, share / len(cases)), runner, 1)
 
     def spend_up_to(self, goal: int, cases: list[Case], runner: Runner, until: float) -> None:
         """Bring some new cases to `goal` trials each, or as near as `until` allows."""
@@ -77,37 +104,51 @@ class Budget:
         else:
             cost = sum(map(_cost, cases))
             count = max(1, min(goal, int((until - self.spent) * self._trials / max(cost, 1))))
-            self._counted += count * cost
-            runner.play((case, count) for case in cases)
+            self.play(dict.fromkeys(cases, count), runner)
 
     def largest_child(self, parent: Case, timeout: float) -> float:
         """Return the size up to which a slow algorithm will not be taken for one that hangs."""
         growth = 8.0
-        if self._trials is None and parent.tally.trials:
+        if (self._trials is None and parent.tally.trials) or is_slow(parent):
             patience = min(timeout, self._seconds / 5) / 20
-            growth = max(1.0, min(growth, (patience / _seconds_a_trial(parent)) ** (1 / 3)))
+            growth = max(1.0, min(growth, (patience / self.pace(parent)) ** (1 / 3)))
         return min(growth * parent.n, MOST_ELEMENTS)
 
-    def fresh_trials(self, case: Case, workers: int) -> int:
-        """Return the round number of trials of one case that the rest of the budget buys."""
-        return round_trials(self.trials_for(max(1 - self.spent, 0.1), case, workers))
+    def _price(self, n: int, seconds: float, runner: Runner) -> float:
+        if self._trials is None:
+            return (seconds or _size(n) * _USUAL_PACE) / (0.8 * runner.workers) / self._seconds
+        return (seconds / _USUAL_PACE if _is_slow(n, seconds) else _size(n)) / self._trials
 
 
-def checked_budget(seconds: float | None, trials: int | None, usual_seconds: float) -> Budget:
-    """Return the budget that a user gives in seconds or in trials."""
+def checked_budget(seconds: float | None, trials: int | None) -> Budget | None:
+    """Return the budget that a user gives in seconds or in trials, if any."""
     if seconds is not None and trials is not None:
         raise InputError("give --budget or --trials, not both.")
     with at("budget"):
-        seconds = _BUDGET.validated(usual_seconds if seconds is None else seconds)
+        if seconds is not None:
+            return Budget(_BUDGET.validated(seconds), None)
     with at("trials"):
-        return Budget(seconds, None if trials is None else TRIALS.validated(trials))
+        return None if trials is None else Budget(USUAL_SECONDS, TRIALS.validated(trials))
 
 
-def seconds_for(trials: int, cases: list[Case], runner: Runner) -> float:
-    """Play some new cases briefly, and return how long a budget of `trials` would take on them."""
-    runner.play_briefly(((case, _PROBE_TRIALS) for case in cases), _PROBE_SECONDS)
-    paces = [_seconds_a_trial(case) / _cost(case) for case in cases if case.tally.trials]
-    return trials * sum(paces) / max(len(paces), 1) / runner.workers
+def usual_budget(
+    trials: int, seconds: float, cases: list[Case], runner: Runner
+) -> tuple[Budget, list[str]]:
+    """Return a budget of `trials` or, with a remark, one of `seconds` for a slow algorithm."""
+    probes = [case.afresh() for case in cases if case.n <= MOST_ELEMENTS]
+    runner.play_briefly(((case, _PROBE_TRIALS) for case in probes), _PROBE_SECONDS)
+    runner.is_halted = False  # whatever failed here fails again, where it is reported
+    played = [case for case in probes if case.tally.trials]
+    work = sum(case.tally.trials * _size(case.n) for case in played)
+    if (
+        sum(seconds_a_trial(case) * case.tally.trials for case in played)
+        <= work * _SLOW_PACE / 2 + _PROBE_SECONDS
+    ):
+        return Budget(seconds, trials), []
+    return Budget(seconds, None), [
+        f"the usual {trials:,} trials would take too long, so the budget was {seconds:g} seconds,"
+        " and another run may end differently. --trials or --budget sets another."
+    ]
 
 
 def round_trials(count: float) -> int:
@@ -116,9 +157,24 @@ def round_trials(count: float) -> int:
     return whole - whole % int(10 ** (len(str(whole)) - 2))
 
 
+def seconds_a_trial(case: Case) -> float:
+    """Return the processor time of a trial, or 0 if none was played."""
+    tally = case.tally  # an algorithm that waits takes time too, but a busy machine must not count
+    return max(tally.seconds, tally.elapsed / 20, 1e-7) / tally.trials if tally.trials else 0.0
+
+
+def is_slow(case: Case) -> bool:
+    return _is_slow(case.n, seconds_a_trial(case))
+
+
+def _is_slow(n: int, seconds: float) -> bool:
+    # The addend allows for what a first trial costs, such as an import.
+    return n > _TIMED_FROM and seconds > _size(n) * _SLOW_PACE + 0.02
+
+
+def _size(n: int) -> float:
+    return max(1.0, n / _SMALL_INSTANCE)
+
+
 def _cost(case: Case) -> float:
-    return max(1.0, case.n / _SMALL_INSTANCE)
-
-
-def _seconds_a_trial(case: Case) -> float:
-    return max(case.tally.seconds / case.tally.trials, 1e-7) if case.tally.trials else inf
+    return seconds_a_trial(case) / _USUAL_PACE if is_slow(case) else _size(case.n)

@@ -5,9 +5,7 @@ from random import Random
 
 from secbench.model.instance import Instance, weights_of
 from secbench.planning.experiment import Table
-from secbench.workbench.instances.variants import can_reshape, relisted, reshaped_table
-
-_SETTLED_KEYS = ("label", "weights", "index", "field")  # a change of these means nothing
+from secbench.workbench.instances.variants import can_reshape, relisted, reshaped_table, size_keys
 
 
 def mutated(
@@ -18,9 +16,7 @@ def mutated(
     Unless `weights_matter`, only their order changes. Unless `listing_matters`, the elements keep
     their order in the table, and vertices, sets and rows their numbers.
     """
-    sizes = [key for key, value in table.items() if type(value) is int and key not in _SETTLED_KEYS]
-    if any(isinstance(table[key], list) for key in table if key != "weights"):
-        sizes = [key for key in sizes if key != "n"]  # the lists fix it
+    sizes = size_keys(table)
     keys = {key: value for key, value in table.items() if key not in ("label", "weights")}
     order = instance.order.tolist()
     levels: list[float] = weights_of(instance)[order].tolist()

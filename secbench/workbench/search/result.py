@@ -1,16 +1,46 @@
 """What a search returns."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
+import pandas as pd
+
+from secbench.analysis.measure import Estimate, Measure
+from secbench.errors import InputError
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
 from secbench.report.digits import counted, interval_text
 from secbench.report.notebook import html_table
 from secbench.workbench.findings.finding import Finding
+from secbench.workbench.findings.victim import Victim
+from secbench.workbench.playing.cases import described
+from secbench.workbench.search.growth import Point
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_EDGES_DRAWN = 60
 
 
-@dataclass(frozen=True, repr=False)
+class Witness(NamedTuple):
+    """An instance that was measured, and the element that suffers most on it."""
+
+    instance: Instance
+    label: str
+    victim: Victim | None
+
+
+def growth_table(points: Sequence[Point] = (), is_inverted: bool = False) -> pd.DataFrame:
+    if is_inverted:
+        points = [
+            p._replace(**Estimate(p.value, p.low, p.high).inverted()._asdict()) for p in points
+        ]
+    return pd.DataFrame(points, columns=list(Point._fields))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class SearchResult:
     """The worst instance found, and the algorithm's `measure` there on `trials` fresh trials.
 
@@ -18,6 +48,9 @@ class SearchResult:
     bound its `value` at 95%. If the algorithm failed, these are NaN. `candidates` counts the
     instances that got enough trials to be compared. `experiment` is the text of an experiment that
     gives the same three numbers, `file` is where it was saved, and `command` runs it.
+
+    `growth` has a row for each family and size that was tried, with the worst family first.
+    `is_falling` says whether that family still gets worse at its largest size.
     """
 
     instance: Instance | None
@@ -34,6 +67,36 @@ class SearchResult:
     file: Path | None
     command: str = ""
     notes: tuple[str, ...] = ()
+    growth: pd.DataFrame = field(default_factory=growth_table)
+    is_falling: bool = False
+    _worst: Witness | None = None
+    _smallest: Witness | None = None
+    _record: Measure | None = None
+
+    @property
+    def smallest(self) -> Instance | None:
+        """The least instance found that refutes the claim. The first finding describes it."""
+        return self._smallest.instance if self._smallest else None
+
+    def figure(self) -> "Figure":
+        """Draw the measure against the size, for each family that was grown."""
+        from secbench.workbench.search.figures import growth_figure
+
+        if self.growth.empty or self._record is None:
+            raise InputError("no family was grown, so there is nothing to draw. See the notes.")
+        return growth_figure(self.growth, self._record, self.guarantee, self.is_falling)
+
+    def smallest_figure(self) -> "Figure":
+        """Draw the smallest counterexample, if it is a graph of up to 60 edges."""
+        from secbench.workbench.search.figures import graph_figure
+
+        if not self._smallest or not self._is_small_graph:
+            raise InputError(f"no graph of up to {_MOST_EDGES_DRAWN} edges refutes the claim.")
+        return graph_figure(*self._smallest)
+
+    def _figures(self) -> dict[str, "Figure"]:
+        figures = {} if self.growth.empty or not self.trials else {"growth": self.figure()}
+        return figures | ({"smallest": self.smallest_figure()} if self._is_small_graph else {})
 
     def __repr__(self) -> str:
         lines = []
@@ -43,6 +106,7 @@ class SearchResult:
                 f"{self._heading}: {instance}",
                 f"{self.measure} = {measured} (95%, {trials} fresh trials)",
                 f"claim: {claim}",
+                *self._trend,
             ]
         return "\n".join([*lines, *self._remarks])
 
@@ -50,7 +114,14 @@ class SearchResult:
         header = ["instance", f"{self.measure} (95%)", "fresh trials", "claim"]
         if not self.trials:
             return html_table(header, [], "The algorithm failed", self._remarks)
-        return html_table(header, [self._row], self._heading, self._remarks)
+        return html_table(header, [self._row], self._heading, [*self._trend, *self._remarks])
+
+    @property
+    def _is_small_graph(self) -> bool:
+        instance = self.smallest
+        return bool(
+            instance and instance.matroid.family == "graphic" and instance.n <= _MOST_EDGES_DRAWN
+        )
 
     @property
     def _heading(self) -> str:
@@ -60,16 +131,38 @@ class SearchResult:
 
     @property
     def _row(self) -> list[str]:
-        instance = self.instance
-        assert instance is not None
+        assert self._worst is not None
         return [
-            f"{instance.matroid.family or 'a matroid'}, n = {instance.n:,}, rank {instance.rank:,}",
+            described(self._worst.label, self._worst.instance),
             interval_text(self.value, self.low, self.high),
             f"{self.trials:,}",
             f"{self.guarantee}, {self.verdict}" if self.guarantee else "none",
         ]
 
     @property
+    def _trend(self) -> list[str]:
+        if self.growth.empty:
+            return []
+        family = self.growth["family"].iloc[0]
+        rows = self.growth[self.growth["family"] == family]
+        steps = "; ".join(
+            f"{interval_text(row.value, row.low, row.high)} at n = {row.n:,}"
+            for row in rows.tail(4).itertuples()
+        )
+        families = self.growth["family"].nunique()
+        lines = [f"growth, worst of {families} families ({family}): {steps}"]
+        if self.is_falling:
+            way = "rising" if self._record and self._record.sign < 0 else "falling"
+            return [
+                *lines,
+                f"The value is still {way} at n = {rows['n'].max():,}, the largest size tried, so"
+                " the true worst case is likely worse than any figure here.",
+            ]
+        return [*lines, "It shows no further trend at its largest sizes."]
+
+    @property
     def _remarks(self) -> list[str]:
-        again = [f"See it again: {self.command}"] if self.command and not self.findings else []
-        return [*map(str, self.findings), *(f"note: {note}" for note in self.notes), *again]
+        lines = [*map(str, self.findings), *(f"note: {note}" for note in self.notes)]
+        if self.trials and self.command not in ["", *(f.command for f in self.findings)]:
+            lines.append(f"See {'the worst' if self.findings else 'it'} again: {self.command}")
+        return lines

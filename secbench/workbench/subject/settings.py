@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import product
 from typing import Any, TypeAlias
 
 from secbench.errors import InputError, at
@@ -79,6 +80,22 @@ def one_setting(
     if setting is not None or first.setting is None:
         return first, []
     return first, [f"the setting is {first.setting['name']}. --setting chooses another."]
+
+
+def attacks_on(tested: UnderTest) -> tuple[list[UnderTest], list[str]]:
+    """Return a plugin at the further values that its setting offers for attack, and a remark.
+
+    There are none once the user has given a value for one of those parameters.
+    """
+    table = tested.setting or {}
+    attack = tested.registry.get("setting", table["name"]).target.attack if table else {}
+    if not attack or not table.keys().isdisjoint(attack):
+        return [], []
+    points = [dict(zip(attack, values, strict=True)) for values in product(*attack.values())]
+    tried = " and ".join(f"{key} = {', '.join(map(str, attack[key]))}" for key in attack)
+    return [replace(tested, setting=table | point) for point in points], [
+        f"{table['name']} was also played with {tried}. --set setting.KEY=VALUE fixes one."
+    ]
 
 
 def _claims(tested: UnderTest, tables: list[Table]) -> bool:

@@ -1,7 +1,7 @@
 """The plugin under test, and the experiments that describe it."""
 
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,7 @@ class UnderTest:
     sources: list[object]
     seed: int
     setting: Table | None = None  # of an algorithm, if it is not the usual one
+    metric: Table | None = None  # by which an algorithm is measured
     asks_guarantee: bool = True
     guard: Guard | None = None
     finder: DependencyFinder = field(default_factory=DependencyFinder)  # for all of its plans
@@ -57,13 +58,14 @@ class UnderTest:
     @property
     def plugin_tables(self) -> dict[str, Any]:
         """All of an experiment's tables but the instances, by their keys."""
-        settings = {"settings": [self.setting]} if self.setting else {}
+        parts = {"settings": self.setting, "metrics": self.metric}
+        given = {key: [table] for key, table in parts.items() if table}
         other = (
             self.registry.get("algorithm", _ORDINARY_ALGORITHM).name
             if self.plugin.kind != "algorithm"
             else ""
         )
-        return {"algorithms": [{"name": other}], **settings, f"{self.plugin.kind}s": [self.table]}
+        return {"algorithms": [{"name": other}], **given, f"{self.plugin.kind}s": [self.table]}
 
     @property
     def sees_listing(self) -> bool:
@@ -104,8 +106,19 @@ class UnderTest:
             raise refusals[0]
         return cases
 
-    def _cells(self, tables: list[Table]) -> list[Cell]:
-        experiment = Experiment(seed=self.seed, instances=tables, **self.plugin_tables)
+    def rows(self, variants: list[Table], tables: list[Table]) -> list[list[Case]]:
+        """Return an algorithm's cases at distinct parameters, in a row for each instance."""
+        algorithms = [replace(self, parameters=variant).table for variant in variants]
+        return [
+            [
+                Case(table, cell, self.setting)
+                for cell in self._cells([table], algorithms=algorithms)
+            ]
+            for table in tables
+        ]
+
+    def _cells(self, tables: list[Table], **others: Any) -> list[Cell]:
+        experiment = Experiment(seed=self.seed, instances=tables, **self.plugin_tables | others)
         options: dict[str, Any] = {"guarantees": self.asks_guarantee, "guard": self.guard}
         return plan_experiment(experiment, self.registry, finder=self.finder, **options).cells
 
@@ -117,6 +130,16 @@ def under_test(
     plugins: Iterable[object],
     seed: int,
     more_plugins: Iterable[object] = (),
+) -> UnderTest:
+    return with_parameters(plugin_of(target, kinds, plugins, seed, more_plugins), parameters or {})
+
+
+def plugin_of(
+    target: object,
+    kinds: tuple[Kind, ...],
+    plugins: Iterable[object],
+    seed: int,
+    more_plugins: Iterable[object],
 ) -> UnderTest:
     """Find a plugin of one of these kinds by its name, or register the object itself."""
     sources = [*as_sources(plugins), *more_plugins]
@@ -138,8 +161,11 @@ def under_test(
         plugin = found[0]
     with at("seed"):
         seed = SEED.validated(seed)
-    values = {key: _storable(value) for key, value in (parameters or {}).items()}
-    tested = UnderTest(plugin, values, registry, sources, seed)
+    return UnderTest(plugin, {}, registry, sources, seed)
+
+
+def with_parameters(tested: UnderTest, parameters: Mapping[str, Any]) -> UnderTest:
+    tested = replace(tested, parameters=storable(parameters))
     _check_parameters(tested)
     return tested
 
@@ -169,10 +195,10 @@ def require_parameters(tested: UnderTest) -> None:
         )
 
 
-def _storable(value: Any) -> Any:
-    """Return a value as a file can hold it. A function or another object stays as it is."""
-    is_data = isinstance(value, Path | np.ndarray | np.generic | Set | WeightLaw)
-    return plain(value) if is_data else value
+def storable(parameters: Mapping[str, Any]) -> Table:
+    """Return values as a file can hold them. A function or another object stays as it is."""
+    data = (Path, np.ndarray, np.generic, Set, WeightLaw)
+    return {key: plain(v) if isinstance(v, data) else v for key, v in parameters.items()}
 
 
 def _check_parameters(tested: UnderTest) -> None:

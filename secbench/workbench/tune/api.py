@@ -1,46 +1,62 @@
 """`secbench.tune`."""
 
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from secbench import progress
+from secbench.analysis.measure import Estimate
+from secbench.analysis.measures import WEIGHT_FRACTION
 from secbench.analysis.worst import worst_case
-from secbench.errors import InputError, at
-from secbench.model.parameters import Parameter
+from secbench.errors import InputError
 from secbench.planning.experiment import Experiment
-from secbench.report.digits import is_unsettled
+from secbench.report.digits import interval_text, is_unsettled
 from secbench.workbench.check.repeatability import check_repeatability
 from secbench.workbench.findings.finding import finding_of
 from secbench.workbench.findings.saving import ExperimentWriter
+from secbench.workbench.instances import ladders
 from secbench.workbench.instances import tables as instance_tables
 from secbench.workbench.instances.given import GivenInstances, Instances
 from secbench.workbench.playing import scores
 from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
-from secbench.workbench.search.budget import Budget, checked_budget, round_trials, seconds_for
-from secbench.workbench.subject.settings import SettingLike, one_setting, setting_plugins
-from secbench.workbench.subject.under_test import under_test
-from secbench.workbench.tune.ranges import Range, checked_ends, ranges_for
-from secbench.workbench.tune.result import TuneResult
-from secbench.workbench.tune.tuner import AlgorithmFailed, Tuner
+from secbench.workbench.search.budget import checked_budget, round_trials, usual_budget
+from secbench.workbench.subject.objective import MeasureLike, Objective
+from secbench.workbench.subject.settings import (
+    SettingLike,
+    attacks_on,
+    one_setting,
+    setting_plugins,
+)
+from secbench.workbench.subject.under_test import UnderTest, plugin_of, storable, with_parameters
+from secbench.workbench.tune.arena import AlgorithmFailed, Arena, distinct_instances
+from secbench.workbench.tune.evolution import Evolution
+from secbench.workbench.tune.gain import gain_of
+from secbench.workbench.tune.grids import Grids
+from secbench.workbench.tune.landscape import landscape
+from secbench.workbench.tune.ranges import Choice, Ends, Range, Space
+from secbench.workbench.tune.result import Outcome, TuneResult
 
-_SUITE = "hard-1"
-_USUAL_TRIALS = 3_000_000
-_USUAL_SECONDS, _MOST_SECONDS = 120.0, 240.0
-_FINAL_SHARE = 0.2
-_LEAST_GAP = 0.1  # the race is too rough to rule an instance out, so none is starved of trials
-_MEASURE = Parameter("measure", Literal["min_probability", "weight_fraction"])
+_SUITE = "hard-2"
+_MOST_IN_A_GRID = 2  # numbers
+_USUAL_TRIALS, _USUAL_SECONDS = 4_000_000, 120.0  # evolution gets twice as much
+_LANDSCAPE_SHARE, _GAIN_SHARE, _FINAL_SHARE = 0.08, 0.14, 0.15
+_LEAST_GAP = 0.3  # of the worst score; an attack is too rough to rule an instance out
+
+
+class TuningWarning(RuntimeWarning):
+    """A tuning has findings, which its caller might not look at."""
 
 
 @progress.displayed()
 def tune(
     algorithm: object,
-    over: Mapping[str, tuple[float, float]],
+    over: Mapping[str, Ends | Sequence[Ends]],
     *,
     parameters: Mapping[str, Any] | None = None,
     plugins: Iterable[object] = (),
@@ -49,7 +65,7 @@ def tune(
     trials: int | None = None,
     instances: Instances = None,
     setting: SettingLike | None = None,
-    measure: str | None = None,
+    measure: MeasureLike | None = None,
     search: bool = True,
     timeout: float = TIMEOUT,
     jobs: int | None = None,
@@ -57,149 +73,190 @@ def tune(
 ) -> TuneResult:
     """Find the parameters with which an algorithm's worst case is best, as `secbench tune` does.
 
-    `over` has the two ends of each parameter's range, and `parameters` fixes others. The worst
-    case is over `instances`, by default the standard suite, and over those that a search adds
-    unless `search` is False. It plays about `trials` trials (3,000,000), so that the result follows
-    from the seed alone, or else for about `budget` seconds (120, for a slow algorithm). With `out`,
-    an experiment that repeats the result is saved there as tuned.toml, beside a plot.
+    `over` has the two ends of each parameter's range, or a list of such pairs for a parameter that
+    is a list. `parameters` fixes the others, and replaces the defaults as the start of those that
+    are tuned. The start is kept unless another choice is shown to be better. The worst case is over
+    `instances`, by default the standard suite, and over those that a search adds unless `search` is
+    False. It plays about `trials` trials (4,000,000, or twice that for three numbers or more), so
+    that the result follows from the seed alone, or else for about `budget` seconds. With `out`, an
+    experiment that repeats the result is saved there as tuned.toml, beside a plot.
 
     >>> import secbench
     >>> ten = {"matroid": "uniform", "n": 10, "rank": 1}
     >>> tuned = secbench.tune(
-    ...     "dynamic-thinning", {"p": (0.1, 0.9)}, instances=ten, search=False, trials=100_000
+    ...     "dynamic-thinning", {"p": (0.1, 0.9)}, parameters={"p": 0.2},
+    ...     instances=ten, search=False, trials=100_000,
     ... )
-    >>> 0.4 < tuned.parameters["p"] < 0.55
-    True
+    >>> 0.4 < tuned.parameters["p"] < 0.55, tuned.gain_low > 0.05
+    (True, True)
     """
-    allowed = checked_budget(budget, trials, _USUAL_SECONDS)
-    fixed = dict(parameters or {})
-    ends = checked_ends(over, fixed)
+    allowed = checked_budget(budget, trials)
     given = GivenInstances({"suite": _SUITE} if instances is None else instances)
     if unplayed := given.remarks(setting):
         raise InputError(unplayed[0])
-    lowest = fixed | {name: low for name, (low, _) in ends.items()}
-    more = [*given.plugins, *setting_plugins(setting)]
-    tested = under_test(algorithm, ("algorithm",), lowest, plugins, seed, more)
-    tested, remarks = one_setting(replace(tested, asks_guarantee=False), setting, [])
-    ranges = ranges_for(tested.plugin, ends)
+    objective = Objective(measure)
+    more = [*given.plugins, *setting_plugins(setting), *objective.plugins]
+    tested = plugin_of(algorithm, ("algorithm",), plugins, seed, more)
+    space = Space(tested.plugin, over, storable(parameters or {}))
+    tested = objective.added_to(with_parameters(tested, space.parameters(space.start)))
+    tested, notes = one_setting(replace(tested, asks_guarantee=False), setting, [])
+    if attacks_on(tested)[0]:
+        notes.append(
+            "the setting has its default parameters, which may be its easiest. Give others with"
+            " --set setting.KEY=VALUE."
+        )
     folder = None if out is None else Path(out)
     ExperimentWriter(tested, folder, "tuned.toml")  # refuses a bad folder before the work
-    cases, notes = instance_tables.given_cases(tested, given)
-    with at("measure"):
-        measure = _MEASURE.validated(measure or scores.measure_for([], tested.sees_weights))
+    cases, skipped = instance_tables.given_cases(tested, given)
+    shown = objective.name or scores.measure_for([], tested.sees_weights)
+    name, is_grid = scores.base_of(shown), len(space.ranges) <= _MOST_IN_A_GRID
     with closing(Runner(jobs, timeout)) as runner:
-        if budget is None and trials is None:
-            allowed = _usual_budget(cases, runner, notes)
-        tables = [case.table for case in cases]
-        tuner = Tuner(tested, ranges, tables, measure, runner, allowed, search)
+        if allowed is None:
+            times = 1 if is_grid else 2
+            allowed, slow = usual_budget(
+                times * _USUAL_TRIALS, times * _USUAL_SECONDS, cases, runner
+            )
+            notes += slow
+        families = _ladders(tested, given, cases, name) if search else None
+        arena = Arena(tested, space, [c.table for c in cases], families, name, runner, allowed)
         try:
-            if failed_case := next((case for case in cases if case.failure), None):
-                raise AlgorithmFailed(tested, failed_case)
-            tuner.run()
-            result = _measured(tuner, ranges, runner, allowed, folder)
+            result = _tuned(arena, Grids(arena) if is_grid else Evolution(arena), shown, folder)
         except AlgorithmFailed as failed:
-            return _failed(failed, measure, folder)
-    return replace(result, notes=(*remarks, *notes, *tuner.notes, *result.notes))
+            result = _failed(failed, arena, shown, folder)
+    if result.findings:
+        what = "cannot be trusted" if result.trials else "were not tuned, as the algorithm failed"
+        warnings.warn(f"the parameters {what}: {result.findings[0]}", TuningWarning, stacklevel=3)
+    return replace(result, notes=(*notes, *skipped, *arena.notes, *result.notes))
 
 
-def _usual_budget(cases: list[Case], runner: Runner, notes: list[str]) -> Budget:
-    if seconds_for(_USUAL_TRIALS, cases, runner) <= _MOST_SECONDS:
-        return Budget(_USUAL_SECONDS, _USUAL_TRIALS)
-    notes.append(
-        f"the usual {_USUAL_TRIALS:,} trials would take too long, so the budget was"
-        f" {_USUAL_SECONDS:g} seconds, and another run may choose differently. --trials or"
-        " --budget sets another."
-    )
-    return Budget(_USUAL_SECONDS, None)
+def _ladders(
+    tested: UnderTest, given: GivenInstances, cases: list[Case], measure: str
+) -> list[ladders.Ladder]:
+    """Return the ladders of those families that the instances are in."""
+    families = {case.instance.matroid.family for case in cases if case.cell.facts.built}
+    shipped = ladders.shipped_ladders(tested, by_weight=measure == WEIGHT_FRACTION.name)
+    own = ladders.own_ladders(tested, given.points(tested))
+    return own + [ladder for ladder in shipped if ladder.matroid in families]
 
 
-def _measured(
-    tuner: Tuner, ranges: list[Range], runner: Runner, budget: Budget, folder: Path | None
-) -> TuneResult:
-    overview = scores.measurements_of(tuner.overview())
-    tested, measure = tuner.at(tuner.choice), tuner.measure
-    counts = _final_trials(tuner, budget, runner.workers)
-    cases = tested.cases([table | {"trials": counts[table["label"]]} for table in tuner.tables])
-    runner.play(((case, case.cell.trials) for case in cases), "Measuring the choice afresh")
-    if failed := next((case for case in cases if case.failure), None):
-        raise AlgorithmFailed(tested, failed)
+def _tuned(arena: Arena, tuner: Grids | Evolution, shown: str, folder: Path | None) -> TuneResult:
+    space = arena.space
+    arena.attack(space.start, tuner.attack_share, grows=False)
+    at_start = arena.hardest(2, 1)
+    if not at_start:
+        raise InputError(f"{shown} has no value on any instance at {space.text(space.start)}.")
+    tuner.run()
+    choice, gain, verdict = _recommended(arena, tuner.choice, at_start)
+    spots = landscape(arena, _LANDSCAPE_SHARE) if isinstance(tuner, Grids) else []
+    tested, counts = arena.at(choice), _final_trials(arena)
+    cases = tested.cases([table | {"trials": counts[table["label"]]} for table in arena.tables])
+    arena.runner.play(((case, case.cell.trials) for case in cases), "Measuring the choice afresh")
+    arena.stop_at_failure(choice, cases)
     results = scores.measurements_of(cases)
     worst = worst_case(results, results.summary)
     writer = ExperimentWriter(tested, folder, "tuned.toml")
     text, file = writer.save("tuned", cases, Experiment.trials)
-    command = writer.command(file, cases)
     # A figure that no run would give again must not pass for one that it would.
-    faults = check_repeatability(sorted(cases, key=lambda case: case.n)[:8], runner.timeout).faults
-    is_settled = not is_unsettled(worst, measure)
-    rivals = tuner.rivals() if is_settled else ranges
+    smallest = sorted(cases, key=lambda case: case.n)[:8]
+    faults = check_repeatability(smallest, arena.runner.timeout).faults
+    is_settled = not is_unsettled(worst, shown)
+    rivals = tuner.rivals() if is_settled else space.ranges
+    notes = [*_remarks(space, rivals, choice, arena.budget.mend if is_settled else ""), *verdict]
+    if scores.is_of_elements(shown) and any(case.n > scores.LARGE for case in cases):
+        notes.append(
+            "the lower bound is far down because it must hold for each element of the large"
+            " instances, which get few trials."
+        )
     result = TuneResult(
         tested.parameters,
-        measure,
-        value=worst[measure],
-        low=worst[f"{measure}_low"],
-        high=worst[f"{measure}_high"],
-        instance=worst[f"{measure}_instance"],
+        shown,
+        value=worst[shown],
+        low=worst[f"{shown}_low"],
+        high=worst[f"{shown}_high"],
+        instance=worst[f"{shown}_instance"],
         instances=len(cases),
-        added=len(tuner.added),
+        added=len(arena.added),
         trials=sum(case.tally.trials for case in cases),
         rivals={each.name: (each.low, each.high) for each in rivals},
         findings=tuple(fault.finding for fault in faults),
-        notes=tuple(_remarks(ranges, rivals, tested.parameters, budget.mend if is_settled else "")),
+        notes=tuple(notes),
         experiment=text,
         file=file,
-        command=command,
-        _overview=overview,
+        command=writer.command(file, cases),
+        gain=gain.value,
+        gain_low=gain.low,
+        gain_high=gain.high,
+        _outcome=Outcome(space, choice, spots, scores.record_of(cases[0], arena.measure)),
     )
     if folder:
         writer.write({"tuned": result.figure()})
     return result
 
 
-def _final_trials(tuner: Tuner, budget: Budget, workers: int) -> dict[str, int]:
-    """Return each instance's trials: about so many that the lower bounds of all come out level."""
-    values, errors = np.array([scores.rough(case, tuner.measure) for case in tuner.raced]).T
-    needs = 1 / (np.maximum(values - 2 * errors - values[0], 0) + _LEAST_GAP) ** 2
-    affordable = np.array([budget.trials_for(_FINAL_SHARE, c, workers) for c in tuner.raced])
-    counts = needs / (needs / affordable).sum()
-    raced = {case.table["label"]: count for case, count in zip(tuner.raced, counts, strict=True)}
-    return {table["label"]: round_trials(raced.get(table["label"], 0)) for table in tuner.tables}
+def _recommended(
+    arena: Arena, best: Choice, at_start: list[Case]
+) -> tuple[Choice, Estimate, list[str]]:
+    """Return the best choice if it is shown to gain, or else the start, with the gain and why."""
+    space, none = arena.space, Estimate(0.0, 0.0, 0.0)
+    if best == space.start:
+        return best, none, ["no choice looked better than the start."] * space.has_start
+    known = distinct_instances(at_start + arena.hardest(3, 2))
+    gain = gain_of(arena, best, space.start, known, _GAIN_SHARE)
+    if gain.low > 0 or not space.has_start:
+        return best, gain, []
+    if not space.holds_start:
+        return best, gain, ["this is not shown to be better than the start, outside the ranges."]
+    why = (
+        f"the start is kept. The best other choice, {space.text(best)}, is not shown to be better:"
+        f" it gains {interval_text(*gain) or 'nothing'}."
+    )
+    return space.start, none, [f"{why} {arena.budget.mend}" if gain.value > 0 else why]
 
 
-def _remarks(
-    ranges: list[Range], rivals: list[Range], chosen: Mapping[str, Any], mend: str
-) -> Iterable[str]:
+def _final_trials(arena: Arena) -> dict[str, int]:
+    """Return each instance's trials: more for those that are near the worst, and that are cheap."""
+    known = arena.hardest(len(arena.tables), len(arena.tables))
+    values, errors = np.array([scores.rough(case, arena.measure) for case in known]).T
+    gaps = np.maximum(values - 2 * errors - values[0], 0)
+    prices = np.array([arena.budget.price(1, case, arena.runner) for case in known])
+    needs = (gaps + max(_LEAST_GAP * abs(values[0]), errors[0], 1e-12)) ** -2 / np.sqrt(prices)
+    counts = _FINAL_SHARE * needs / (needs @ prices)
+    ranked = {case.table["label"]: count for case, count in zip(known, counts, strict=True)}
+    return {table["label"]: round_trials(ranked.get(table["label"], 0)) for table in arena.tables}
+
+
+def _remarks(space: Space, rivals: list[Range], choice: Choice, mend: str) -> Iterator[str]:
     """`mend` says how to get more trials, and is empty if more would not help."""
-    for whole, close in zip(ranges, rivals, strict=True):
-        name = whole.name
+    if not mend:
+        yield (
+            "the measure has no variance here, so it may never settle, and this choice may be"
+            " luck. Use another --measure, or another law."
+        )
+    spans = {each.name: each for each in rivals}
+    for whole, value in zip(space.ranges, choice, strict=True):
+        name, close = whole.name, spans.get(whole.name)
         if whole.is_guess:
             yield (
                 f"{name} has no declared type, so only whole numbers were tried. For all numbers,"
                 f" write the range as {float(whole.low)}:{float(whole.high)}."
             )
-        if not mend:
-            yield (
-                f"the weights have no variance, so the weight fraction may never settle, and this"
-                f" choice of {name} may be luck. Use --measure min_probability, or another law."
-            )
-            continue
-        if close == whole:
+        if close == whole and mend:
             yield (
                 f"the trials cannot tell the choices of {name} apart anywhere from {whole.low} to"
                 f" {whole.high}. Either it hardly matters, or the budget is too small. {mend}"
             )
-            continue
-        if close.low < close.high:
-            yield f"the trials cannot tell {name} = {close.low} to {close.high} apart."
-        if chosen[name] in (whole.low, whole.high):
-            yield f"{name} is at an end of its range. A better value may lie beyond."
+        elif mend:
+            if close and close.low < close.high:
+                yield f"the trials cannot tell {name} = {close.low} to {close.high} apart."
+            if not 0.01 < whole.share_of(value) < 0.99:
+                yield f"{name} is at an end of its range. A better value may lie beyond."
 
 
-def _failed(failed: AlgorithmFailed, measure: str, folder: Path | None) -> TuneResult:
-    tested, case, failure = failed.tested, failed.case, failed.case.failure
+def _failed(failed: AlgorithmFailed, arena: Arena, measure: str, folder: Path | None) -> TuneResult:
+    tested, case, failure = arena.at(failed.choice), failed.case, failed.case.failure
     assert failure is not None
     writer = ExperimentWriter(tested, folder, "tuned.toml")
-    values = ", ".join(f"{name} = {value}" for name, value in tested.parameters.items())
-    finding = finding_of(failure, f"{case.label}, with {values}")
+    finding = finding_of(failure, f"{case.label}, with {arena.space.text(failed.choice)}")
     finding = writer.attached(finding, "tuned", case, Experiment.trials, failure.trial)
     writer.write()
     return TuneResult(

@@ -1,25 +1,53 @@
-"""The figure of a worst case over the tuned parameters."""
+"""The worst case over the whole ranges of one or two numbers."""
 
-from typing import Any
+from typing import NamedTuple
 
-from matplotlib.figure import Figure
+from secbench import progress
+from secbench.workbench.playing import scores
+from secbench.workbench.playing.cases import Case
+from secbench.workbench.tune.arena import Arena
+from secbench.workbench.tune.ranges import Choice, grid_of
 
-from secbench.analysis.results import Measurements
-from secbench.report.api import plot
-from secbench.report.figures.style import INK, paper_style
-from secbench.report.results import public_results
+_VALUES = (13, 5)
+_SCREENING, _RACING, _MEASURING = 0.45, 0.25, 0.3
+_FINALISTS = 5
 
 
-def landscape(overview: Measurements, measure: str, chosen: dict[str, float]) -> Figure:
-    """Draw a curve over one parameter, or a heat map over the first two of several."""
-    x, *others = chosen
-    columns = [f"algorithm.{name}" for name in chosen]
-    title = "Chosen: " + ", ".join(f"{name} = {value}" for name, value in chosen.items())
-    results = public_results(overview)
-    keys: dict[str, Any] = {"x": columns[0], "y": measure, "worst": True, "title": title}
-    if others:
-        return plot(results, "heatmap", rows=columns[1], **keys)
-    figure = plot(results, "sweep", guarantees=False, **keys)
-    with paper_style():
-        figure.axes[0].axvline(chosen[x], color=INK, linewidth=0.7, linestyle="--")
-    return figure
+class Spot(NamedTuple):
+    """The measure at a choice, on the instance that seemed worst there."""
+
+    choice: Choice
+    value: float
+    error: float
+
+
+def landscape(arena: Arena, share: float) -> list[Spot]:
+    """Race all instances at each choice of a grid, and measure the worst on fresh trials.
+
+    Far from the best choice, quite other instances may be worst than near it.
+    """
+    progress.show(arena.budget.spent, "Measuring the worst case over the whole range")
+    grid, known = grid_of(arena.space.ranges, _VALUES), arena.hardest(10**6, 10**6)
+    rows = arena.compare(grid, known, share * _SCREENING)
+    columns = [list(column) for column in zip(*rows, strict=True)]
+
+    def lowest(cases: list[Case], doubt: float) -> list[Case]:
+        rough = {case: scores.rough(case, arena.measure) for case in cases}
+        return sorted(cases, key=lambda case: rough[case][0] + doubt * rough[case][1])
+
+    def play(chosen: list[list[Case]], part: float) -> None:
+        shares = {case: part / len(grid) / len(cases) for cases in chosen for case in cases}
+        arena.budget.share_out(shares, arena.runner, 2)
+        for choice, cases in zip(grid, chosen, strict=True):
+            arena.stop_at_failure(choice, cases)
+
+    finalists = [lowest(column, 0.5)[:_FINALISTS] for column in columns]
+    play(finalists, share * _RACING)
+    worst = [lowest(cases, 1)[0] for cases in finalists]
+    worst = [case.afresh(case.first + case.tally.trials) for case in worst]
+    play([[case] for case in worst], share * _MEASURING)
+    measured = (scores.rough(case, arena.measure) for case in worst)
+    return [
+        Spot(choice, scores.sign(case, arena.measure) * score, error)
+        for choice, case, (score, error) in zip(grid, worst, measured, strict=True)
+    ]

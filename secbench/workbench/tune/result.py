@@ -1,18 +1,30 @@
 """What tuning returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import nan
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from secbench.analysis.results import Measurements
+from secbench.analysis.measure import Measure
 from secbench.errors import InputError
 from secbench.report.digits import counted, interval_text
 from secbench.report.notebook import html_table
 from secbench.workbench.findings.finding import Finding
+from secbench.workbench.tune.landscape import Spot
+from secbench.workbench.tune.ranges import Choice, Space
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class Outcome(NamedTuple):
+    """What a result needs to describe and draw its choice."""
+
+    space: Space
+    choice: Choice
+    spots: Sequence[Spot]
+    measure: Measure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,10 +32,12 @@ class TuneResult:
     """The chosen `parameters`, and the worst `measure` over `instances` instances with them.
 
     `low` and `high` bound that `value` at 95%, on `trials` fresh trials in all, and `instance`
-    names where it is least. A search found `added` of the instances. `rivals` has, for each tuned
-    parameter, the span of the choices that the trials cannot tell from the best. `experiment` is
-    the text of an experiment that gives the same three numbers, `file` is where it was saved, and
-    `command` runs it. If the algorithm failed, the numbers are NaN and `findings` says why.
+    names where it is worst. A search found `added` of the instances. `gain` is how much better
+    the worst case is than at the start, within `gain_low` and `gain_high` at 95%; all three are
+    0 if the start was kept. With one or two tuned numbers, `rivals` has for each the span of the
+    choices that the trials cannot tell from the best. `experiment` is the text of an experiment
+    that gives the same worst case, `file` is where it was saved, and `command` runs it. If the
+    algorithm failed, the numbers are NaN and `findings` says why.
     """
 
     parameters: dict[str, Any]
@@ -41,23 +55,27 @@ class TuneResult:
     experiment: str = ""
     file: Path | None = None
     command: str = ""
-    _overview: Measurements | None = None
+    gain: float = nan
+    gain_low: float = nan
+    gain_high: float = nan
+    _outcome: Outcome | None = None
 
     def figure(self) -> "Figure":
-        """Draw the worst case over the first one or two tuned parameters, and mark the choice."""
-        from secbench.workbench.tune.landscape import landscape
+        """Draw the worst case over one or two tuned numbers, or else how far each has moved."""
+        from secbench.workbench.tune.figures import tuning_figure
 
-        if self._overview is None:
+        if self._outcome is None:
             raise InputError("the algorithm failed, so there is nothing to draw. See the findings.")
-        chosen = {name: self.parameters[name] for name in self.rivals}
-        return landscape(self._overview, self.measure, chosen)
+        space, choice, spots, measure = self._outcome
+        return tuning_figure(space, choice, list(spots), measure)
 
     def __repr__(self) -> str:
-        if not self.trials:
+        if self._outcome is None:
             return "\n".join(self._remarks)
+        space, choice, *_ = self._outcome
         return "\n".join(
             [
-                f"Best worst case at {self._choice}",
+                f"Best worst case at {space.text(choice)}",
                 f"{self.measure} = {interval_text(self.value, self.low, self.high)}"
                 f" (95%, {counted(self.trials, 'fresh trial')})",
                 f"worst of {self._instances}: {self.instance}",
@@ -67,15 +85,12 @@ class TuneResult:
 
     def _repr_html_(self) -> str:
         header = ["parameters", f"worst {self.measure} (95%)", "worst instance", "fresh trials"]
-        if not self.trials:
+        if self._outcome is None:
             return html_table(header, [], "The algorithm failed", self._remarks)
+        space, choice, *_ = self._outcome
         measured = interval_text(self.value, self.low, self.high)
-        row = [self._choice, measured, self.instance, f"{self.trials:,}"]
+        row = [space.text(choice), measured, self.instance, f"{self.trials:,}"]
         return html_table(header, [row], f"Best worst case over {self._instances}", self._remarks)
-
-    @property
-    def _choice(self) -> str:
-        return ", ".join(f"{name} = {self.parameters[name]}" for name in self.rivals)
 
     @property
     def _instances(self) -> str:
@@ -84,5 +99,9 @@ class TuneResult:
 
     @property
     def _remarks(self) -> list[str]:
+        lines = []
+        if self._outcome and self._outcome.choice != (space := self._outcome.space).start:
+            gain = interval_text(self.gain, self.gain_low, self.gain_high) or "not measured"
+            lines.append(f"gain over the start at {space.text(space.start)}: {gain} (95%)")
         again = [f"See it again: {self.command}"] if self.command and not self.findings else []
-        return [*map(str, self.findings), *(f"note: {note}" for note in self.notes), *again]
+        return [*lines, *map(str, self.findings), *(f"note: {n}" for n in self.notes), *again]

@@ -1,0 +1,195 @@
+"""Ladders: families of instances that come in every size, each described by a few parameters."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from math import inf, log, sqrt
+
+from secbench.errors import brief
+from secbench.model.instance import Instance
+from secbench.model.parameters import REQUIRED
+from secbench.planning.choices import as_shipped
+from secbench.planning.experiment import Table
+from secbench.workbench.instances.tables import fingerprint, is_installed
+from secbench.workbench.instances.variants import size_keys
+from secbench.workbench.subject.under_test import UnderTest
+
+_MOST_OWN = 8
+_SOME_SIZE = 8  # for a whole-number parameter that has no default
+_STEEPEST = 9  # a family that grows by more when its parameters double may never get built
+_FOR_ONE_ELEMENT = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """`keys` gives the table of a member with about n elements, or None if there is none.
+
+    `matroid` is the members' family. Where one element decides, a trial measures only that one, so
+    such a ladder gets `effort` times the trials of the others.
+    """
+
+    name: str
+    keys: Callable[[int], Table | None]
+    matroid: str = ""
+    effort: int = 1
+
+    def table(self, n: int) -> Table | None:
+        keys = self.keys(n)
+        return keys and {"label": label_of(keys), **keys}
+
+
+def label_of(table: Table) -> str:
+    """Return a table's own words, such as "hat, claws = 12"."""
+    keys = {key: value for key, value in table.items() if key not in ("label", "weights")}
+    name = keys.pop("generator", None) or keys.pop("matroid")
+    words = (
+        f"of {label_of(value)}" if key == "of" else f"{key} = {brief(value, 20)}"
+        for key, value in keys.items()
+    )
+    return ", ".join([name, *words]).replace(", of ", " of ")
+
+
+def label_for(table: Table, instance: Instance, origin: str) -> str:
+    """Return the label of a changed instance: its own words if they are few, or else its origin."""
+    if all(type(value) in (int, float, str) for key, value in table.items() if key != "weights"):
+        return label_of(table)
+    return f"{instance.matroid.family or type(instance.matroid).__name__}, made from “{origin}”"
+
+
+def _uniform(share: float) -> Ladder:
+    def keys(n: int) -> Table:
+        return {"matroid": "uniform", "n": n, "rank": max(1, round(share * n))}
+
+    if not share:
+        return Ladder("uniform, rank 1", keys, "uniform", _FOR_ONE_ELEMENT)
+    return Ladder("free" if share == 1 else f"uniform, rank {share} n", keys, "uniform")
+
+
+def _few_blocks(share: float) -> Ladder:
+    def keys(n: int) -> Table:
+        capacity = max(1, round(share * n / 4))
+        return {"generator": "random-partition", "n": n, "blocks": 4, "capacity": capacity}
+
+    return Ladder(f"partition, 4 blocks, rank {share} n", keys, "partition")
+
+
+def _laminar(share: float) -> Ladder:
+    def keys(n: int) -> Table:
+        return {"generator": "random-laminar", "n": n, "share": round(share**0.25, 2)}
+
+    return Ladder(f"laminar, rank {share} n", keys, "laminar")
+
+
+def _random_graph(degree: int) -> Ladder:
+    def keys(n: int) -> Table:
+        return {"generator": "random-graph", "vertices": max(2 * n // degree, degree), "edges": n}
+
+    return Ladder(f"random graph, degree {degree}", keys, "graphic")
+
+
+SHIPPED = [
+    *map(_uniform, (0, 0.05, 0.15, 0.25, 0.4, 0.55, 0.75, 1)),
+    *map(_few_blocks, (0.15, 0.4)),
+    Ladder(
+        "partition, blocks of 5", lambda n: {"generator": "random-partition", "n": n}, "partition"
+    ),
+    *map(_laminar, (0.1, 0.4)),
+    Ladder("hat", lambda n: {"generator": "hat", "claws": n // 2}, "graphic", _FOR_ONE_ELEMENT),
+    Ladder(
+        "complete graph",
+        lambda n: {"generator": "complete-graph", "vertices": round(sqrt(2 * n) + 0.5)},
+        "graphic",
+    ),
+    *map(_random_graph, (3, 5, 12)),
+    Ladder("transversal", lambda n: {"generator": "random-transversal", "n": n}, "transversal"),
+]
+
+
+def shipped_ladders(tested: UnderTest, by_weight: bool) -> list[Ladder]:
+    """Return the workbench's own ladders.
+
+    With `by_weight`, the measure counts weight, and is at its lowest where only the optimum has
+    any. An algorithm that sees weights may find that easy, and so meets even weights too.
+    """
+    ladders = [_heavy_optimum(each) for each in SHIPPED] if by_weight else SHIPPED
+    if by_weight and tested.sees_weights:
+        ladders = list(dict.fromkeys([*ladders, *SHIPPED]))
+    registry = tested.registry
+    return [
+        replace(each, keys=lambda n, each=each: as_shipped(each.keys(n), registry))  # type: ignore[misc]
+        for each in ladders
+        if is_installed(each.keys(100) or {}, registry)
+    ]
+
+
+def _heavy_optimum(ladder: Ladder) -> Ladder:
+    if ladder.name == "hat":  # its own weights do that
+        return ladder
+    return replace(
+        ladder,
+        name=f"{ladder.name}, heavy optimum",
+        keys=lambda n: {"generator": "heavy-optimum", "of": ladder.keys(n)},
+    )
+
+
+def own_ladders(tested: UnderTest, tables: Iterable[Table]) -> list[Ladder]:
+    """Return ladders through the user's instances that have a size."""
+    ladders: dict[str, Ladder] = {}
+    for ladder in (each for table in tables for each in ladders_through(table, tested)):
+        if keys := ladder.keys(100):
+            ladders.setdefault(fingerprint(keys), ladder)
+        if len(ladders) == _MOST_OWN:
+            break
+    return list(ladders.values())
+
+
+def own_families(tested: UnderTest) -> list[Table]:
+    """Return a table for each matroid or generator of the user's that whole numbers describe."""
+    tables = []
+    for plugin in (*tested.registry.of_kind("matroid"), *tested.registry.of_kind("generator")):
+        sizes = {
+            name: _SOME_SIZE if parameter.default is REQUIRED else parameter.default
+            for name, parameter in plugin.parameters.items()
+            if parameter.default is REQUIRED or type(parameter.default) is int
+        }
+        if sizes and not plugin.is_shipped:
+            tables.append({plugin.kind: plugin.name, **sizes})
+    return tables
+
+
+def ladders_through(table: Table, tested: UnderTest) -> Iterator[Ladder]:
+    """Yield a ladder on which all whole numbers grow alike, and one on which only sizes do."""
+    keys = {
+        key: value
+        for key, value in table.items()
+        if key not in ("label", "trials", "draws") and (key != "weights" or isinstance(value, str))
+    }
+    if not isinstance(keys.get("matroid", ""), str) or not (whole := size_keys(keys)):
+        return
+
+    def scaled(names: tuple[str, ...], doublings: float) -> Table:
+        return keys | {name: max(1, round(keys[name] * 2**doublings)) for name in names}
+
+    @cache
+    def size(names: tuple[str, ...], doublings: int) -> float:
+        try:
+            return tested.build(scaled(names, doublings)).n
+        except Exception:  # nothing says which values a plugin takes
+            return inf
+
+    def member(names: tuple[str, ...], n: int) -> Table | None:
+        for doublings in range(64):
+            low, high = size(names, doublings), size(names, doublings + 1)
+            if not 0 < low < high <= _STEEPEST * low:
+                break
+            if n <= high * high / low:
+                return scaled(names, doublings + log(n / low) / log(high / low))
+        return None
+
+    sizes = tuple(name for name in whole if size((), 0) < size((name,), 1) < inf)
+    name = keys.get("generator") or keys["matroid"]
+    for names in dict.fromkeys(filter(None, [tuple(whole), sizes])):
+        shape = " : ".join(names) + " = " + " : ".join(str(keys[key]) for key in names)
+        fixed = [f"{key} = {keys[key]}" for key in whole if key not in names]
+        words = ", ".join([name, *([shape] if len(names) > 1 else []), *fixed])
+        yield Ladder(words, lambda n, names=names: member(names, n))  # type: ignore[misc]
