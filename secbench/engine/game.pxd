@@ -10,6 +10,8 @@ cdef class Game:
 
     cpdef list sample(self, double p)
     cdef int _current(self, e) except -1
-    cdef bint _is_accepted(self) except -1
+    @cython.locals(place=Py_ssize_t, arrival=int)
+    cdef bint _is_accepted(self, int element) except -1
+    cdef list _arrivals_from(self, int first)
     cdef _labelling(self)
     cdef _require(self, str need)

@@ -1,6 +1,6 @@
 """What an algorithm may see and do."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from random import Random
 from typing import Any
 
@@ -33,13 +33,29 @@ class Game:
         referee.check_turn(self._turn)
         if not 0 <= p <= 1:
             raise ValueError(f"game.sample takes a time from 0 to 1, not {p}")
-        first = referee.arrived
+        first = (
+            referee.current + 1 if referee.current >= 0 and referee.time <= p else referee.arrived
+        )
         while referee.advance(p):
             pass
         referee.time = max(referee.time, float(p))
-        if referee.marked is not None:
-            return list(referee.marked[first : referee.arrived])
-        return list(range(first, referee.arrived))
+        return self._arrivals_from(first)
+
+    def batches(self) -> Iterator[list[int]]:
+        """Give the arrivals of each further batch. Any of them may be accepted until the next."""
+        referee = self._referee
+        while True:
+            referee.check_turn(self._turn)
+            referee.current = -1
+            if not referee.advance(1.0):
+                return
+            referee.current = referee.arrived - 1
+            yield self._arrivals_from(referee.batch_start)
+
+    @property
+    def batch_count(self) -> int:
+        """The number of batches, which is n where elements arrive one by one."""
+        return self._referee.batch_count
 
     @property
     def n(self) -> int:
@@ -71,6 +87,7 @@ class Game:
     def rank(self) -> int:
         """The matroid's rank. Needs `needs=["rank"]`."""
         self._require("rank")
+        self._referee.require_matroid("rank")
         return self._referee.rank
 
     def weight(self, e: int) -> float:
@@ -126,14 +143,25 @@ class Game:
         With `own_order=True` it starts empty, and is ordered by the keys given to `add`.
         """
         self._referee.check_turn(self._turn)
+        self._referee.require_matroid("greedy basis")
         basis = GreedyBasis(self._referee, own_order)
         basis._fill(elements)
         return basis
 
+    def optimum(self, arrivals: Iterable[int]) -> list[int]:
+        """Return the best feasible subset of some arrivals, heaviest first. Needs "weights".
+
+        It has no element of weight 0, and its ties do not depend on the arrival order.
+        """
+        self._require("weights")
+        if self._referee.rank < 0:
+            return self._referee.best_among(arrivals, self._turn)
+        return [e for e in self.basis(arrivals) if self.weight(e) > 0]
+
     def can_accept(self, e: int) -> bool:
         """Say whether the current arrival keeps the accepted set independent."""
         element = self._current(e)
-        if self._is_accepted():
+        if self._is_accepted(element):
             return False
         self._referee.oracle.calls += 1
         return bool(self._referee.chosen.can_add(element))
@@ -142,7 +170,7 @@ class Game:
         """Accept the current arrival for good."""
         referee = self._referee
         element = self._current(e)
-        if self._is_accepted():
+        if self._is_accepted(element):
             raise referee.foul(f"element {e} was accepted twice")
         if not referee.chosen.can_add(element):
             raise referee.foul(
@@ -150,7 +178,7 @@ class Game:
                 " ask game.can_accept(e) first"
             )
         referee.chosen.add(element)
-        referee.accepted.append(referee.current)
+        referee.accepted.append(referee.arrival_of[element])
 
     def record(self, name: str, value: Any, time: float | None = None) -> None:
         """Show metrics and `trace` a number or a collection of arrivals, as it is at this moment.
@@ -166,13 +194,27 @@ class Game:
     def _current(self, e: int) -> int:
         referee = self._referee
         element = referee.element(e, self._turn)
-        if referee.arrival_of[element] != referee.current:
-            raise referee.foul(f"element {e} is past; only the current arrival can be accepted")
+        if referee.current < 0 or referee.arrival_of[element] < referee.batch_start:
+            current = "batch" if referee.has_batches else "arrival"
+            raise referee.foul(f"element {e} is past; only the current {current} can be accepted")
         return element
 
-    def _is_accepted(self) -> bool:
-        accepted = self._referee.accepted
-        return len(accepted) > 0 and accepted[-1] == self._referee.current
+    def _is_accepted(self, element: int) -> bool:
+        referee = self._referee
+        place = len(referee.accepted)
+        while place:
+            place -= 1
+            arrival = referee.accepted[place]
+            if arrival < referee.batch_start:
+                return False
+            if arrival == referee.arrival_of[element]:
+                return True
+        return False
+
+    def _arrivals_from(self, first: int) -> list[int]:
+        if self._referee.marked is not None:
+            return list(self._referee.marked[first : self._referee.arrived])
+        return list(range(first, self._referee.arrived))
 
     def _labelling(self) -> Any:
         if self._referee.labelling is None:

@@ -140,6 +140,7 @@ class KnownMatroid:
     @property
     def rank(self) -> int:
         """The matroid's rank."""
+        self._labelling.referee.require_matroid("rank")
         return self._labelling.instance.rank
 
     def is_independent(self, labels: Iterable[Label]) -> bool:
@@ -153,6 +154,7 @@ class KnownMatroid:
 
     def basis(self) -> "LabelBasis":
         """Return an empty greedy basis that is ordered by the keys given to `add`."""
+        self._labelling.referee.require_matroid("greedy basis")
         return LabelBasis(self._labelling, GreedyBasis(self._labelling.all_arrived, True))
 
 

@@ -2,6 +2,7 @@ cimport cython
 
 from secbench.engine.coins cimport Coins
 from secbench.model.independent_set cimport IndependentSet
+from secbench.model.optimum cimport solved
 from secbench.model.oracle cimport Oracle, OracleSet
 
 @cython.final
@@ -13,7 +14,10 @@ cdef class Referee:
     cdef Py_ssize_t recorded_size
     cdef tuple needs, marked
     cdef readonly bint has_tossed
-    cdef int n, rank, current
+    cdef int n, rank, current, batch_start, batch_count
+    cdef bint has_batches
+    cdef const int[::1] batch_of
+    cdef dict solutions
     cdef bint count_queries, rng_is_seeded
     cdef Oracle oracle
     cdef Coins tosser
@@ -31,7 +35,10 @@ cdef class Referee:
     @cython.locals(places=cython.double[::1], place=int)
     cpdef reweigh(self, const double[::1] weights, const int[::1] by_weight)
     cpdef begin(self, const int[::1] elements, const double[::1] times, Py_ssize_t offset, coins)
+    @cython.locals(element=int, other=int)
     cpdef bint advance(self, double until) except -1
+    @cython.locals(masked=cython.double[::1], element=int, best=list)
+    cdef list best_among(self, arrivals, long long turn)
     @cython.locals(arrival=Py_ssize_t)
     cdef int element(self, e, long long turn) except -1
     cdef _converted(self, e)
@@ -41,5 +48,6 @@ cdef class Referee:
     @cython.locals(arrival=int)
     cpdef list accepted_elements(self)
     cpdef void check_turn(self, long long turn) except *
+    cpdef require_matroid(self, str wanted)
     cdef IndependentSet new_set(self)
     cpdef foul(self, str message)

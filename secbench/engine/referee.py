@@ -2,7 +2,7 @@
 
 import traceback
 from array import array
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from numbers import Real
 from operator import index
 from typing import Any
@@ -13,9 +13,13 @@ from secbench.engine.coins import Coins, can_seed_side_by_side
 from secbench.engine.numbering import Label
 from secbench.errors import RuleViolation, brief
 from secbench.limits import MAX_RECORDED
+from secbench.model.constraint import name_of
 from secbench.model.independent_set import IndependentSet
 from secbench.model.instance import Instance, weights_of
+from secbench.model.optimum import solved
 from secbench.model.oracle import Oracle, OracleSet
+
+_FEW_BATCHES = 14  # so that trials meet the same sets of arrivals again and again
 
 
 class Referee:
@@ -29,7 +33,11 @@ class Referee:
     ) -> None:
         self.matroid = instance.matroid
         self.n = instance.n
-        self.rank = instance.rank
+        self.rank = instance.rank if instance.is_matroid else -1
+        self.batch_of = array("i", instance._batch_of)
+        self.has_batches = len(self.batch_of) > 0
+        self.batch_count = max(instance._batch_of, default=self.n - 1) + 1
+        self.solutions: dict[bytes, list[int]] = {}
         self.needs = needs
         self.count_queries = count_queries
         self.oracle = Oracle(self.matroid.is_independent)  # the algorithm's own queries
@@ -70,7 +78,7 @@ class Referee:
         self.coins = coins
         self.rng_is_seeded = False
         self.turn += 1
-        self.arrived = 0
+        self.arrived = self.batch_start = 0
         self.current = -1
         self.time = 0.0
         self.accepted = []
@@ -87,14 +95,41 @@ class Referee:
 
     def advance(self, until: float) -> bool:
         """Reject the current arrival, and bring in the next if it comes by the time `until`."""
+        if self.has_batches and 0 <= self.current < self.arrived - 1 and self.time <= until:
+            self.current += 1  # the rest of a batch has arrived already
+            return True
         if self.arrived == self.n or self.times[self.offset + self.arrived] > until:
             self.current = -1
             return False
-        self.current = self.arrived
+        self.current = self.batch_start = self.arrived
         self.time = self.times[self.offset + self.arrived]
-        self.arrival_of[self.elements[self.offset + self.arrived]] = self.arrived
+        element = self.elements[self.offset + self.arrived]
+        self.arrival_of[element] = self.arrived
         self.arrived += 1
+        while self.has_batches and self.arrived < self.n:
+            other = self.elements[self.offset + self.arrived]
+            if self.batch_of[other] != self.batch_of[element]:
+                break
+            self.arrival_of[other] = self.arrived
+            self.arrived += 1
         return True
+
+    def best_among(self, arrivals: Iterable[Any], turn: int) -> list[Any]:
+        """Return the optimum of some arrivals, by the constraint's own solver."""
+        masked = array("d", [0.0]) * self.n
+        for e in arrivals:
+            element = self.element(e, turn)
+            masked[element] = max(self.weights[element], 0.0)
+        key = bytes(masked) if self.batch_count <= _FEW_BATCHES and self.n <= 100 else b""
+        best = self.solutions.get(key)
+        if best is None:
+            best = solved(self.matroid, masked, self.by_weight)
+            if key and len(self.solutions) < 1 << _FEW_BATCHES:
+                self.solutions[key] = best
+        shown = []
+        for element in best:
+            shown.append(self.shown(self.arrival_of[element]))
+        return shown
 
     def element(self, e: Any, turn: int) -> int:
         """Return the element behind the name e, which must have arrived."""
@@ -168,6 +203,13 @@ class Referee:
     def check_turn(self, turn: int) -> None:
         if turn != self.turn:
             raise self.foul("this game, basis or advice was kept from an earlier trial")
+
+    def require_matroid(self, wanted: str) -> None:
+        if self.rank < 0:
+            raise self.foul(
+                f"{name_of(self.matroid)} is no matroid, so it has no {wanted}; the best feasible"
+                " set of some arrivals is game.optimum(arrivals)"
+            )
 
     def new_set(self) -> IndependentSet:
         """Return an empty set for the algorithm's use."""

@@ -3,7 +3,7 @@ cimport cython
 from secbench.engine.referee cimport Referee
 from secbench.model.optimum cimport optimum_of
 
-cdef double _UNIT
+cdef double _UNIT, _SLACK
 cdef int _BATCHES, _TIME_BINS
 
 @cython.final

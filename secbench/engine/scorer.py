@@ -6,8 +6,9 @@ import numpy as np
 
 from secbench.engine import tally
 from secbench.engine.referee import Referee
-from secbench.model.optimum import optimum_of
+from secbench.model.optimum import SLACK, optimum_of
 
+_SLACK = SLACK
 _UNIT = tally.UNIT
 _BATCHES = tally.BATCHES
 _TIME_BINS = tally.TIME_BINS
@@ -71,10 +72,15 @@ class Scorer:
             if self._place_of[referee.elements[referee.offset + arrival]] >= 0:
                 moment = int(referee.times[referee.offset + arrival] * _TIME_BINS)
                 self._optimum_times[min(moment, _TIME_BINS - 1)] += 1
+        if referee.rank < 0 and self.gained > self.best * (1 + _SLACK):
+            raise ValueError(
+                f"the accepted set weighs {self.gained:.12g}, and the constraint's optimum only"
+                f" {self.best:.12g}. Mend its method optimum"
+            )
         if share > 1.000001:
             raise ValueError(
                 "the accepted set outweighs the greedy basis, so the constraint is no matroid."
-                " See: secbench check --help"
+                " Make it a secbench.Constraint, or see: secbench check --help"
             )
         hits /= max(len(self._optimum), 1)
         self._trials += 1

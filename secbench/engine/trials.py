@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from secbench.engine.batches import Batches
 from secbench.engine.compiled_algorithms import fastest
 from secbench.engine.dealing import CheckedDeal, Dealer, PreparedSetting, Watched, protected
 from secbench.engine.game import Game
@@ -102,9 +103,9 @@ def replay(match: Match, trial: int, all_records: bool = False) -> Replay:
         trials.referee.recorded = {name: [] for name in match.algorithm.records}
     failure = trials.play(trial, trial + 1, inf, [0])
     instance, dealt = match.instance, trials.dealt
-    elements, times = arrivals_of(match.stream, instance.n, trial, trial + 1)
+    elements, times = trials.arrivals or trials.arrivals_of(trial, trial + 1)
     return Replay(
-        list(elements) if dealt.order is None else dealt.order.tolist(),
+        list(elements),
         list(times),
         trials.referee.accepted,
         trials.referee.arrived,
@@ -146,16 +147,19 @@ class Trials:
         self._dealer = None if is_plain else Dealer(dealing, instance, match.stream, advice)
         self.dealt = CheckedDeal(None, instance.order, None, {})
         self.optimum: list[int] = instance.optimum.tolist()
-        self._scorer = Scorer(instance.n, instance.rank, dealing.gives_weights)
+        most = instance.rank if instance.is_matroid else instance.n  # that an optimum can hold
+        self._scorer = Scorer(instance.n, most, dealing.gives_weights)
         self._scorer.use_optimum(self.optimum, optimum_weight(instance))
         self._weights = WeightSums(dealing) if dealing.gives_weights else None
-        is_measured = instance.rank > 0 if dealing.gives_weights else len(self.optimum) > 0
+        is_measured = most > 0 if dealing.gives_weights else len(self.optimum) > 0
         made = set(match.algorithm.records)
         self._chosen = [c for c in match.metrics if is_measured and made >= set(c.metric.needs)]
         self.referee.records = match.algorithm.records
         self.referee.recorded = {name: [] for c in self._chosen for name in c.metric.needs}
         self.metrics: list[MetricSums] = []
         self._places = Places(instance.order)
+        self._batches = Batches(instance._batch_of, match.stream) if instance._batch_of else None
+        self.arrivals: tuple[Sequence[int], Sequence[float]] | None = None  # the latest trials'
         self._advisers: dict[str, Dealer] = {}
         self.error: BaseException | None = None
         self._began, self._spent = perf_counter(), process_time()
@@ -176,7 +180,7 @@ class Trials:
         step = max(1, _ARRIVALS_A_DEAL // max(n, 1))
         for first in range(start, stop, step):
             last = min(first + step, stop)
-            elements, times = arrivals_of(stream, n, first, last)
+            elements, times = self.arrivals = self.arrivals_of(first, last)
             for trial in range(first, last):
                 progress[0] = trial
                 offset = (trial - first) * n
@@ -207,6 +211,11 @@ class Trials:
                     return None
         return None
 
+    def arrivals_of(self, start: int, stop: int) -> tuple[Sequence[int], Sequence[float]]:
+        if self._batches:
+            return self._batches.arrivals(start, stop)
+        return arrivals_of(self._match.stream, self._match.instance.n, start, stop)
+
     def total(self, start: int) -> Tally:
         parts = [sums.total(start) for sums in self.metrics]
         if self._weights:
@@ -230,7 +239,13 @@ class Trials:
             self.referee.reweigh(dealt.weights.data, dealt.by_weight.data)
             self.optimum = self._scorer.solve(self.referee)
         if dealt.order is not None:
-            elements, times, offset = dealt.order.data, times[offset : offset + len(dealt.order)], 0
+            own = slice(offset, offset + len(dealt.order))
+            if self._batches:
+                self._batches.reorder(
+                    dealt.order, np.asarray(elements[own]), np.asarray(times[own])
+                )
+            else:
+                elements[own] = dealt.order.data  # type: ignore[index]
         self.referee.begin(elements, times, offset, coins_of(self._match.stream, trial))
         self.referee.advice = dealt.advice
         self.dealt = dealt
@@ -244,7 +259,7 @@ class Trials:
         if self.metrics:
             weights = weights_of(self._match.instance) if dealt.weights is None else dealt.weights
             arrivals = slice(offset, offset + len(weights))
-            order = np.asarray(elements[arrivals]) if dealt.order is None else dealt.order
+            order = np.asarray(elements[arrivals])
             by_element = np.empty(len(order))
             by_element[order] = times[arrivals]
             by_element.flags.writeable = False

@@ -16,7 +16,7 @@ from uuid import uuid4
 import cloudpickle
 import numpy as np
 
-from secbench.model.matroid import Matroid
+from secbench.model.constraint import Constraint
 
 _PLAIN = {type(None), bool, int, float, complex, str, bytes}
 _SEQUENCES = {list, tuple}
@@ -43,7 +43,7 @@ class Content:
     def __init__(self, obj: object, variable_of: Path | None = None) -> None:
         self.modules: set[str] = set()
         self.paths: list[Path] = []
-        self.matroids: list[Matroid] = []
+        self.matroids: list[Constraint] = []
         self._folder = variable_of and str(variable_of)
         self._seen: dict[int, tuple[object, str]] = {}  # holding each object keeps its id its own
         try:
@@ -116,7 +116,7 @@ class Content:
 
     def _reduced(self, obj: Any) -> Iterator[str]:
         """Yield the parts from which pickle would build the object again."""
-        if isinstance(obj, Matroid):
+        if isinstance(obj, Constraint):
             self.matroids.append(obj)
         if isinstance(function := getattr(obj, "function", None), FunctionType):
             self.modules.add(function.__module__)  # a plugin pickles as the name that it took

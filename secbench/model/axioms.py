@@ -1,4 +1,4 @@
-"""Does `is_independent` describe a matroid? Each test returns why not, or "".
+"""Does `is_independent` describe a matroid, or a constraint? Each test returns why not, or "".
 
 `fault_in_table` is for callers that have asked about every set, `quick_fault` runs before the first
 trial, and `axiom_faults` is the thorough test of `secbench check`.
@@ -15,14 +15,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from secbench.errors import brief
-from secbench.model.matroid import Matroid
-from secbench.model.optimum import greedy
+from secbench.model.constraint import Constraint
+from secbench.model.optimum import SLACK, greedy, optimum_of
 from secbench.model.oracle import Oracle
 
 _QUICK_IN_FULL = 8  # elements
 _QUICK_QUERIES = 3000
 _SETS_IN_FULL = 2**15  # all sets, smallest first, as long as they number no more than this
 _SAMPLES = 300
+_SOLVED_IN_FULL = 12  # elements
 _LARGEST_SAMPLE = 300  # elements, since a query's cost grows with its set
 _EMPTY = "the empty set is dependent"
 
@@ -38,7 +39,7 @@ def table_of(n: int, is_independent: Callable[[list[int]], bool]) -> NDArray[np.
     return np.array(list(map(Oracle(is_independent).ask, sets)))
 
 
-def fault_in_table(independent: NDArray[np.bool_]) -> str:
+def fault_in_table(independent: NDArray[np.bool_], exchange: bool = True) -> str:
     """Apply the test of `_flaw` to all sets at once, and describe a smallest one that fails."""
     if not independent[0]:
         return _EMPTY
@@ -46,7 +47,9 @@ def fault_in_table(independent: NDArray[np.bool_]) -> str:
     elements = range(len(sets).bit_length() - 1)
     droppable = sum((sets & 1 << e) * independent[sets & ~(1 << e)] for e in elements)
     failing = sets[
-        np.where(independent, droppable != sets, (droppable > 0) & independent[droppable])
+        np.where(
+            independent, droppable != sets, exchange & (droppable > 0) & independent[droppable]
+        )
     ]
     if not failing.size:
         return ""
@@ -55,28 +58,29 @@ def fault_in_table(independent: NDArray[np.bool_]) -> str:
     return _flaw(members, lambda part: bool(independent[sum(1 << e for e in part)]))
 
 
-def quick_fault(matroid: Matroid) -> str:
+def quick_fault(matroid: Constraint) -> str:
     """Test a few thousand sets, and the fast structure on them. This can miss a rare fault."""
     rng, n, ask = Random(0), matroid.n, Oracle(matroid.is_independent).ask
-    if fault := fault_in_table(table_of(n if n <= _QUICK_IN_FULL else 0, matroid.is_independent)):
+    exchange = matroid._is_greedy
+    if fault := fault_in_table(table_of(n if n <= _QUICK_IN_FULL else 0, ask), exchange):
         return fault
-    has_own_structure = type(matroid).independent_set is not Matroid.independent_set
+    has_own_structure = type(matroid).independent_set is not Constraint.independent_set
     for sample in _quick_samples(n, rng):
         kept, others = (_scan(order, ask) for order in (sample, rng.sample(sample, len(sample))))
-        if len(kept) != len(others):
+        if exchange and len(kept) != len(others):
             return _no_exchange(kept, others)
         if kept and not ask(part := rng.sample(kept, rng.randint(1, len(kept)))):
             return _lost_subset(kept, part)
         if has_own_structure and greedy(matroid, sample) != kept:
             return f"independent_set() disagrees with is_independent on {brief(sample)}"
-    if n > _LARGEST_SAMPLE:  # a fault may need elements that samples miss
+    if exchange and n > _LARGEST_SAMPLE:  # a fault may need elements that samples miss
         kept, others = (greedy(matroid, order) for order in (range(n), rng.sample(range(n), n)))
         if len(kept) != len(others):
             return _no_exchange(kept, others)
     return ""
 
 
-def axiom_faults(matroid: Matroid, rng: Random) -> Iterator[str]:
+def axiom_faults(matroid: Constraint, rng: Random) -> Iterator[str]:
     """Yield "" as a sign of life after each step, and end with a sentence if an axiom fails."""
     ask, n = Oracle(matroid.is_independent).ask, matroid.n
 
@@ -99,8 +103,8 @@ def axiom_faults(matroid: Matroid, rng: Random) -> Iterator[str]:
         if independent(elements) != ask(list(order)):
             yield f"is_independent gives different answers for {sorted(elements)} and {order}"
             return
-        if _flaw(elements, independent):
-            least = _shrunk(elements, independent)
+        if (matroid._is_greedy or independent(elements)) and _flaw(elements, independent):
+            least = _shrunk(elements, independent, matroid._is_greedy)
             named = shown(least) + _names(matroid, least)
             is_smallest = len(elements) <= in_full
             yield f"{_flaw(least, independent)}. " + (
@@ -108,6 +112,39 @@ def axiom_faults(matroid: Matroid, rng: Random) -> Iterator[str]:
                 if is_smallest
                 else f"The failing set {named} has no element to spare"
             )
+            return
+        yield ""
+
+
+def solver_faults(
+    constraint: Constraint, own_weights: NDArray[np.float64], rng: Random, rounds: int
+) -> Iterator[str]:
+    """Yield "" after each round, and end with a sentence if the constraint's `optimum` is wrong.
+
+    Most rounds weigh only a few elements, as `game.optimum` does, so that all sets can be searched.
+    """
+    n = constraint.n
+    for turn in range(rounds if type(constraint).optimum is not Constraint.optimum else 0):
+        weights = np.zeros(n) if turn else np.array(own_weights)
+        start = rng.randint(0, max(n - _SOLVED_IN_FULL, 0))
+        pool = range(start, min(n, start + _SOLVED_IN_FULL)) if turn % 2 else range(n)
+        size = n if turn % 10 == 2 else min(len(pool), rng.randint(2, _SOLVED_IN_FULL))
+        for e in rng.sample(pool, size) if turn else ():
+            weights[e] = rng.randint(1, 2) if turn % 3 == 0 else rng.randint(50, 100)
+        by_weight = np.argsort(-weights, kind="stable").astype(np.intc)
+        live = by_weight[: np.count_nonzero(weights)].tolist()
+        best = optimum_of(constraint, weights.data, by_weight.data)
+        if len(live) <= _SOLVED_IN_FULL:
+            rival = list(Constraint.optimum(constraint, weights))
+            is_steady = best == optimum_of(constraint, weights.data, by_weight.data)
+        else:
+            rival, is_steady = greedy(constraint, live), True
+        given = f"for the weights {brief({e: weights[e].item() for e in sorted(live)}, 160)}"
+        if weights[rival].sum() > weights[best].sum() * (1 + SLACK):
+            yield f"{given}, optimum returns {shown(best)}, but {shown(rival)} is heavier, and fits"
+            return
+        if not is_steady:
+            yield f"{given}, optimum returns another set each time"
             return
         yield ""
 
@@ -186,15 +223,16 @@ def _nearly_independent(n: int, independent: Test, rng: Random) -> list[Elements
     return [kept, *rng.sample(sets, min(len(sets), 4))]
 
 
-def _shrunk(elements: Elements, independent: Test) -> Elements:
-    while smaller := next(
-        (elements - {e} for e in sorted(elements) if _flaw(elements - {e}, independent)), None
-    ):
+def _shrunk(elements: Elements, independent: Test, exchange: bool) -> Elements:
+    def fails(part: Elements) -> bool:
+        return (exchange or independent(part)) and bool(_flaw(part, independent))
+
+    while smaller := next(filter(fails, (elements - {e} for e in sorted(elements))), None):
         elements = smaller
     return elements
 
 
-def _names(matroid: Matroid, elements: Elements) -> str:
-    if type(matroid).element_name is Matroid.element_name:
+def _names(matroid: Constraint, elements: Elements) -> str:
+    if type(matroid).element_name is Constraint.element_name:
         return ""
     return f" ({', '.join(str(matroid.element_name(e)) for e in sorted(elements))})"

@@ -7,13 +7,14 @@ from functools import wraps
 from typing import Any
 
 from secbench.errors import brief
+from secbench.model.constraint import Constraint, name_of
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
-from secbench.model.matroid import Matroid
 from secbench.model.plugins import NEEDS, Algorithm, Claim, ClaimSource
 from secbench.model.setting import SettingFacts
 
 _SECRETARY = SettingFacts()
+_OTHER_CONSTRAINTS = {"matching", "bipartite-matching", "knapsack"}  # for the wording alone
 _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 
 
@@ -114,13 +115,24 @@ def information_model(rule: Algorithm) -> str:
     return " + ".join(["weights" if "weights" in rule.needs else "ordinal", *extras])
 
 
-def reason_to_skip(rule: Algorithm, on: Matroid, setting: SettingFacts | None = None) -> str:
+def reason_to_skip(rule: Algorithm, on: Constraint, setting: SettingFacts | None = None) -> str:
     """Return why an algorithm cannot run on a matroid or in a setting, or "" if it can."""
-    family = on.family or type(on).__name__
-    if rule.families and on.family not in rule.families:
-        return f"{rule.name} is for {' and '.join(rule.families)} matroids, and this is {family}"
-    if "structure" in rule.needs and type(on).structure is Matroid.structure:
-        return f"{rule.name} needs the structure of elements, and {family} matroids show none"
+    family, is_any = name_of(on), "any" in rule.families
+    if not on._is_greedy and not (is_any or on.family in rule.families):
+        return (
+            f"{rule.name} is for {' and '.join(rule.families) or 'matroids'}, and this is the"
+            f' constraint {family}. A rule for it has families=["{on.family or "any"}"]'
+        )
+    if rule.families and not (is_any or on.family in rule.families):
+        families = " and ".join(rule.families)
+        if _OTHER_CONSTRAINTS.issuperset(rule.families):
+            return f"{rule.name} is for {families} constraints, and this is the matroid {family}"
+        return f"{rule.name} is for {families} matroids, and this is {family}"
+    if "rank" in rule.needs and not on._is_greedy:
+        return f"{rule.name} needs the rank, and {family} is no matroid"
+    if "structure" in rule.needs and type(on).structure is Constraint.structure:
+        kind = "matroids" if on._is_greedy else "constraints"
+        return f"{rule.name} needs the structure of elements, and {family} {kind} show none"
     if setting and (
         lacking := [name for name in advice_needed(rule) if name not in setting.advice]
     ):

@@ -13,6 +13,7 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 import numpy as np
 
 from secbench.errors import brief, place_in, suggest
+from secbench.model.constraint import Constraint
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
 from secbench.model.matroid import Matroid
@@ -24,7 +25,7 @@ _NEAR_NEEDS = [need.rstrip("s") for need in NEEDS]
 Tail: TypeAlias = Literal["light", "heavy"]
 Claimed: TypeAlias = Guarantee | Sequence[Guarantee | None] | None
 ClaimSource: TypeAlias = Guarantee | Callable[..., Claimed]
-MatroidClass = TypeVar("MatroidClass", bound=type[Matroid])
+Family = TypeVar("Family", bound=type[Constraint])
 Result = TypeVar("Result")
 
 
@@ -138,8 +139,9 @@ def algorithm(
     `guarantee` is a Guarantee, or a function of the instance and the parameters that returns one
     or None. It may also be, or return, a list, whose first is the headline. `needs` unlocks
     "weights", "rank", "structure", "matroid" or a setting's advice. `records` names what it passes
-    to `game.record`. With `families`, the algorithm is skipped on all other matroids; `skip` is a
-    function of the matroid that returns any further reason to skip it.
+    to `game.record`. With `families`, the algorithm is skipped on all other matroids. It runs on
+    a constraint that is no matroid only if they name it or hold "any". `skip` is a function of the
+    matroid that returns any further reason to skip it.
 
     >>> import secbench
     >>> @secbench.algorithm("first", guarantee=secbench.Guarantee(probability=1))
@@ -205,7 +207,7 @@ def weight_law(
     return lambda function: WeightLaw(name, function, distribution, tail)
 
 
-def matroid(name: str) -> Callable[[MatroidClass], MatroidClass]:
+def matroid(name: str) -> Callable[[Family], Family]:
     """Name a Matroid subclass. Its constructor's arguments become its parameters.
 
     >>> import secbench
@@ -216,13 +218,35 @@ def matroid(name: str) -> Callable[[MatroidClass], MatroidClass]:
     >>> secbench.make_instance(matroid="at-most-two", n=5, plugins=[AtMostTwo]).rank
     2
     """
+    return _naming(name, "matroid")
+
+
+def constraint(name: str) -> Callable[[Family], Family]:
+    """Name a Constraint subclass that is no matroid. Its constructor's arguments are its keys.
+
+    >>> import secbench
+    >>> @secbench.constraint("no-neighbours")
+    ... class NoNeighbours(secbench.Constraint):
+    ...     def is_independent(self, elements):
+    ...         return not any(e + 1 in elements for e in elements)
+    >>> path = {"constraint": "no-neighbours", "n": 3, "weights": [2, 3, 2]}
+    >>> secbench.make_instance(**path, plugins=[NoNeighbours]).optimum.tolist()
+    [0, 2]
+    """
+    return _naming(name, "constraint")
+
+
+def _naming(name: str, kind: str) -> Callable[[Family], Family]:
     check_name(name)
 
-    def mark(cls: MatroidClass) -> MatroidClass:
-        if not (isinstance(cls, type) and issubclass(cls, Matroid)):
-            raise TypeError(f'the matroid "{name}" must be a subclass of secbench.Matroid')
-        if cls.is_independent is Matroid.is_independent:
-            raise TypeError(f'the matroid "{name}" must define is_independent(self, elements)')
+    def mark(cls: Family) -> Family:
+        base = Matroid if kind == "matroid" else Constraint
+        if not (isinstance(cls, type) and issubclass(cls, base)):
+            raise TypeError(f'the {kind} "{name}" must be a subclass of secbench.{base.__name__}')
+        if kind == "constraint" and cls._is_greedy:
+            raise TypeError(f'"{name}" is a Matroid, so name it with @secbench.matroid')
+        if cls.is_independent is Constraint.is_independent:
+            raise TypeError(f'the {kind} "{name}" must define is_independent(self, elements)')
         cls.family = name
         return cls
 

@@ -11,8 +11,13 @@ import numpy as np
 
 from secbench.failure import Failed, Failure
 from secbench.model.guarantee import Guarantee
-from secbench.model.instance import Instance, solution_of, weights_of, with_solution
-from secbench.model.matroid import Matroid
+from secbench.model.instance import (
+    Instance,
+    blank_constraint,
+    solution_of,
+    weights_of,
+    with_solution,
+)
 from secbench.model.setting import SettingFacts
 from secbench.planning.cells import Cell
 from secbench.planning.parts import Part
@@ -108,7 +113,9 @@ def _encoded(value: Any) -> Any:
 def _decoded(pairs: list[tuple[str, Any]]) -> Any:
     match pairs:
         case [("<Instance>", [weights, solution, names, note])]:
-            instance = Instance(Matroid(len(names)), np.array(weights), names=names, note=note)
+            instance = Instance(
+                blank_constraint(len(names), solution), np.array(weights), names=names, note=note
+            )
             return with_solution(instance, solution)
         case [("<dict>", items)]:
             return dict(items)
