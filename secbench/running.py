@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from secbench import progress
+from secbench.analysis.drawn_weights import were_chosen_in_vain
 from secbench.analysis.frames import planned_summary, results_of
 from secbench.analysis.results import FAILED
 from secbench.errors import InputError, at, brief
@@ -234,6 +235,16 @@ def _check_figures(plan: Plan) -> None:
 
 
 def _with_warnings(results: Results) -> Results:
+    if (unused := were_chosen_in_vain(results.summary)).any():
+        rows = results.summary[unused]
+        if (rows.groupby("instance")["instance.weights"].nunique() > 1).any():
+            warnings.warn(
+                f"{rows['setting'].iloc[0]} deals weights of its own, so the rows that differ in"
+                " weights measure the same thing. Give the setting its law instead, as in"
+                ' {"name": "iid", "law": ["exponential", "geometric"]}.',
+                RuntimeWarning,
+                stacklevel=4,
+            )
     failed = results.summary[results.summary["status"].isin(FAILED)]
     if len(failed):
         first = failed.iloc[0]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from secbench.analysis.drawn_weights import UNUSED
 from secbench.analysis.measure import Measure
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
@@ -42,6 +43,7 @@ class CellFacts:
     setting_parameters: dict[str, Any] = field(default_factory=dict)
     algorithm_name: str = ""
     weights_vary: bool = False
+    weights_draw: str = ""  # see drawn_weights.py
     metrics: dict[str, Measure] = field(default_factory=dict)  # by column; a tally has their bounds
     further_claims: tuple[Guarantee, ...] = ()
     curves: tuple[Curve, ...] = ()  # each stands with the first of its cells only
@@ -54,12 +56,17 @@ class CellFacts:
 
 def variants_of(cells: Sequence[CellFacts]) -> dict[str, list[str]]:
     """Return the summary's columns that name each cell's algorithm, instance and setting."""
+    used = {cell.instance_identity for cell in cells if cell.weights_draw != UNUSED}
+
+    def of_instance(cell: CellFacts) -> dict[str, Any]:
+        parameters = cell.instance_parameters | {"draw": cell.draw}
+        if cell.instance_identity not in used and "weights" in parameters:
+            parameters["weights"] = f"{parameters['weights']} but unused"
+        return parameters
+
     sides = {
         "algorithm": [(c.algorithm, c.algorithm_identity, c.algorithm_parameters) for c in cells],
-        "instance": [
-            (c.instance, c.instance_identity, c.instance_parameters | {"draw": c.draw})
-            for c in cells
-        ],
+        "instance": [(c.instance, c.instance_identity, of_instance(c)) for c in cells],
         "setting": [(c.setting, c.setting_identity, c.setting_parameters) for c in cells],
     }
     return {f"{side}_variant": variant_names(values) for side, values in sides.items()}

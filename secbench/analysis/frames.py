@@ -10,6 +10,7 @@ import pandas as pd
 
 from secbench.analysis import measures, varying
 from secbench.analysis.cells import CellFacts, variants_of
+from secbench.analysis.drawn_weights import with_remarks_on_weights
 from secbench.analysis.evidence import evidence_of
 from secbench.analysis.measure import SIDES, Measure
 from secbench.analysis.measures import BUILT_IN
@@ -106,11 +107,13 @@ def summary_of(
         _parameter_columns("setting", [cell.setting_parameters for cell in facts]),
         pd.DataFrame([_row(cell, own, metrics) for cell, own in judged]),
     ]
-    return pd.concat(parts, axis=1).assign(
+    summary = pd.concat(parts, axis=1).assign(
         **variants_of(facts),
         algorithm_name=[cell.algorithm_name or cell.algorithm for cell in facts],
         weights_vary=[cell.weights_vary for cell in facts],
+        weights_draw=[cell.weights_draw for cell in facts],
     )
+    return with_remarks_on_weights(summary)
 
 
 def _parameter_columns(side: str, rows: list[dict[str, Any]]) -> pd.DataFrame:

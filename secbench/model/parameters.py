@@ -1,12 +1,14 @@
 """A plugin's parameters, read from its signature and validated by pydantic."""
 
 import inspect
+import sys
 import typing
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 from itertools import islice
+from types import SimpleNamespace
 from typing import Annotated, Any
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
@@ -140,9 +142,18 @@ class Parameter:
         return f"{self.name}: {self.expected()} (default {shown})"
 
 
+def signature_of(target: Callable[..., Any]) -> inspect.Signature:
+    """Return a signature, even if an annotation names what only type checkers import."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(target, annotation_format=Format.FORWARDREF)
+    return inspect.signature(target)
+
+
 def parameters_of(target: Callable[..., Any], skip: int) -> dict[str, Parameter]:
     """Return the parameters of a function or class, after the `skip` that secbench supplies."""
-    signature = inspect.signature(target)
+    signature = signature_of(target)
     listed = list(signature.parameters.values())
     if len(listed) < skip or any(p.kind is p.KEYWORD_ONLY for p in listed[:skip]):
         raise TypeError(f"its signature {signature} lacks the arguments that secbench passes")
@@ -157,8 +168,13 @@ def parameters_of(target: Callable[..., Any], skip: int) -> dict[str, Parameter]
 
 def _parameter(given: inspect.Parameter, namespace: dict[str, Any]) -> Parameter:
     annotation, default = given.annotation, given.default
-    if isinstance(annotation, str):  # from __future__ import annotations
-        annotation = eval(annotation, namespace)
+    try:
+        annotation = _resolved(annotation, namespace)
+    except NameError as error:
+        raise TypeError(
+            f'the type of its parameter "{given.name}" is needed to check values, but {error}.'
+            " Import that at the top of the file, outside any TYPE_CHECKING block."
+        ) from None
     plain = default.default if isinstance(default, FieldInfo) else default
     if annotation is REQUIRED:
         guesses = {bool: bool, int: int | float, float: float, str: str}
@@ -169,6 +185,14 @@ def _parameter(given: inspect.Parameter, namespace: dict[str, Any]) -> Parameter
             REQUIRED if default.is_required() else default.get_default(call_default_factory=True)
         )
     return Parameter(given.name, annotation, plain)
+
+
+def _resolved(annotation: Any, namespace: dict[str, Any]) -> Any:
+    """Return an annotation with each name in quotes looked up, however deep it lies."""
+    if not any(isinstance(part, str | typing.ForwardRef) for part in _parts(annotation)):
+        return annotation
+    holder = SimpleNamespace(__annotations__={"it": annotation})
+    return typing.get_type_hints(holder, namespace, include_extras=True)["it"]
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

@@ -68,6 +68,8 @@ class Identities:
         words = digest(source, plain(weights), choice.draw)
         if choice.seed is not None:
             words = digest(words, choice.seed)
+        if choice.same_weights:
+            words = digest(words, "same weights")
         return self._distinct("instance", choice.label, words, content)
 
     def _distinct(self, kind: str, label: str, words: str, content: str) -> str:

@@ -27,6 +27,7 @@ from secbench.planning.ranges import refuse_many_cells
 SUITE_SEED = 0
 
 _LABEL = Parameter("label", Annotated[str, MinLen(1)])
+_SAME_WEIGHTS = Parameter("same_weights", bool)
 _DRAWS = Parameter("draws", Annotated[int, Interval(ge=1, le=MAX_CELLS)])
 
 
@@ -45,7 +46,7 @@ class Choice:
 class InstanceChoice:
     """One point of an [[instances]] table. `weights` is a law, numbers, or None for the default.
 
-    `seed` replaces the experiment's.
+    `seed` replaces the experiment's. With `same_weights`, the law's draw ignores the `source`.
     """
 
     source: Call | Instance
@@ -55,6 +56,7 @@ class InstanceChoice:
     trials: int | None
     place: str
     seed: int | None = None
+    same_weights: bool = False
 
 
 def choices_of(kind: Kind, table: Table, registry: Registry) -> list[Choice]:
@@ -83,19 +85,28 @@ def instance_choices(table: Table, registry: Registry, place: str) -> list[Insta
     if "suite" in table and not table.keys() & {"matroid", "generator"}:
         return _suite_choices(table, registry, place)
     sources: list[Call] | list[Instance]
+    keys = (*INSTANCE_KEYS, _SAME_WEIGHTS.name)
     if isinstance(table.get("matroid"), Instance):
-        refuse_unknown_keys(table, INSTANCE_KEYS)
+        refuse_unknown_keys(table, keys)
         sources = [table["matroid"]]
     else:
         refuse_deep_nesting(table)
-        sources = instance_calls(table, INSTANCE_KEYS, registry)
+        sources = instance_calls(table, keys, registry)
     label, trials = _optional(table, _LABEL), _optional(table, TRIALS)
     draws = _optional(table, _DRAWS) or 1
     with at("weights"):
         weightings = _weightings(table.get("weights"), registry)
     refuse_many_cells(len(sources) * len(weightings) * draws)
     return [
-        InstanceChoice(source, weights, draw, label or _name_of(source), trials, place)
+        InstanceChoice(
+            source,
+            weights,
+            draw,
+            label or _name_of(source),
+            trials,
+            place,
+            same_weights=_has_same_weights(table, source),
+        )
         for source in sources
         for weights in weightings
         for draw in range(draws)
@@ -131,6 +142,11 @@ def _suite_choices(table: Table, registry: Registry, place: str) -> list[Instanc
             with at(item := f"{suite.name}[{number}]"):
                 choices += instance_choices(own, registry, f"{place}: {item}")
     return [replace(choice, seed=SUITE_SEED) for choice in choices]
+
+
+def _has_same_weights(table: Table, source: Call | Instance) -> bool:
+    is_parameter = isinstance(source, Call) and _SAME_WEIGHTS.name in source.plugin.parameters
+    return _SAME_WEIGHTS.name in table and not is_parameter and _optional(table, _SAME_WEIGHTS)
 
 
 def _name_of(source: Call | Instance) -> str:

@@ -32,8 +32,9 @@ class Recipe(NamedTuple):
     source: Call | Instance
     weights: Plugin | list[float] | None
     law: Plugin
-    salt: tuple[Any, ...]
+    salt: tuple[Any, ...]  # the seed, the source's identity and the draw
     folder: Path
+    same_weights: bool
 
     @classmethod
     def of(cls, choice: InstanceChoice, seed: int, folder: Path, registry: Registry) -> "Recipe":
@@ -42,8 +43,10 @@ class Recipe(NamedTuple):
         identity = source.identity(paths=False) if isinstance(source, Call) else source.n
         salt = (seed if choice.seed is None else choice.seed, identity, choice.draw)
         if isinstance(weights, Plugin):
-            return cls(source, weights, weights, salt, folder)
-        return cls(source, weights, registry.get("weight law", SHIPPED + DEFAULT_LAW), salt, folder)
+            law = weights
+        else:
+            law = registry.get("weight law", SHIPPED + DEFAULT_LAW)
+        return cls(source, weights, law, salt, folder, choice.same_weights)
 
     def plugins(self) -> list[Plugin]:
         laws = [self.weights] if isinstance(self.weights, Plugin) else []
@@ -56,11 +59,17 @@ class Recipe(NamedTuple):
         instance = refreshed(made)
         with at("weights"):
             if self.weights is None and (own := _with_own_weights(instance)).weights is not None:
+                if self.same_weights:
+                    raise InputError(
+                        "same_weights shares the draw of a weight law, and this instance brings its"
+                        ' own weights. Add weights = "uniform", or remove same_weights.'
+                    )
                 return own, "given"
             if isinstance(self.weights, list):
                 return reweighted(instance, self.weights), "given"
             law = self.law.target
-            salt = ("weights", law.name, self.salt)
+            seed, identity, draw = self.salt
+            salt = ("weights", law.name, (seed, None if self.same_weights else identity, draw))
             weights = _seeded(self.law, lambda rng: _listed(law(rng, instance.n)), salt)
             return reweighted(instance, weights), (self.weights or law).name
 

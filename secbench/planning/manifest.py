@@ -7,12 +7,12 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
-from secbench import compiled
+from secbench import __version__, compiled
 from secbench.loading.dependencies import engine_digest
 from secbench.planning.grid import Plan
 
 FORMAT = 3
-_LIBRARIES = ("secbench", "numpy", "scipy", "pandas", "seaborn", "matplotlib", "joblib", "pluggy")
+_LIBRARIES = ("numpy", "scipy", "pandas", "seaborn", "matplotlib", "joblib", "pluggy")
 _version = cache(metadata.version)
 
 
@@ -40,7 +40,7 @@ def manifest_of(plan: Plan, command: str) -> dict[str, Any]:
         },
         "engine": compiled.active_engine(),
         "engine_fingerprint": engine_digest(),
-        "versions": {"python": platform.python_version()}
+        "versions": {"python": platform.python_version(), "secbench": __version__}
         | {name: _version(name) for name in _LIBRARIES},
         "plugins": [
             {

@@ -14,6 +14,7 @@ from typing import Any
 
 from secbench import progress
 from secbench.analysis.cells import CellFacts, Curve
+from secbench.analysis.drawn_weights import OWN, SHARED, UNUSED
 from secbench.engine.streams import digest, stream_of
 from secbench.engine.trials import Match
 from secbench.failure import Failed, Failure
@@ -36,7 +37,7 @@ from secbench.planning.instances import Recipe
 from secbench.planning.metrics import Metrics, measures_of
 from secbench.planning.parts import Part, Parts, raise_any_failure
 from secbench.planning.records import NotRecorded, Record, Records
-from secbench.planning.settings import facts_of, prepared
+from secbench.planning.settings import facts_of, ignores_weights, prepared
 from secbench.planning.weight_laws import screen_law
 
 _WORTH_A_RECORD = 0.5  # seconds; shipped code that is quicker simply runs again
@@ -149,6 +150,11 @@ class Planner:
 
         cells: dict[tuple[Choice, Choice], Cell] = {}
         for setting, (dealing, setting_facts) in deals.items():
+            weights_draw = _draw_of(choice, weights_origin)
+            if setting_facts.weights_vary and self._ignores_weights(
+                setting, instance, stream, record
+            ):
+                weights_draw = UNUSED
             for algorithm in self._algorithms:
                 facts = CellFacts(
                     id=self._id(algorithm, choice.label, identity, setting),
@@ -166,6 +172,7 @@ class Planner:
                     setting_identity=self._identity_of[setting],
                     setting_parameters=_shown_setting(setting, setting_facts),
                     weights_vary=setting_facts.weights_vary,
+                    weights_draw=weights_draw,
                     count_queries=self._experiment.count_queries,
                     guarantee=None,
                     metrics=self._metrics.measures,
@@ -333,6 +340,19 @@ class Planner:
                     facts = replace(own[0], curves=(*own[0].curves, Curve(*curve)))
                     cells[pairs[0]] = replace(cells[pairs[0]], facts=facts)
 
+    def _ignores_weights(
+        self, setting: Choice, instance: Part, stream: int, record: Record
+    ) -> bool:
+        part = self._settings[setting]
+        target, arguments = part.value
+        plugins = [target, *facts_of(target, arguments).laws.values()]
+        # A third party's setting might look at the weights in some trials only.
+        deals = 1 if _are_shipped(target) else max(2, min(100, 20_000 // (instance.value.n + 1)))
+        ask = partial(self._guard_for(*plugins).call, ignores_weights, part.value, instance.value)
+        with suppress(Failed):  # its trials will meet the same fault, and report it
+            return record.answer(f"weights in {part.key}", lambda: ask(stream, deals))
+        return False
+
     def _guard_for(self, *plugins: Any) -> Guard:
         return Guard() if _are_shipped(*plugins) else self._guard
 
@@ -360,6 +380,10 @@ def _shown_parameters(choice: InstanceChoice, weights_origin: str) -> dict[str, 
     if choice.source._made_from:
         return choice.source._made_from[1] | (weights if choice.weights else {})
     return weights
+
+
+def _draw_of(choice: InstanceChoice, weights_origin: str) -> str:
+    return "" if weights_origin in ("", "given") else SHARED if choice.same_weights else OWN
 
 
 def _shown_setting(setting: Choice, facts: SettingFacts) -> dict[str, Any]:

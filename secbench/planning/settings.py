@@ -1,7 +1,9 @@
 """Making a setting ready for one instance."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from dataclasses import replace
+from operator import eq
 from typing import Any
 
 from secbench.engine.deal_checks import is_data
@@ -11,7 +13,7 @@ from secbench.engine.streams import TrialRandomness, seeded_rng
 from secbench.errors import InputError, at, brief
 from secbench.failure import Failed
 from secbench.loading.content import Content
-from secbench.model.instance import Instance
+from secbench.model.instance import Instance, refreshed
 from secbench.model.plugins import Tail, WeightLaw
 from secbench.model.setting import Deal, Setting, SettingFacts
 
@@ -26,14 +28,10 @@ def prepared(
     An InputError from the setting refuses the experiment. Any other fault raises Failed.
     """
     (setting, given), instance = chosen, protected(instance)
-    arguments = {name: value for name, value in given.items() if name != "order"}
     try:
         with at(f'the setting "{setting.name}"'):
-            if setting.prepare:
-                rng = seeded_rng("prepare", stream, setting.name)
-                arguments |= _table(setting.prepare(rng, instance, **arguments))
+            function, arguments = _function(setting, given, instance, stream)
             randomness = TrialRandomness(stream, setting.name)
-            function = bound(setting.function, arguments)
             first = function(randomness.of(0), instance)
     except InputError:
         raise
@@ -56,6 +54,24 @@ def prepared(
     return replace(dealing, **gives, tail=_tail(setting, arguments)), offered  # type: ignore[arg-type]
 
 
+def ignores_weights(
+    chosen: tuple[Setting, dict[str, Any]], instance: Instance, stream: int, deals: int
+) -> bool:
+    """Say whether a setting's first deals are the same on the instance without its weights."""
+    (setting, given), bare = chosen, copy(instance)
+    bare.weights = None
+
+    def first_deals(on: Instance) -> Iterator[str]:
+        function, _ = _function(setting, given, on, stream)
+        randomness = TrialRandomness(stream, setting.name)
+        return (_content(function(randomness.of(trial), on)) for trial in range(deals))
+
+    try:
+        return all(map(eq, first_deals(refreshed(bare)), first_deals(instance)))
+    except Exception:  # it has looked for them
+        return False
+
+
 def facts_of(
     setting: Setting,
     given: dict[str, Any],
@@ -68,6 +84,17 @@ def facts_of(
     is_random = dealing.order == "random" and not dealing.gives_order
     varies = dealing.gives_weights
     return SettingFacts(setting.name, parameters, is_random, varies, advice, setting, laws)
+
+
+def _function(
+    setting: Setting, given: dict[str, Any], instance: Instance, stream: int
+) -> tuple[Callable[..., Deal], dict[str, Any]]:
+    """Return the function that deals on an instance, and its arguments after `prepare`."""
+    arguments = {name: value for name, value in given.items() if name != "order"}
+    if setting.prepare:
+        rng = seeded_rng("prepare", stream, setting.name)
+        arguments |= _table(setting.prepare(rng, instance, **arguments))
+    return bound(setting.function, arguments), arguments
 
 
 def _table(prepared: object) -> Mapping[str, Any]:

@@ -28,6 +28,7 @@ from secbench.report.migration import (
     summary_with_claims,
     summary_with_metric_trials,
     summary_with_settings,
+    summary_with_weights_draw,
 )
 
 ARCHIVE_FILE = "results.zip"
@@ -96,6 +97,8 @@ def _results_in(archive: ZipFile, folder: Path) -> Measurements:
         curves = tuple(Curve(*parts) for parts in json.loads(archive.read("curves.json")))
     else:
         summary, claims, curves = summary_with_claims(summary), claims_from(summary), ()
+    if "weights_draw" not in summary:
+        summary = summary_with_weights_draw(summary)
     return Measurements(
         summary, elements, times, batches, manifest, folder, evidence, metrics, claims, curves
     )

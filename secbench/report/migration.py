@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import betainc, betaincc
 
+from secbench.analysis.drawn_weights import OWN, UNUSED
 from secbench.analysis.evidence import group_sizes
 from secbench.analysis.intervals import count_bounds, mean_interval
 from secbench.analysis.measure import SIDES, TAIL, Batches
@@ -27,6 +28,14 @@ def summary_with_settings(summary: pd.DataFrame, manifest: dict[str, Any]) -> pd
     summary.insert(list(summary).index("instance") + 1, "setting", "secretary")
     summary.insert(list(summary).index("draw"), "setting.order", "random")
     return summary
+
+
+def summary_with_weights_draw(summary: pd.DataFrame) -> pd.DataFrame:
+    """Before format 3 each instance had its own draw, and one shipped setting ignored it."""
+    laws = summary.get("instance.weights", pd.Series("given", index=summary.index))
+    draws = np.where(laws.notna() & (laws != "given"), OWN, "")
+    draws = np.where((summary["setting"] == "iid") & summary["weights_vary"], UNUSED, draws)
+    return summary.assign(weights_draw=draws.tolist())
 
 
 def _plugin_name(label: str, tables: list[dict[str, Any]]) -> str:

@@ -82,3 +82,13 @@ def test_parameters_that_replace_an_algorithms_own_are_pointed_out():
     assert results.summary["algorithm.p"].tolist() == [0.6]
     with warnings.catch_warnings(action="error"):
         secbench.evaluate(rule, FREE, trials=100, parameters={"p": 0.3})
+
+
+def test_control_characters_in_a_label_reach_neither_markdown_nor_html(tmp_path):
+    rule = {"name": "first-fit", "label": "red\x1b[31m"}
+    folder = secbench.evaluate(rule, FREE | {"label": "bell\x07"}, trials=5).save(tmp_path)
+    for file in [folder / "report.html", *folder.glob("tables/*"), *folder.glob("figures/*.txt")]:
+        assert not {0x1B, 0x07} & set(file.read_bytes()), file.name
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert "red?[31m" in page
+    assert f"measured with secbench {secbench.__version__}" in page

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
+from secbench.analysis.drawn_weights import sentences_on_weights
 from secbench.analysis.results import FAILED
 from secbench.report.columns import is_standard
 from secbench.report.digits import counted
@@ -49,6 +50,8 @@ def circumstances(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iter
     yield from _setting(cells, labels)
     if spec.worst:
         yield from _worst_case(cells, spec, labels)
+    if not spec.over_instances:
+        yield from sentences_on_weights(cells)
     yield from _trials(cells[cells["trials"] > 0], labels)
     if len(refuted := cells[cells["verdict"] == "refuted"]) and spec.guarantees:
         names = cell_names(refuted, labels, cells["setting_variant"].nunique() > 1)

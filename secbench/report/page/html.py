@@ -15,6 +15,7 @@ from secbench.analysis.leads import FALSE_LEAD, Lead
 from secbench.analysis.measures import WEIGHT_FRACTION
 from secbench.analysis.results import FAILED, Measurements, objective_of
 from secbench.analysis.verdicts import FALSE_ALARM
+from secbench.progress import printable
 from secbench.report import ranking
 from secbench.report.columns import (
     has_remark,
@@ -58,7 +59,7 @@ def page_of(
     objective = objective_of(results)
     measures = list(dict.fromkeys([objective, *results._measures.values()]))
     template = _environment(Labels(results.manifest)).get_template("report.html")
-    return template.render(
+    page = template.render(
         manifest=results.manifest,
         run=run,
         text=run["text"][:_LONGEST_TEXT],
@@ -88,6 +89,7 @@ def page_of(
         instances=_listed(summary.drop_duplicates("instance_variant"), _MOST_DESCRIBED),
         settings=_listed(summary.drop_duplicates("setting_variant"), _MOST_DESCRIBED),
     )
+    return printable(page)
 
 
 def _environment(labels: Labels) -> jinja2.Environment:

@@ -7,6 +7,7 @@ from statistics import median_high
 
 import pandas as pd
 
+from secbench.analysis.drawn_weights import sentences_on_weights
 from secbench.analysis.leads import FALSE_LEAD
 from secbench.analysis.measure import Measure
 from secbench.analysis.measures import COSTS
@@ -160,6 +161,7 @@ def _opening(summary: pd.DataFrame, measure: Measure) -> Iterator[str]:
         direction = " (lower is better)" * (measure.better == "lower")
         yield f"{definition[0].upper()}{definition[1:]}{direction}, with 95% intervals."
     yield from remarks_on(measure, summary)
+    yield from sentences_on_weights(summary)
     if measure.worst_is_least:
         yield "An instance that was not tried may have a lower mean than the least here."
     else:

@@ -2,6 +2,7 @@
 
 import re
 
+from secbench.progress import printable
 from secbench.report.mathematics import Labels
 from secbench.report.tables.table import Entry, Line, Table, indents
 
@@ -30,7 +31,7 @@ def markdown(table: Table, labels: Labels) -> str:
             title = cell(Entry(section.title, is_name=True), {"": ""})
             rows.append(f"| *{table.section_prefix}{title}* |" + " |" * (len(table.head) - 1))
         rows += map(row, section.lines)
-    return "\n".join([*rows, "", _escaped(table.caption), ""])
+    return printable("\n".join([*rows, "", _escaped(table.caption), ""]))
 
 
 def _escaped(text: str) -> str:
