@@ -170,7 +170,9 @@ def _least_error(instance: Instance, tally: Tally) -> float:
     if_independent = float(np.sum(errors[alike] ** -2.0)) ** -0.5
     scatter = max(tally.optimum_squares / trials - float(shares.mean()) ** 2, 0.0)
     of_average = sqrt(scatter / trials) if (chances == trials).all() else 0.0
-    return float(cautious(max(if_independent, of_average), trials))
+    # An estimate that stands apart from those elements' average is one element's own.
+    if_alone = min(abs(float(shares[alike].mean()) - value), float(errors[alike].min()))
+    return float(cautious(max(if_independent, of_average, if_alone), trials))
 
 
 def widest_interval(instance: Instance, tally: Tally, stages: int) -> float:

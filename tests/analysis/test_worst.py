@@ -19,19 +19,29 @@ CASES = {
     "one easier": ([TRUTH] * 4 + [0.39], [1000] * 5, {}),
     "one far worse": ([TRUTH] + [0.4] * 15, [1000] * 16, {}),
     "one a little worse": ([TRUTH] + [0.33] * 15, [1000] * 16, {}),
-    "unequal trials": ([TRUTH] * 4 + [0.45] * 12, [2000] * 4 + [11, 40, 300] * 4, {}),
     "shared orders": ([TRUTH] * 16, [1000] * 16, {"shared": 0.8}),
     "early stopping": ([TRUTH] * 6 + [0.5] * 2, [8000] * 8, {"precision": 0.053}),
+    "unequal trials": ([TRUTH] * 4 + [0.45] * 12, [2000] * 4 + [11, 40, 300] * 4, {}),
+    "equally bad, unequal trials": ([TRUTH] * 8, [20, 100, 1000, 10_000] * 2, {}),
+    "a large one is worst": ([TRUTH] + [0.33] * 5, [100] + [10_000] * 5, {"large": 1}),
+    "and has 20 trials": ([TRUTH] + [0.33] * 5, [20] + [10_000] * 5, {"large": 1}),
+    "a small one is worst": ([0.33] * 4 + [TRUTH], [20, 100] * 2 + [10_000], {"large": 4}),
 }
 
 
-def repetitions(chances, trials, repeats, shared=0.0, precision=None):
-    """Return the summary and the worst cases of many seeded runs, each under a name of its own."""
-    instance, rng, cells = free([2, 1]), np.random.default_rng(0), []
+def repetitions(chances, trials, repeats, shared=0.0, precision=None, large=0):
+    """Return the summary and the worst cases of many seeded runs, each under a name of its own.
+
+    The first `large` instances have 400 equal elements, and the others two.
+    """
+    sizes, rng, cells = (free([2, 1]), free([1] * 400)), np.random.default_rng(0), []
     for repeat in range(repeats):
         common = rng.random((max(trials), 2))
         for number, (chance, count) in enumerate(zip(chances, trials, strict=True)):
-            luck = np.where(rng.random((count, 1)) < shared, common[:count], rng.random((count, 2)))
+            instance = sizes[number < large]
+            luck = rng.random((count, instance.n))
+            if shared:
+                luck = np.where(rng.random((count, 1)) < shared, common[:count], luck)
             cells.append(played(f"run {repeat}", f"#{number}", instance, luck < chance, precision))
     results = results_from(cells)
     return results.summary, worst_table(results)
@@ -45,8 +55,10 @@ def check_case(name, repeats):
     for measure in LEAST:
         value, low, high = (worst[measure + side] for side in ("", "_low", "_high"))
         assert ((low <= value) & (value <= high)).all()
+        least_high = summary.groupby("algorithm")[f"{measure}_high"].min()
+        assert (value <= worst["algorithm"].map(least_high)).all()
         assert at_most(0.05, (low > TRUTH) | (high < TRUTH))
-        # A third of a cell's standard error, and four of this mean's.
+        # A third of the standard error of 1,000 trials, and four of this mean's.
         slack = 0.005 + 4 * value.std() / repeats**0.5
         assert value.mean() > TRUTH - slack
         assert value.mean() < TRUTH + slack + 0.02 * (name == "one a little worse")
@@ -91,6 +103,20 @@ def test_an_easier_element_does_not_raise_the_least_probability():
 
 def test_a_cell_with_few_trials_is_not_picked_by_luck():
     check_case("unequal trials", 60)
+
+
+def test_a_large_instance_counts_for_its_precision_and_not_for_its_few_trials():
+    _, worst = check_case("and has 20 trials", 20)
+    assert set(worst["weight_fraction_instance"]) == {"#0"}
+
+
+def test_dynamic_thinning_is_not_lifted_by_an_easier_instance_with_many_trials():
+    large = {"generator": "free", "n": 400, "weights": [1] * 400, "trials": 100}
+    small = {"matroid": "uniform", "n": 2, "rank": 1, "weights": [1, 0.2]}
+    results = secbench.evaluate("dynamic-thinning", [large, small], trials=10_000)
+    (worst,) = results.worst.to_dict("records")
+    assert worst["weight_fraction_instance"] == "free"
+    assert worst["weight_fraction"] == pytest.approx(0.3178, abs=0.01)  # four standard errors
 
 
 def test_one_instance_gives_that_cells_numbers():
@@ -151,3 +177,16 @@ def test_the_average_leaves_out_a_candidate_that_is_clearly_above_the_rest():
     values, errors = np.array([0.29, 0.31, 0.3, 0.39]), np.full(4, 0.015)
     assert contenders_average(values, errors) == pytest.approx(0.3)
     assert contenders_average(values, 10 * errors) == pytest.approx(values.mean())
+
+
+if __name__ == "__main__":  # prints the table in docs/worst-case.md
+    for case, (chances, trials, options) in CASES.items():
+        summary, worst = repetitions(chances, trials, 250, **options)
+        covers = [(worst[f"{m}_low"] <= TRUTH) & (worst[f"{m}_high"] >= TRUTH) for m in LEAST]
+        columns = (
+            [f"{one.mean():.0%}" for one in covers],
+            [f"{worst[m].mean():.3f}" for m in LEAST],
+            [f"{worst[m].std():.3f}" for m in LEAST],
+            [f"{summary.groupby('algorithm')[m].min().mean():.3f}" for m in LEAST],
+        )
+        print("|", " | ".join([case, *map(", ".join, columns)]), "|")
