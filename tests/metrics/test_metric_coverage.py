@@ -24,7 +24,7 @@ def tally_of(values, **declared):
     metric = secbench.metric("m", **declared)(lambda trial: trial.value)
     sums = MetricSums(ChosenMetric(COLUMN, metric, {}), ONE)
     for value in values:
-        sums.add(SimpleNamespace(value=value))
+        sums.add(SimpleNamespace(value=value), {})
     return sums.total(0)
 
 
