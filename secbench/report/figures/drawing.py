@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from secbench.analysis.results import Measurements, measure_of
+from secbench.progress import printable
 from secbench.report.columns import remarks_on
 from secbench.report.csv_files import write_csv
 from secbench.report.figures.captions import circumstances
@@ -26,6 +27,7 @@ from secbench.report.figures.selection import PLACE, select
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.figures.style import FORMATS, paper_style, save_figure
 from secbench.report.mathematics import FIGURE_TEXTS, Labels, Piece, as_written, escaped, split
+from secbench.report.staging import write_text
 from secbench.report.tables.latex import LETTER_MACRO, latex_text
 
 ENDINGS = (*FORMATS, "csv", "txt", "ltx")  # not "tex", which an author may well have taken
@@ -106,7 +108,7 @@ def save_drawing(drawing: Drawing, stem: Path) -> None:
     write_csv(drawing.data, stem.with_name(f"{stem.name}.csv"))
     for ending, text in (("txt", drawing.whole_caption), ("ltx", _latex_caption(drawing.pieces))):
         path = stem.with_name(f"{stem.name}.{ending}")
-        path.write_text(f"{text}\n", encoding="utf-8", errors="backslashreplace", newline="\n")
+        write_text(path, printable(text) + "\n")
 
 
 def _latex_caption(pieces: list[Piece]) -> str:
