@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -19,11 +20,17 @@ from secbench.workbench.check.matroids import check_instances
 from secbench.workbench.check.playing_check import check_by_playing
 from secbench.workbench.check.result import CheckResult
 from secbench.workbench.findings.saving import ExperimentWriter
+from secbench.workbench.instances import ladders
 from secbench.workbench.instances import tables as instance_tables
 from secbench.workbench.instances.given import GivenInstances, Instances
+from secbench.workbench.playing import scores
 from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
+from secbench.workbench.search.budget import USUAL_SECONDS, Budget
+from secbench.workbench.search.growth import Growth
+from secbench.workbench.search.race import FIRST_TRIAL
 from secbench.workbench.subject.settings import (
     SettingLike,
+    attacks_on,
     in_given_settings,
     setting_plugins,
     settings_for,
@@ -32,6 +39,9 @@ from secbench.workbench.subject.under_test import UnderTest, under_test
 
 _KINDS: tuple[Kind, ...] = ("algorithm", "matroid", "generator", "setting", "metric")
 _TRIALS_FOR_OTHERS = 200
+_LADDERS = ("uniform, rank 0.4 n", "hat", "random graph, degree 5")
+_ON_REQUEST = ("partition, 4 blocks, rank 0.4 n", "laminar, rank 0.4 n", "transversal")
+_LARGE_SIZES, _TRIALS_A_LADDER = (125, 500, 2000), 1000
 
 
 @progress.displayed()
@@ -85,7 +95,9 @@ def check(
         writer = ExperimentWriter(tested, None if out is None else Path(out), "finding-*.toml")
         with closing(_StoppingGuard(runner.timeout)) as guard:
             cases, notes = _cases(replace(tested, guard=guard), given, catalogue, setting)
-        result = check_by_playing(tested.plugin, cases, runner, trials, writer)
+        tested = replace(tested, setting=cases[0].setting)
+        large = partial(_large_cases, tested, given, cases, runner) if kind == "algorithm" else list
+        result = check_by_playing(tested.plugin, cases, runner, trials, writer, large)
     return replace(result, notes=(*dict.fromkeys(notes), *result.notes))
 
 
@@ -102,10 +114,33 @@ def _cases(
         some, remarks = instance_tables.cases_for(each, tables)
         cases += some + instance_tables.relisted_cases(each, some)
         notes += remarks
+        attacks, remarks = attacks_on(each) if tested.plugin.kind == "algorithm" else ([], [])
+        cases += [case for other in attacks for case in instance_tables.playable(other, tables.all)]
+        notes += remarks
     if setting is None and any(each.setting for each in settings):
         names = (", ".join((each.setting or {"": DEFAULT_SETTING}).values()) for each in settings)
         notes.append(f"it played in the settings {'; '.join(names)}. --setting chooses others.")
     return cases, notes
+
+
+def _large_cases(
+    tested: UnderTest, given: GivenInstances, small: list[Case], runner: Runner
+) -> list[Case]:
+    """Return a few large instances. A slow algorithm gets smaller ones, lest it seem to hang."""
+    measure = scores.measure_for(small, tested.sees_weights)
+    families = tested.plugin.target.families
+    shipped = [
+        ladder
+        for ladder in ladders.shipped_ladders(tested, by_weight=False)
+        if ladder.name in _LADDERS or (ladder.name in _ON_REQUEST and ladder.matroid in families)
+    ]
+    own = ladders.own_ladders(tested, given.points(tested))[:2]
+    budget = Budget(USUAL_SECONDS, _TRIALS_A_LADDER * max(len(shipped + own), 1))
+    even = [replace(ladder, effort=1) for ladder in shipped + own]
+    growth = Growth(tested, runner, budget, even, measure, FIRST_TRIAL)
+    growth.climb(1.0, _LARGE_SIZES)
+    tops = [top for top in growth.tops if top.n > _LARGE_SIZES[0] * 2]
+    return [case.afresh() for case in [*tops, *filter(None, [growth.failed])]]
 
 
 class _StoppingGuard(WorkerGuard):

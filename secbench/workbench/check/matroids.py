@@ -27,9 +27,9 @@ from secbench.planning.experiment import Table
 from secbench.planning.instances import build_instance
 from secbench.report.digits import counted
 from secbench.workbench.check.incremental import structure_faults
-from secbench.workbench.check.randomness import record_calls, watching
 from secbench.workbench.check.result import CheckResult
 from secbench.workbench.findings.finding import Finding, finding_of
+from secbench.workbench.repeating.randomness import record_calls, watching
 
 if TYPE_CHECKING:  # the fresh process would wait for joblib
     from secbench.workbench.subject.under_test import UnderTest

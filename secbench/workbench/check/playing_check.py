@@ -1,30 +1,37 @@
 """Checking a plugin by playing: rules and crashes first, then repeatability, then guarantees."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
-from math import inf
+from math import inf, isfinite, nan
+from statistics import median
 
 from secbench import progress
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.loading.kinds import Plugin
 from secbench.report.digits import counted, interval_text
-from secbench.workbench.check.repeatability import Fault, check_repeatability
 from secbench.workbench.check.result import CheckResult
 from secbench.workbench.findings.finding import Finding, finding_of
 from secbench.workbench.findings.saving import ExperimentWriter
-from secbench.workbench.playing.cases import Case, Runner
+from secbench.workbench.findings.victim import with_victim
+from secbench.workbench.playing.cases import Case, Runner, rank_of
 from secbench.workbench.playing.scores import (
     claimed_measure,
     estimate,
+    least_error,
     refuting_evidence,
     shortfall,
     why_untestable,
 )
+from secbench.workbench.repeating.repeatability import Fault, check_repeatability
 
 _FEWEST_TRIALS = 4
 _WORK_A_CASE = 300_000  # in the units of _first_stage
 # Each later stage takes so many of the most doubtful cases to this multiple of their first trials.
 _LATER_STAGES = ((8, 5), (2, 25))
+# An error that is so many times too small for the first stage still gets its case to the last.
+_GAIN_OF_STAGES = 2.5
+_MOST_IF_LARGE = 1000  # trials
 _MOST_REPEATED = 150
 # In processor seconds: the first stage is cut short past these, for one case or for all together.
 _MOST_SECONDS_A_CASE, _MOST_SECONDS = 4.0, 60.0
@@ -33,14 +40,22 @@ _MOST_SHOWN = 5
 
 
 def check_by_playing(
-    plugin: Plugin, cases: list[Case], runner: Runner, trials: int | None, writer: ExperimentWriter
+    plugin: Plugin,
+    cases: list[Case],
+    runner: Runner,
+    trials: int | None,
+    writer: ExperimentWriter,
+    large_cases: Callable[[], list[Case]] = list,
 ) -> CheckResult:
-    """Play the cases. With `trials`, each gets exactly so many."""
+    """Play the cases and, if none fails, the large ones. With `trials`, each gets so many."""
     cases = sorted(cases, key=lambda case: case.n)
     notes: list[str] = []
     progress.say(f"Playing {plugin.name} on {counted(len(cases), 'instance')}.")
     runner.play((case, min(_FEWEST_TRIALS, trials or _FEWEST_TRIALS)) for case in cases)
+    large = [] if any(case.failure for case in cases) else large_cases()
+    cases += large
     faults: list[Fault] = []
+    resolutions: list[float] = []
     if not runner.is_halted and (sound := [case for case in cases if not case.failure]):
         progress.say("Playing trials again in fresh processes.")
         repeated = check_repeatability(
@@ -49,11 +64,12 @@ def check_by_playing(
         faults += repeated.faults
         settings = len({str(case.setting) for case in sound})
         goals = {case: trials or _first_stage(case, settings) for case in sound}
+        goals |= {case: min(goals[case], _MOST_IF_LARGE) for case in large if case in goals}
         if trials is None and _cut_for_slowness(goals, repeated.seconds_a_trial):
             notes.append(
                 "the algorithm is slow, so it got fewer trials. --trials sets their number."
             )
-        faults += _refuted(goals, runner, () if trials else _LATER_STAGES)
+        faults += _refuted(goals, runner, () if trials else _LATER_STAGES, resolutions)
         reasons = dict.fromkeys(why_untestable(case) for case in sound if not case.failure)
         notes += [f"the guarantee was not tested where {why}." for why in reasons if why]
         if plugin.kind == "algorithm" and not any(case.cell.facts.guarantee for case in cases):
@@ -72,7 +88,18 @@ def check_by_playing(
     writer.write()
     tried = sum(bool(case.tally.trials or case.failure) for case in cases)
     played = sum(case.tally.trials for case in cases)
-    return CheckResult(plugin.name, tuple(findings), tried, played, tuple(notes), _closest(cases))
+    instances = [case.instance for case in cases if case.tally.trials]
+    return CheckResult(
+        plugin.name,
+        tuple(findings),
+        tried,
+        played,
+        tuple(notes),
+        largest_n=max((instance.n for instance in instances), default=0),
+        largest_rank=max(map(rank_of, instances), default=0),
+        resolution=median(resolutions) if resolutions else nan,
+        _closest=_closest(cases),
+    )
 
 
 def _closest(cases: list[Case]) -> tuple[list[str], ...]:
@@ -91,7 +118,7 @@ def _closest(cases: list[Case]) -> tuple[list[str], ...]:
 
 def _first_stage(case: Case, settings: int) -> int:
     """Return a number of trials that follows from size alone, and so not from the machine."""
-    n, rank = case.n, case.instance.rank
+    n, rank = case.n, rank_of(case.instance)
     work = 30 + n * (rank + 3) + 10 * min(n, 20)  # a trial of the costliest algorithms
     return max(50, min(_WORK_A_CASE // work, 4000) // settings) if n else _FEWEST_TRIALS
 
@@ -109,23 +136,31 @@ def _cut_for_slowness(goals: dict[Case, int], seconds_a_trial: dict[Case, float]
 
 
 def _refuted(
-    goals: dict[Case, int], runner: Runner, later_stages: tuple[tuple[int, int], ...]
+    goals: dict[Case, int],
+    runner: Runner,
+    later_stages: tuple[tuple[int, int], ...],
+    resolutions: list[float],
 ) -> list[Fault]:
     """Test the guarantee, with more trials where it is in doubt.
 
     A case is tested only at trial counts that were fixed beforehand, and the risk is split over
-    all of those, so it does not matter how the cases for a later stage are chosen.
+    all of those, so it does not matter how the cases for a later stage are chosen. `resolutions`
+    receives, for each case, about the least error in its claim that would be found.
     """
-    claimed = [e for e in goals if e.cell.facts.guarantee and e.instance.rank]
+    claimed = [e for e in goals if e.cell.facts.guarantee and rank_of(e.instance)]
     risk = FALSE_ALARM / max(len(claimed), 1) / (1 + len(later_stages))
     stage = goals
     for count, multiple in (*later_stages, (0, 0)):
         runner.play(stage.items(), f"Playing {counted(sum(stage.values()), 'trial')}")
+        if stage is goals:
+            gain = _GAIN_OF_STAGES if later_stages else 1
+            each = (least_error(case, risk) / gain for case in claimed if not case.failure)
+            resolutions += filter(isfinite, each)
         faults = []
         for case, goal in stage.items():
             complete = not case.failure and case.tally.trials == goal
             if complete and (why := refuting_evidence(case, risk)):
-                message = f"{why}, in {counted(goal, 'trial')}"
+                message = with_victim(f"{why}, in {counted(goal, 'trial')}", case)
                 faults.append(Fault(Finding("refuted", message, case.label), case, None))
         if faults:
             return [_with_others(faults)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isnan, nan
 
 from secbench.report.digits import counted
 from secbench.report.notebook import html_table
@@ -10,13 +11,20 @@ from secbench.workbench.findings.finding import Finding, finding_rows
 
 @dataclass(frozen=True, repr=False)
 class CheckResult:
-    """The findings, how many instances and trials were tried, and remarks on what was not."""
+    """The findings, how many instances and trials were tried, and remarks on what was not.
+
+    `largest_n` and `largest_rank` say how large the instances got. `resolution` is about the least
+    error in the guarantee that would have been found on a typical instance, or NaN without one.
+    """
 
     name: str
     findings: tuple[Finding, ...]
     instances: int
     trials: int = 0
     notes: tuple[str, ...] = ()
+    largest_n: int = 0
+    largest_rank: int = 0
+    resolution: float = nan
     _closest: tuple[Sequence[str], ...] = ()  # a notebook's rows on the most doubtful claims
 
     @property
@@ -26,10 +34,10 @@ class CheckResult:
 
     def __repr__(self) -> str:
         lines = [*map(str, self.findings), *(f"note: {note}" for note in self.notes)]
-        return "\n".join([*lines, self._heading])
+        return "\n".join([*lines, *self._reach, self._heading])
 
     def _repr_html_(self) -> str:
-        notes = [f"Note: {note}" for note in self.notes]
+        notes = [*(f"Note: {note}" for note in self.notes), *self._reach]
         header, rows = ["finding", "instance", "what happened"], finding_rows(self.findings)
         if not rows:
             header = ["findings", "instances", "trials"]
@@ -39,6 +47,23 @@ class CheckResult:
             header = ["instance", "claim", "measured (95%)", "trials"]
             parts.append(html_table(header, self._closest, "Nearest to refuting the claim", notes))
         return "\n".join(parts)
+
+    @property
+    def _reach(self) -> list[str]:
+        """What a check that found nothing could have seen."""
+        if self.findings or not self.trials:
+            return []
+        lines = [
+            f"The instances had up to {counted(self.largest_n, 'element')}, and a rank of up to"
+            f" {self.largest_rank:,}."
+        ]
+        if not isnan(self.resolution):
+            lines.append(
+                f"A claim that is off by about {self.resolution:.1g} on a typical one would have"
+                " been caught. If only one element of many falls short, it takes more. For smaller"
+                " errors and larger instances, use secbench search."
+            )
+        return lines
 
     @property
     def _heading(self) -> str:

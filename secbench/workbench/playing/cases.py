@@ -81,6 +81,11 @@ def described(label: str, instance: Instance) -> str:
     return f"{label} (n = {instance.n:,}{rank})"
 
 
+def rank_of(instance: Instance) -> int:
+    """Return the rank or, for another constraint than a matroid, the size of the optimum."""
+    return instance.rank if isinstance(instance.matroid, Matroid) else instance.optimum.size
+
+
 def setting_text(table: Table) -> str:
     bare = ("name", "order")
     return ", ".join(str(v) if k in bare else f"{k} = {brief(v, 30)}" for k, v in table.items())

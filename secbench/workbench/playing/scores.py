@@ -197,6 +197,14 @@ def refuting_evidence(case: Case, risk: float) -> str:
     return verdicts.refutation(case.instance, case.tally, claim, risk) if claim else ""
 
 
+def least_error(case: Case, risk: float) -> float:
+    """Return about the least error in a case's guarantee that its trials would refute."""
+    claim = case.cell.facts.guarantee
+    if claim is None or claim.is_sure or not case.tally.trials:
+        return np.nan
+    return verdicts.verdict_on(case.instance, case.tally, claim, risk).resolution
+
+
 def why_untestable(case: Case) -> str:
     """Return why no valid test of a case's guarantee exists, or ""."""
     facts = case.cell.facts

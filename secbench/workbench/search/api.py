@@ -12,7 +12,6 @@ from secbench.analysis.measure import Estimate
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import counted
-from secbench.workbench.check.repeatability import Fault, check_repeatability
 from secbench.workbench.findings.finding import Finding, finding_of
 from secbench.workbench.findings.saving import ExperimentWriter
 from secbench.workbench.findings.victim import victim_of, with_victim
@@ -21,6 +20,7 @@ from secbench.workbench.instances import tables as instance_tables
 from secbench.workbench.instances.given import GivenInstances, Instances
 from secbench.workbench.playing import scores
 from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
+from secbench.workbench.repeating.repeatability import Fault, check_repeatability
 from secbench.workbench.search.budget import (
     USUAL_SECONDS,
     USUAL_TRIALS,

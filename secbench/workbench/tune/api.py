@@ -17,7 +17,6 @@ from secbench.analysis.worst import worst_case
 from secbench.errors import InputError
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import interval_text, is_unsettled
-from secbench.workbench.check.repeatability import check_repeatability
 from secbench.workbench.findings.finding import finding_of
 from secbench.workbench.findings.saving import ExperimentWriter
 from secbench.workbench.instances import ladders
@@ -25,6 +24,7 @@ from secbench.workbench.instances import tables as instance_tables
 from secbench.workbench.instances.given import GivenInstances, Instances
 from secbench.workbench.playing import scores
 from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
+from secbench.workbench.repeating.repeatability import check_repeatability
 from secbench.workbench.search.budget import checked_budget, round_trials, usual_budget
 from secbench.workbench.subject.objective import MeasureLike, Objective
 from secbench.workbench.subject.settings import (

@@ -16,8 +16,8 @@ from secbench.engine.trials import Match, Replay, replay
 from secbench.execution.worker.supervisor import in_fresh_worker
 from secbench.failure import Failed
 from secbench.loading.packing import unpack
-from secbench.workbench.check.randomness import RandomCall, record_calls, watching
 from secbench.workbench.findings.finding import Finding, finding_of
+from secbench.workbench.repeating.randomness import RandomCall, record_calls, watching
 
 if TYPE_CHECKING:  # the fresh processes would wait for joblib
     from secbench.workbench.playing.cases import Case

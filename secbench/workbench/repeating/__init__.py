@@ -1,0 +1,1 @@
+"""Does a plugin follow from its seed alone?"""
