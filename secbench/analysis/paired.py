@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from secbench.analysis.intervals import Floats
@@ -30,17 +31,15 @@ def paired_differences(
     widened by what an outcome too rare to have been seen could add. Each bound misses with the
     chance `tail`, which is divided among all the pairs of points at which the two could stop.
 
-    A measure that is the worst of several means has no batches. Its bounds span all that the two
-    cells' own intervals allow, with half of the risk for each.
+    A measure that is the worst of several means has no batches, nor has a metric of an old report.
+    Its bounds span all that the two cells' own intervals allow, with half of the risk for each.
     """
     value = cells[measure.name].to_numpy() - others[measure.name].to_numpy()
-    if measure.name in results._batches:
-        pair = _Pair.of(results, cells, others, tail, measure)
-        margin = np.hypot(np.linalg.norm(pair.ours - pair.theirs, axis=1), pair.unseen)
-        low, high = value - margin, value + margin
-    else:
-        ours, theirs = (_ends(side, measure, tail) for side in (cells, others))
-        low, high = ours[0] - theirs[1], ours[1] - theirs[0]
+    ours, theirs = (_ends(side, measure, tail) for side in (cells, others))
+    pair = _Pair.of(results, cells, others, tail, measure)
+    margin = np.hypot(np.linalg.norm(pair.ours - pair.theirs, axis=1), pair.unseen)
+    low = np.where(pair.has_batches, value - margin, ours[0] - theirs[1])
+    high = np.where(pair.has_batches, value + margin, ours[1] - theirs[0])
     width = measure.bounds[1] - measure.bounds[0]
     return _frame("difference", cells, value, np.maximum(low, -width), np.minimum(high, width))
 
@@ -55,18 +54,14 @@ def paired_ratios(
     """
     a, b = (side[measure.name].to_numpy(dtype=float) for side in (cells, others))
     with np.errstate(all="ignore"):
-        if measure.name in results._batches:
-            ours, theirs, unseen = _Pair.of(results, cells, others, TAIL, measure)
-            square = b**2 - (theirs**2).sum(axis=1) - unseen**2
-            middle = a * b - (ours * theirs).sum(axis=1)
-            root = np.sqrt(
-                np.maximum(middle**2 - square * (a**2 - (ours**2).sum(axis=1) - unseen**2), 0)
-            )
-            low, high = (
-                np.where(square > 0, (middle + s * root) / square, s * inf) for s in (-1, 1)
-            )
-        else:
-            low, high = ratio_bounds(*(_ends(side, measure, TAIL) for side in (cells, others)))
+        ours, theirs, unseen = pair = _Pair.of(results, cells, others, TAIL, measure)
+        square = b**2 - (theirs**2).sum(axis=1) - unseen**2
+        middle = a * b - (ours * theirs).sum(axis=1)
+        constant = a**2 - (ours**2).sum(axis=1) - unseen**2
+        root = np.sqrt(np.maximum(middle**2 - square * constant, 0))
+        paired = [np.where(square > 0, (middle + s * root) / square, s * inf) for s in (-1, 1)]
+        unpaired = ratio_bounds(*(_ends(side, measure, TAIL) for side in (cells, others)))
+        low, high = np.where(pair.has_batches, paired, unpaired)
         low = np.maximum(low, 0) if measure.bounds[0] >= 0 else low
         value = np.where(b != 0, a / b, np.nan)
     return _frame("ratio", cells, value, low + 0 * value, high + 0 * value)
@@ -123,6 +118,10 @@ class _Pair(NamedTuple):
     ours: Floats
     theirs: Floats
     unseen: Floats
+
+    @property
+    def has_batches(self) -> NDArray[np.bool_]:
+        return ~np.isnan(self.unseen)
 
     @classmethod
     def of(

@@ -59,6 +59,7 @@ class Measurements:
     metrics: pd.DataFrame = field(default_factory=metrics_table)
     claims: pd.DataFrame = field(default_factory=claims_table)
     _curves: tuple[Curve, ...] = ()
+    _fingerprints: dict[str, dict[str, str]] = field(default_factory=dict)  # see CellFacts
 
     @cached_property
     def _measures(self) -> dict[str, Measure]:

@@ -3,7 +3,7 @@
 import json
 import tomllib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,6 +14,7 @@ from secbench.execution.folder import claimed
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import Experiment, read_experiment
 from secbench.report.archive import ARCHIVE_FILE, read_archive
+from secbench.report.combining import combined
 from secbench.report.figures.contents import checked_spec
 from secbench.report.mathematics import Labels, check_mathematics, check_texts
 from secbench.report.results import Results, public_results
@@ -34,6 +35,47 @@ def load(folder: str | PathLike[str]) -> Results:
     True
     """
     return public_results(read_archive(Path(folder)))
+
+
+def combine(runs: Mapping[str, Results | str | PathLike[str]]) -> Results:
+    """Join the results of several runs, or their report folders, each under a name.
+
+    What is the same in two runs stands once, and no trial counts twice. An algorithm, instance or
+    setting that differs between them gets its run's name, as in "mine [old]". Warnings say what
+    was kept apart, and why.
+
+    >>> import secbench
+    >>> hat = {"generator": "hat", "claws": 2}
+    >>> ours, theirs = (secbench.evaluate(rule, hat, trials=50) for rule in ("singla", "first-fit"))
+    >>> both = secbench.combine({"ours": ours, "theirs": theirs})
+    >>> both.summary[["algorithm", "run"]].values.tolist()
+    [['singla', 'ours'], ['first-fit', 'theirs']]
+    """
+    if not isinstance(runs, Mapping) or not runs or not all(isinstance(n, str) and n for n in runs):
+        raise InputError('combine takes results by name, as in {"old": first, "new": second}.')
+    loaded = {}
+    for name, given in runs.items():
+        if not isinstance(given, Results | str | PathLike):
+            raise InputError(
+                f'"{name}" is a {type(given).__name__}. Give the results themselves, as run,'
+                " evaluate or load return them, or a report folder."
+            )
+        loaded[name] = given if isinstance(given, Results) else load(given)
+    return public_results(combined(loaded))
+
+
+def combine_folders(folders: Sequence[Path], out: Path, experiment: Path | None) -> None:
+    """Do what `secbench report A B --out C` does. Each run has the name of its folder."""
+    places = [folder.resolve() for folder in folders]
+    if out.resolve() in places:
+        raise InputError(f"--out {out} would replace one of the reports. Choose another folder.")
+    names = [place.name for place in places]
+    if len(set(names)) < len(names):
+        names = [folder.as_posix() for folder in folders]
+    results = combine(dict(zip(names, folders, strict=True))) if folders[1:] else load(folders[0])
+    if experiment:
+        results = _with_figures_of(read_experiment(experiment), results)
+    results.save(out)
 
 
 def plot(
@@ -129,6 +171,7 @@ def _with_figures_of(source: Experiment, results: Results) -> Results:
         if (labels := Labels(results.manifest)).math:
             check_mathematics(labels.written, figures)
     measuring = [key for key in now if key not in ("figures", "math")]
+    measuring *= "runs" not in results.manifest  # combined runs have no one experiment
     if changed := [key for key in measuring if repr(now[key]) != repr(ran.get(key))]:
         warnings.warn(
             f"{source.path} differs from the stored run in: {', '.join(changed)}. Only its"

@@ -45,6 +45,7 @@ def write_archive(results: Measurements, path: Path) -> None:
         archive.writestr("cells.json", json.dumps(list(results._arrival_times.index)))
         _write_frame(archive, "metrics", results.metrics)
         _write_frame(archive, "claims", results.claims)
+        archive.writestr("fingerprints.json", json.dumps(results._fingerprints))
         archive.writestr("curves.json", json.dumps(results._curves))
         for number, table in enumerate(results._batches.values()):
             _write_array(archive, f"batches/{number}", table.to_numpy())
@@ -99,9 +100,10 @@ def _results_in(archive: ZipFile, folder: Path) -> Measurements:
         summary, claims, curves = summary_with_claims(summary), claims_from(summary), ()
     if "weights_draw" not in summary:
         summary = summary_with_weights_draw(summary)
-    return Measurements(
-        summary, elements, times, batches, manifest, folder, evidence, metrics, claims, curves
-    )
+    has_prints = "fingerprints.json" in archive.namelist()
+    prints = json.loads(archive.read("fingerprints.json")) if has_prints else {}
+    tables = (evidence, metrics, claims, curves, prints)
+    return Measurements(summary, elements, times, batches, manifest, folder, *tables)
 
 
 def _read_by_cell(archive: ZipFile, name: str, cells: list[str]) -> pd.DataFrame:

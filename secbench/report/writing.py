@@ -11,7 +11,7 @@ import pandas as pd
 
 from secbench.analysis.leads import leads_of
 from secbench.analysis.paired import differences_table
-from secbench.analysis.results import Measurements, objective_of
+from secbench.analysis.results import Measurements, met_the_same_deals, objective_of
 from secbench.analysis.worst import worst_table
 from secbench.errors import InputError, describe
 from secbench.execution.folder import MANIFEST_FILE
@@ -76,7 +76,10 @@ def write_report(
         for measure in tabled_measures(results):
             bold = leaders if measure.base is objective_of(results) else set()
             _write_table(
-                table_of(results.summary, worst, measure, bold), measure.name, labels, stage
+                table_of(results.summary, worst, measure, bold, met_the_same_deals(results)),
+                measure.name,
+                labels,
+                stage,
             )
         results.manifest.update(
             format=FORMAT, files=list(dict.fromkeys([*TOP_FILES, *stage.files()]))

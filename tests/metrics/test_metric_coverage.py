@@ -32,7 +32,7 @@ def run_of(cells, **declared):
     """Return results that are ranked by the metric, from (algorithm, instance, values)."""
     made = []
     for algorithm, instance, values in cells:
-        facts, tally, _ = played(algorithm, instance, ONE, np.ones((len(values), 1), dtype=bool))
+        facts, tally, *_ = played(algorithm, instance, ONE, np.ones((len(values), 1), dtype=bool))
         facts = replace(facts, metrics={COLUMN: metric_measure(COLUMN)})
         made.append(Played(facts, tally + tally_of(values, **declared)))
     results = results_from(made)

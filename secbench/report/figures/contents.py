@@ -131,6 +131,12 @@ def _default_tables(
     algorithms, instances, settings = (summary[f"{d}_variant"].nunique() for d in DIMENSIONS)
     if algorithms > 1 and instances > 1 and settings <= _MOST_PANELS:
         yield {"kind": "comparison", "worst": True}
+    if "run" in summary:  # of combined runs, an algorithm's versions are what is to be compared
+        firsts = summary.drop_duplicates("algorithm_variant")
+        versions = firsts[firsts.groupby("algorithm_name")["algorithm"].transform("nunique") > 1]
+        for _, own in islice(versions.groupby("algorithm_name", sort=False), _MOST_SWEEPS):
+            names = list(own["algorithm_variant"])
+            yield {"kind": "paired", "baseline": names[0], "where": {"algorithm_variant": names}}
     layout = _overview(algorithms, instances, settings)
     built_in = [name for name, m in BUILT_IN.items() if not m.inverse_of and name in summary]
     for measure in dict.fromkeys([objective, *built_in, *metrics_of(summary)[:_MOST_METRICS]]):

@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from secbench.analysis.leads import FALSE_LEAD, Lead
 from secbench.analysis.measures import WEIGHT_FRACTION
-from secbench.analysis.results import FAILED, Measurements, objective_of
+from secbench.analysis.results import FAILED, Measurements, met_the_same_deals, objective_of
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.progress import printable
 from secbench.report import ranking
@@ -76,6 +76,7 @@ def page_of(
         with_settings=names_settings(summary),
         objective=objective,
         is_paired=objective.name in results._batches,
+        same_deals=met_the_same_deals(results),
         is_by_weight=objective is WEIGHT_FRACTION,
         only_a_bound=ranking.only_a_bound(objective),
         on_objective=list(remarks_on(objective, summary)),

@@ -34,7 +34,11 @@ def tabled_measures(results: Measurements) -> list[Measure]:
 
 
 def table_of(
-    summary: pd.DataFrame, worst: pd.DataFrame, measure: Measure, leaders: set[str]
+    summary: pd.DataFrame,
+    worst: pd.DataFrame,
+    measure: Measure,
+    leaders: set[str],
+    same_deals: bool = True,
 ) -> Table:
     """Return a measure's table, turned if the algorithms are many. `leaders` are cells, in bold."""
     summary, worst = (_without_other_metrics(frame, measure) for frame in (summary, worst))
@@ -69,7 +73,7 @@ def table_of(
         head = [Entry(""), *map(name, algorithms)]
         sections = [_section(title, grid, kept) for title, grid in zip(titles, grids, strict=True)]
     table = Table(head, sections, "")
-    remarks += _legend(table, bool(measure.base.batches) and not measure.is_keyed)
+    remarks += _legend(table, same_deals and bool(measure.base.batches) and not measure.is_keyed)
     if any(is_unsettled(row, measure.name) for row in summary.to_dict("records")):
         remarks.append("Where trials lack a variance, no interval pins the value down.")
     if (shown := len(algorithms) * len(instances) * len(settings)) < len(summary):
