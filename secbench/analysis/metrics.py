@@ -69,8 +69,9 @@ def worst_key(tally: Tally, column: str, stages: int = 1) -> tuple[Estimate, str
         return means[keys[values.argmin()]]._replace(low=nan, high=nan), keys[values.argmin()]
     errors = np.array([_error(metric.keys[key], metric.bounds) for key in keys])
     # Rare keys' errors rise with their means, so weighing by precision would favour the low ones.
+    # The square keeps keys that few trials hold from lifting one that is known well.
     trials = np.array([metric.keys[key].trials for key in keys], dtype=float)
-    value, surest = pooled_least(values, errors, trials)
+    value, surest = pooled_least(values, errors, trials**2)
     # The lower bound fails only if it fails for the worst key; the upper, if it does for any.
     joint = key_means(metric, stages * len(keys)).values()
     low, high = float(lows.min()), min(mean.times(sign).high for mean in joint)
