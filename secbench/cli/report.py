@@ -10,7 +10,7 @@ from secbench.errors import InputError
 
 
 def report(
-    folders: Annotated[
+    folder: Annotated[
         list[Path], typer.Argument(metavar="DIR...", help="Folders that secbench run wrote.")
     ],
     experiment: Annotated[
@@ -25,6 +25,7 @@ def report(
 
     No trial runs, and no plugin is loaded.
     """
+    folders = folder  # the argument keeps its released name
     if len(folders) > 1 and out is None:
         raise InputError("combined reports need a folder of their own. Add --out DIR.")
     try:

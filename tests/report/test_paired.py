@@ -27,7 +27,7 @@ def simulated(first, second):
         }
         means.append(batch_table(own))
         columns = {"cell": cells, "trials": trials, "weight_fraction": shares.mean(axis=1)}
-        rows.append(pd.DataFrame(columns))
+        rows.append(pd.DataFrame(columns).assign(weight_fraction_low=0, weight_fraction_high=1))
     batches = pd.concat(means)
     evidence = pd.DataFrame({"stages": 1}, index=batches.index)
     return secbench.Results(
