@@ -26,6 +26,7 @@ from .model.plugins import generator as generator
 from .model.plugins import matroid as matroid
 from .model.plugins import weight_law as weight_law
 from .model.setting import Deal as Deal
+from .model.setting import Mix as Mix
 from .model.setting import Setting as Setting
 from .model.setting import SettingFacts as SettingFacts
 from .model.setting import setting as setting

@@ -23,10 +23,12 @@ from secbench_algorithms.other_families.laminar_neighbours import laminar_neighb
 from secbench_algorithms.other_families.sparse_rows import sparse_rows
 from secbench_algorithms.other_families.subspace_loads import subspace_loads
 from secbench_algorithms.other_families.transversal_matching import transversal_matching
+from secbench_algorithms.other_settings.fading_coin import fading_coin
 from secbench_algorithms.other_settings.full_information import full_information
 from secbench_algorithms.other_settings.googol import googol
 from secbench_algorithms.other_settings.learned_dynkin import learned_dynkin
 from secbench_algorithms.other_settings.principal_minors import principal_minors
+from secbench_algorithms.other_settings.random_exchange import random_exchange
 from secbench_algorithms.other_settings.single_sample import single_sample
 from secbench_algorithms.uniform.classical import classical
 from secbench_algorithms.uniform.kleinberg import kleinberg
@@ -70,4 +72,6 @@ def secbench_algorithms() -> list[secbench.Algorithm]:
         full_information,
         principal_minors,
         learned_dynkin,
+        fading_coin,
+        random_exchange,
     ]

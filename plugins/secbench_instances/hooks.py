@@ -38,6 +38,9 @@ def secbench_weight_laws() -> list[secbench.WeightLaw]:
         weight_laws.uniform,
         weight_laws.exponential,
         weight_laws.pareto,
+        weight_laws.lognormal,
+        weight_laws.gamma,
+        weight_laws.binomial,
         weight_laws.geometric,
         weight_laws.equal,
     ]

@@ -35,10 +35,12 @@ def table_file(
     merge_spellings: bool | None = None,
     sheet: str | None = None,
     blank_weights: BlankWeights = "refuse",
+    feature_columns: list[str | int] | None = None,
 ) -> secbench.Instance:
     """The rows of a CSV or xlsx table, of which `capacity` may be taken from each group, or in all.
 
     `capacity` is one number, or a table by group. Without `group_column` the matroid is uniform.
+    Each of `feature_columns` becomes a feature of the items.
     """
     keys = Keys(
         encoding=encoding,
@@ -49,6 +51,7 @@ def table_file(
         weight_column=weight_column,
         group_column=group_column,
         name_column=name_column,
+        feature_columns=tuple(feature_columns or ()),
         decimal=decimal,
         negative=negative,
         blank_weights=blank_weights,

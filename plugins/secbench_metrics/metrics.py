@@ -1,6 +1,7 @@
 """The shipped metrics. A trial whose optimum is empty has missed nothing."""
 
 from math import fsum
+from typing import Any
 
 import secbench
 
@@ -69,3 +70,15 @@ def selectability(trial: secbench.Trial) -> dict[int, bool]:
     """For each element of positive weight, whether it is accepted."""
     accepted = set(trial.accepted)
     return {e: e in accepted for e in trial.weights.nonzero()[0].tolist()}
+
+
+@secbench.metric(
+    "picks", low=0, high=lambda instance: instance.rank if instance.is_matroid else instance.n
+)
+def picks(trial: secbench.Trial, feature: str = "group") -> dict[Any, int]:
+    """For each value of a feature, how many elements with that value are accepted."""
+    values = trial.feature(feature)
+    counts = dict.fromkeys(values, 0)
+    for e in trial.accepted:
+        counts[values[e]] += 1
+    return counts

@@ -1,7 +1,7 @@
 """What the tables know of a cell before it has played."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -43,6 +43,7 @@ class CellFacts:
     setting_parameters: dict[str, Any] = field(default_factory=dict)
     algorithm_name: str = ""
     weights_vary: bool = False
+    offline: Mapping[str, float] = field(default_factory=dict, kw_only=True)  # by a metric's name
     weights_draw: str = ""  # see drawn_weights.py
     metrics: dict[str, Measure] = field(default_factory=dict)  # by column; a tally has their bounds
     further_claims: tuple[Guarantee, ...] = ()

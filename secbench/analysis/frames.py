@@ -153,6 +153,7 @@ def _row(cell: Played, verdicts: list[Verdict], metrics: dict[str, Any]) -> dict
         "information": facts.information,
         "optimum_size": fixed.optimum.size if fixed else nan,
         "note": instance.note if instance else "",
+        **{f"offline_optimum.{name}": value for name, value in facts.offline.items()},
     }
     if isinstance(outcome, Failure):
         return row | {"status": outcome.status, "message": outcome.message}

@@ -12,6 +12,7 @@ from secbench.engine.deal_checks import (
     doubtful_rows,
     is_data,
     needed_advice,
+    observed_row,
     permutation,
     tie_row,
     weight_row,
@@ -20,6 +21,7 @@ from secbench.engine.own_arguments import bound
 from secbench.engine.streams import TrialRandomness
 from secbench.errors import InputError, brief
 from secbench.failure import Failed, Failure
+from secbench.model.features import Features, checked_features
 from secbench.model.instance import Instance, checked_weights
 from secbench.model.plugins import Tail, definition_place, source_file
 from secbench.model.setting import Deal, Order, Setting
@@ -46,26 +48,39 @@ class PreparedSetting:
     gives_weights: bool = False
     gives_order: bool = False
     tail: Tail | None = "light"
+    gives_observed: bool = False
+    features: frozenset[str] = frozenset()  # the names of those that it deals
 
     def is_plain(self, advice: Sequence[str]) -> bool:
         """Say whether trials go as in `secretary`, for an algorithm that needs this advice."""
         changes = advice or self.gives_weights or self.gives_order or self.order != "random"
-        return self.setting is None and not changes
+        return self.setting is None and not (changes or self.gives_observed or self.features)
+
+    @property
+    def advice(self) -> tuple[str, ...]:
+        return (
+            self.setting.advice if self.setting else tuple(self.fixed.advice if self.fixed else ())
+        )
 
 
 class CheckedDeal(NamedTuple):
     """A checked deal. None stands for the instance's weights, or for a random order.
 
     `surveyed` has the greatest weight of each further deal that was drawn but is not played.
+    `by_observed` lists the elements by their `observed` weights, from the heaviest down.
     `is_unlike` says whether any of those differs from this one.
     """
 
     weights: NDArray[np.float64] | None
     by_weight: NDArray[np.intc]
     order: NDArray[np.intc] | None
-    advice: dict[str, Sequence[Any]]
+    advice: dict[str, Any]
     surveyed: Sequence[float] = ()
     is_unlike: bool = False
+    features: Features | None = None
+    ties: NDArray[Any] | None = None
+    observed: NDArray[np.float64] | None = None
+    by_observed: NDArray[np.intc] | None = None
 
 
 class _Drawn(NamedTuple):
@@ -74,7 +89,9 @@ class _Drawn(NamedTuple):
     weights: Any
     ties: NDArray[Any] | None
     order: NDArray[np.intc] | None
-    advice: dict[str, Sequence[Any]]
+    observed: NDArray[np.float64] | None
+    advice: dict[str, Any]
+    features: Features | None
     surveyed: list[float]
     is_unlike: bool = False
 
@@ -88,6 +105,8 @@ class Dealer:
         self._dealing, self._instance, self._n = dealing, protected(instance), instance.n
         self._advice = tuple(dict.fromkeys(advice))
         self._randomness = TrialRandomness(stream, dealing.name)
+        if dealing.gives_observed:
+            self._tie_breaker = TrialRandomness(stream, f"ties in {dealing.name}")
         self._ahead: dict[int, CheckedDeal | Failed] = {}
         self._fixed = dealing.fixed and self.checked(dealing.fixed)
         self._first = dealing.fixed and dealing.setting and self._copied(dealing.fixed)
@@ -99,13 +118,15 @@ class Dealer:
         if self._fixed:
             if self._first:
                 self._confirm(self._first, trial)
-            return self._fixed
+            return (
+                self._observed(self._fixed, trial) if self._dealing.gives_observed else self._fixed
+            )
         if trial not in self._ahead:
             self._deal_ahead(range(trial, max(stop, trial + 1)), progress or [0])
         dealt = self._ahead.pop(trial)
         if isinstance(dealt, Failed):
             raise dealt
-        return dealt
+        return self._observed(dealt, trial) if self._dealing.gives_observed else dealt
 
     def checked(self, deal: Deal) -> CheckedDeal:
         """Return a deal as arrays of its own, or raise InputError."""
@@ -113,6 +134,18 @@ class Dealer:
         if drawn.weights is not None:
             checked_weights(drawn.weights, self._n)
         return self._sorted([drawn])[0]
+
+    def _observed(self, dealt: CheckedDeal, trial: int) -> CheckedDeal:
+        """Order the observed weights. Ties fall at random, as the listing may tell the truth."""
+        observed, ties = dealt.observed, dealt.ties
+        assert observed is not None
+        order = np.argsort(-observed, kind="stable")
+        if (observed[order[1:]] == observed[order[:-1]]).any():
+            true = self._instance.weights if dealt.weights is None else dealt.weights
+            if ties is None and (observed != true).any():
+                ties = self._tie_breaker.of(trial).permutation(self._n)
+            order = order if ties is None else np.lexsort((ties, -observed))
+        return dealt._replace(by_observed=order.astype(np.intc))
 
     def _confirm(self, first: _Drawn, trial: int) -> None:
         try:
@@ -180,7 +213,9 @@ class Dealer:
             None if deal.weights is None else weight_row(deal.weights, n),
             None if deal.ties is None else tie_row(deal, n),
             None if deal.order is None else permutation(deal.order, n),
+            None if deal.observed is None else observed_row(deal.observed, n),
             needed_advice(deal.advice, self._advice, n),
+            None if deal.features is None else checked_features(deal.features, n),
             [],
         )
 
@@ -198,7 +233,9 @@ class Dealer:
             orders = orders[:, :: -1 if name in ("reversed", "lightest-first") else 1].copy()
         parts = zip(rows, by_weight, orders, drawn, strict=True)
         return [
-            CheckedDeal(row, heavy, order, d.advice, d.surveyed, d.is_unlike)
+            CheckedDeal(
+                row, heavy, order, d.advice, d.surveyed, d.is_unlike, d.features, d.ties, d.observed
+            )
             for row, heavy, order, d in parts
         ]
 
@@ -218,6 +255,12 @@ class Dealer:
                 "only some of its deals give an order. Give order=rng.permutation(instance.n) in"
                 " the others."
             )
+        if (deal.observed is not None) != self._dealing.gives_observed:
+            raise InputError(
+                "only some of its deals give observed weights. Give the true ones in the others."
+            )
+        if self._dealing.features != set(() if deal.features is None else deal.features):
+            raise InputError("its deals give different features. Give the same names in each.")
 
 
 def protected(instance: Instance) -> Instance:
@@ -236,10 +279,14 @@ def setting_failure(name: str, setting: Setting | None, error: BaseException) ->
 
 def _are_the_same(first: _Drawn, again: _Drawn) -> bool:
     """Advice made of objects is left out, since equal ones need not compare as equal."""
-    parts: Any = zip(first[:3], again[:3], strict=True)  # weights, ties and order
+    parts: Any = zip(first[:4], again[:4], strict=True)  # the arrays
     if not all(np.array_equal(old, new) for old, new in parts):
         return False
-    pairs = ((old, again.advice[name]) for name, old in first.advice.items() if is_data(old))
+    pairs = [(old, again.advice[name]) for name, old in first.advice.items() if is_data(old)]
+    dealt = again.features or {}
+    pairs += [
+        (old, dealt.get(name)) for name, old in (first.features or {}).items() if is_data(old)
+    ]
     # NaN and ragged lists are unequal to numpy even when nothing changed.
     return all(np.array_equal(old, new) or repr(old) == repr(new) for old, new in pairs)
 

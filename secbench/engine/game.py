@@ -1,6 +1,6 @@
 """What an algorithm may see and do."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from random import Random
 from typing import Any
 
@@ -8,6 +8,9 @@ from secbench.engine.greedy_basis import GreedyBasis
 from secbench.engine.labels import Advice, KnownMatroid
 from secbench.engine.numbering import Label
 from secbench.engine.referee import Referee
+from secbench.errors import InputError
+from secbench.model.features import no_such_feature
+from secbench.model.setting import Mix
 
 
 class Game:
@@ -95,6 +98,14 @@ class Game:
         self._require("weights")
         return self._referee.weights[self._referee.element(e, self._turn)]
 
+    def feature(self, name: str, e: int) -> Any:
+        """Return an arrived element's feature of this name. Needs `needs=["features"]`."""
+        self._require("features")
+        element, features = self._referee.element(e, self._turn), self._referee.features
+        if name not in features:
+            raise InputError(no_such_feature(name, features))
+        return features[name][element]
+
     def structure(self, e: int) -> Any:
         """Return what the family shows of an arrived element. Needs `needs=["structure"]`."""
         self._require("structure")
@@ -118,12 +129,18 @@ class Game:
         label: Label = self._labelling().of_element[self._referee.element(e, self._turn)]
         return label
 
-    def advice(self, name: str) -> Mapping[Label, Any]:
-        """Return the setting's advice of this name, by label. Needs the name among the `needs`."""
+    def advice(self, name: str) -> Any:
+        """Return the setting's advice of this name. Needs the name among the `needs`.
+
+        It is a mapping from labels, unless it is one number or a Mix for the whole trial.
+        """
         self._require(name)
         if name not in self._referee.advice:
             raise self._referee.foul(f'"{name}" is no advice; use game.{name.removesuffix("s")}')
-        return Advice(self._referee.labelling, self._referee.advice[name], self._turn)
+        advice = self._referee.advice[name]
+        if type(advice) is list:
+            return Advice(self._referee.labelling, advice, self._turn)
+        return self._referee.labelling.labelled(advice) if type(advice) is Mix else advice
 
     def heavier(self, a: int, b: int) -> bool:
         """Say whether a comes before b in the weight order, which has no ties."""
@@ -131,6 +148,10 @@ class Game:
         first = referee.element(a, self._turn)
         second = referee.element(b, self._turn)
         return referee.place[first] < referee.place[second]
+
+    def relative_rank(self, e: int) -> int:
+        """Return 1 if e is the heaviest arrival so far, 2 if it is the next heaviest, and so on."""
+        return self._referee.heavier_arrivals(self._referee.element(e, self._turn)) + 1
 
     def is_independent(self, elements: Iterable[int]) -> bool:
         """Say whether a set of arrived elements is independent."""

@@ -16,6 +16,7 @@ from secbench.errors import brief
 from secbench.model.claims import advice_needed
 from secbench.model.instance import Instance
 from secbench.model.plugins import Algorithm
+from secbench.model.setting import Mix
 
 _CONTAINERS = {list, tuple, dict, set, bytearray, np.ndarray}
 
@@ -28,6 +29,7 @@ class Labelling:
     """One cell's labels. `referee` is that of the trials in play, who hears of any misuse."""
 
     referee: Referee
+    _mix: Mix | None = None
     is_in_play = False
 
     def __init__(self, instance: Instance, stream: int) -> None:
@@ -60,6 +62,13 @@ class Labelling:
 
     def element(self, label: object) -> int:
         return self.elements[self.number(label)]
+
+    def labelled(self, mix: Mix) -> tuple[tuple[float, tuple[Label, ...]], ...]:
+        if mix is not self._mix:  # a setting mostly deals the same one in every trial
+            label = self.of_element.__getitem__
+            self._labelled = tuple((share, tuple(sorted(map(label, e)))) for share, e in mix)
+            self._mix = mix
+        return self._labelled
 
     @cached_property
     def all_arrived(self) -> Referee:

@@ -9,6 +9,10 @@ from secbench.model.oracle cimport Oracle, OracleSet
 cdef class Referee:
     cdef object matroid, coins, labelling
     cdef public dict advice, recorded
+    cdef public object features
+    cdef long long counted_turn
+    cdef int counted
+    cdef int[::1] counts
     cdef public tuple records
     cdef public int record_checks
     cdef Py_ssize_t recorded_size
@@ -22,7 +26,7 @@ cdef class Referee:
     cdef Oracle oracle
     cdef Coins tosser
     cdef IndependentSet chosen
-    cdef const double[::1] weights, place, times
+    cdef const double[::1] weights, true_weights, place, times
     cdef const int[::1] by_weight, elements
     cdef int[::1] arrival_of
     cdef Py_ssize_t offset
@@ -32,8 +36,11 @@ cdef class Referee:
     cdef readonly list accepted
     cdef readonly object violation, violation_stack
 
-    @cython.locals(places=cython.double[::1], place=int)
     cpdef reweigh(self, const double[::1] weights, const int[::1] by_weight)
+    @cython.locals(places=cython.double[::1], place=int)
+    cpdef observe(self, const double[::1] weights, const int[::1] by_weight)
+    @cython.locals(node=int, heavier=int)
+    cdef int heavier_arrivals(self, int element) except -1
     cpdef begin(self, const int[::1] elements, const double[::1] times, Py_ssize_t offset, coins)
     @cython.locals(element=int, other=int)
     cpdef bint advance(self, double until) except -1

@@ -42,6 +42,7 @@ class Referee:
         self.count_queries = count_queries
         self.oracle = Oracle(self.matroid.is_independent)  # the algorithm's own queries
         self.weights: Sequence[float] = array("d", weights_of(instance).tobytes())
+        self.true_weights: Sequence[float] = self.weights  # scored, but perhaps not seen
         self.by_weight: Sequence[int] = array("i", instance.order.tobytes())
         places = np.empty(self.n)
         places[instance.order] = np.arange(self.n)
@@ -52,7 +53,9 @@ class Referee:
         self.labelling = labelling
         self.marked: Any = None if labelling is None else labelling.arrivals
         self.has_tossed = False  # whether any trial has asked for game.rng
-        self.advice: dict[str, Sequence[Any]] = {}
+        self.advice: dict[str, Any] = {}
+        self.features = instance._features
+        self.counted_turn = self.counted = 0
         self.records: tuple[str, ...] = ()  # the names that the algorithm declares
         self.recorded: dict[str, list[tuple[float, Any]]] = {}  # of those that something reads
         self.record_checks = self.recorded_size = 0
@@ -61,6 +64,11 @@ class Referee:
 
     def reweigh(self, weights: Sequence[float], by_weight: Sequence[int]) -> None:
         """Use these weights from the next trial on."""
+        self.true_weights = weights
+        self.observe(weights, by_weight)
+
+    def observe(self, weights: Sequence[float], by_weight: Sequence[int]) -> None:
+        """Let the algorithm take these for the weights from the next trial on."""
         self.weights = weights
         self.by_weight = by_weight
         places = array("d", [0.0]) * self.n
@@ -193,6 +201,23 @@ class Referee:
                 " limit. Use a smaller instance, or record less often"
             )
         return frozenset(elements)
+
+    def heavier_arrivals(self, element: int) -> int:
+        """Count them with a Fenwick tree over the places, which is kept only once it is asked."""
+        if self.counted_turn != self.turn:
+            self.counted_turn, self.counted = self.turn, 0
+            self.counts = array("i", [0]) * (self.n + 1)
+        while self.counted < self.arrived:
+            node = int(self.place[self.elements[self.offset + self.counted]]) + 1
+            while node <= self.n:
+                self.counts[node] += 1
+                node += node & -node
+            self.counted += 1
+        heavier, node = 0, int(self.place[element])
+        while node:
+            heavier += self.counts[node]
+            node &= node - 1
+        return heavier
 
     def accepted_elements(self) -> list[int]:
         elements = []

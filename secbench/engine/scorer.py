@@ -60,8 +60,8 @@ class Scorer:
         for arrival in referee.accepted:
             element = referee.elements[referee.offset + arrival]
             self._accepted[half * referee.n + element] += 1
-            self.gained += referee.weights[element]
-            share += referee.weights[element] / (self.best or 1.0)
+            self.gained += referee.true_weights[element]
+            share += referee.true_weights[element] / (self.best or 1.0)
             if self._place_of[element] >= 0:
                 hits += 1
                 moment = int(referee.times[referee.offset + arrival] * _TIME_BINS)

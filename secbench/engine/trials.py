@@ -27,6 +27,7 @@ from secbench.engine.tally import Tally
 from secbench.errors import InputError, brief, place_in
 from secbench.failure import Failed, Failure
 from secbench.model.claims import advice_needed
+from secbench.model.features import Features
 from secbench.model.instance import Instance, optimum_weight, weights_of
 from secbench.model.metric import Places, Records, Trial, Value
 from secbench.model.plugins import Algorithm, source_file
@@ -72,9 +73,11 @@ class Replay:
     by_weight: list[int]
     optimum: list[int]
     labels: list[int]
-    advice: Mapping[str, Sequence[Any]]
+    advice: Mapping[str, Any]
     metrics: Mapping[str, Value]
     records: Records
+    features: Features
+    observed: NDArray[np.float64] | None
 
 
 def play(
@@ -118,6 +121,8 @@ def replay(match: Match, trial: int, all_records: bool = False) -> Replay:
         dealt.advice,
         {sums.column: sums.latest for sums in trials.metrics if sums.latest is not None},
         trials.referee.recorded,
+        features=trials.referee.features,
+        observed=dealt.observed,
     )
 
 
@@ -133,10 +138,10 @@ class Trials:
     ) -> None:
         """`function` and `labelling` replace the match's own."""
         instance, needs = match.instance, match.algorithm.needs
-        advice = advice_needed(match.algorithm)
+        advice = advice_needed(match.algorithm, match.dealing.advice)
         self._match, self._checks_all = match, checks_all
         self._rule = bound(function or match.algorithm.function, match.parameters)
-        if labelling is None and has_labels(match.algorithm):
+        if labelling is None and (advice or has_labels(match.algorithm)):
             labelling = labelling_of(instance, match.stream)
         self.labelling = labelling
         self.referee = Referee(instance, needs, match.count_queries, self.labelling)
@@ -235,9 +240,13 @@ class Trials:
         times: Sequence[float],
         offset: int,
     ) -> None:
-        if dealt.weights is not None and dealt is not self.dealt:
+        if dealt.weights is not None and dealt.weights is not self.dealt.weights:
             self.referee.reweigh(dealt.weights.data, dealt.by_weight.data)
             self.optimum = self._scorer.solve(self.referee)
+        if dealt.observed is not None and dealt.by_observed is not None:
+            self.referee.observe(dealt.observed.data, dealt.by_observed.data)
+        if dealt.features:
+            self.referee.features = {**self._match.instance._features, **dealt.features}
         if dealt.order is not None:
             own = slice(offset, offset + len(dealt.order))
             if self._batches:
@@ -275,6 +284,7 @@ class Trials:
                 self._match.instance,
                 self._places,
                 partial(self._advice, number, {}),
+                self.referee.features,
             )
             for sums in self.metrics:
                 sums.add(trial, self.referee.recorded)

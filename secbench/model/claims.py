@@ -1,7 +1,7 @@
 """What an algorithm sees, where it can run, and what it claims there."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields, replace
 from functools import wraps
 from typing import Any
@@ -36,7 +36,9 @@ def claims_from(
     setting: SettingFacts = _SECRETARY,
 ) -> list[Guarantee]:
     """Return what a Guarantee or a function claims of an algorithm on an instance in a setting."""
-    is_usual = setting.random_order and (advice_needed(rule) or not setting.weights_vary)
+    is_usual = _is_in_random_order(setting) and (
+        advice_needed(rule, setting.advice) or not setting.weights_vary
+    )
     if not callable(source):
         return [source] if source and is_usual else []
     function = source.function if isinstance(source, Claim) else source
@@ -73,6 +75,7 @@ def in_random_order(claim: Guarantee | Callable[..., Any]) -> Callable[..., Any]
 
     Give a Guarantee, or decorate a guarantee function. This is for a claim that holds for all
     weights, and so also where a setting draws them. Without it, a claim is not tested there.
+    No claim is made where the algorithm observes other weights than the true ones.
 
     >>> import secbench
     >>> @secbench.algorithm("all", guarantee=in_random_order(secbench.Guarantee(weight=1)))
@@ -102,16 +105,19 @@ def in_random_order(claim: Guarantee | Callable[..., Any]) -> Callable[..., Any]
 
 
 def _is_in_random_order(setting: SettingFacts | None) -> bool:
-    return setting is None or setting.random_order
+    return setting is None or (setting.random_order and not setting.observed)
 
 
-def advice_needed(rule: Algorithm) -> list[str]:
-    return [need for need in rule.needs if need not in NEEDS]
+def advice_needed(rule: Algorithm, offered: Collection[str] = ()) -> list[str]:
+    """The need "features" means advice too, if a setting offers some by that name."""
+    return [n for n in rule.needs if n not in NEEDS and (n != "features" or n in offered)]
 
 
 def information_model(rule: Algorithm) -> str:
     """Return what an algorithm sees, such as "ordinal" or "weights + rank"."""
-    extras = [need for need in NEEDS[1:] if need in rule.needs] + sorted(advice_needed(rule))
+    extras = [need for need in NEEDS[1:] if need in rule.needs] + sorted(
+        advice_needed(rule, rule.needs)
+    )
     return " + ".join(["weights" if "weights" in rule.needs else "ordinal", *extras])
 
 
@@ -137,4 +143,10 @@ def reason_to_skip(rule: Algorithm, on: Constraint, setting: SettingFacts | None
         lacking := [name for name in advice_needed(rule) if name not in setting.advice]
     ):
         return f'{rule.name} needs the advice "{lacking[0]}", which {setting.name} does not offer'
+    if (
+        setting
+        and "features" in rule.needs
+        and not (setting.features or "features" in setting.advice)
+    ):
+        return f"{rule.name} needs features, and neither the instance nor {setting.name} gives any"
     return str(rule.skip(on) or "") if rule.skip else ""

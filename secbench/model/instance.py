@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from numbers import Integral, Number
+from types import MappingProxyType
 from typing import Any, cast
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from secbench.errors import InputError, brief
 from secbench.model.constraint import MOST_SEARCHED, Constraint, name_of, too_many_to_search
+from secbench.model.features import Features, checked_features
 from secbench.model.matroid import Matroid
 from secbench.model.optimum import greedy, optimum_of
 
@@ -19,13 +21,16 @@ class Instance:
     """A matroid or another constraint, with a weight, and optionally a name, for each element.
 
     Without `weights`, the experiment draws them. `note` is a sentence for the report, such as
-    how a file was read.
+    how a file was read. `features` maps names to further data, with a value for each element.
 
     >>> import secbench
     >>> triangle = secbench.make_instance(matroid="graphic", edges=[[0, 1], [1, 2], [0, 2]])
     >>> secbench.Instance(triangle.matroid, [1, 5, 3]).optimum.tolist()
     [1, 2]
     """
+
+    features: Features = MappingProxyType({})
+    _features = features  # which secbench reads, as a subclass may have other features of its own
 
     def __init__(
         self,
@@ -34,6 +39,7 @@ class Instance:
         *,
         names: Sequence[str] | None = None,
         note: str = "",
+        features: Mapping[str, Iterable[Any]] | None = None,
     ) -> None:
         if not isinstance(matroid, Constraint):
             raise TypeError(
@@ -47,6 +53,8 @@ class Instance:
         self.weights = None if weights is None else checked_weights(weights, matroid.n)
         self.note = note
         self._names = names
+        if features is not None and (checked := checked_features(features, matroid.n)):
+            self.features = self._features = checked
         self._made_from: tuple[str, dict[str, object]] | None = None  # a name and its parameters
 
     def __repr__(self) -> str:
@@ -121,7 +129,15 @@ def weights_of(instance: Instance) -> NDArray[np.float64]:
 
 def reweighted(instance: Instance, weights: Iterable[float]) -> Instance:
     """Return the same instance with other weights."""
-    return Instance(instance.matroid, weights, names=instance._names, note=instance.note)
+    other = Instance(instance.matroid, weights, names=instance._names, note=instance.note)
+    return with_features(other, instance._features)
+
+
+def with_features(instance: Instance, features: Features) -> Instance:
+    """Add features that have been checked to a new instance."""
+    if features:
+        instance.features = instance._features = {**instance._features, **features}
+    return instance
 
 
 def refreshed(instance: Instance) -> Instance:
@@ -215,8 +231,8 @@ def _numbered_batches(constraint: Constraint) -> list[int]:
                 f"a batch of {name} is {brief(batch)}. Give lists of elements from 0 to"
                 f" {constraint.n - 1}"
             )
-        first = min(map(int, elements), default=0)  # type: ignore[arg-type]
-        for e in map(int, elements):  # type: ignore[arg-type]
+        first = min(map(int, elements), default=0)
+        for e in map(int, elements):
             if e in lowest:
                 raise ValueError(f"the batches of {name} hold the element {e} twice")
             lowest[e] = first

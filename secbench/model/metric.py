@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from secbench.errors import InputError, brief
+from secbench.model.features import Features, no_such_feature
 from secbench.model.instance import Instance
 from secbench.model.plugins import NamedFunction, check_name, words
 
@@ -54,6 +55,7 @@ class Trial:
     instance: Instance = None  # type: ignore[assignment]  # only a trial made by hand lacks it
     _places: Places | None = field(default=None, repr=False)
     _advice: Callable[[str], Any] = field(default=_no_advice, repr=False)
+    _features: Features | None = field(default=None, repr=False)
     _records: Records | None = field(default=None, repr=False)
 
     def place(self, element: int) -> int:
@@ -63,9 +65,16 @@ class Trial:
             raise IndexError(f"there is no element {element}")
         return places.of_element[element]
 
-    def advice(self, name: str) -> Sequence[Any]:
+    def advice(self, name: str) -> Any:
         """Return what the setting dealt under this name, whether or not the algorithm needs it."""
-        return self._advice(name)  # type: ignore[no-any-return]
+        return self._advice(name)
+
+    def feature(self, name: str) -> Sequence[Any]:
+        """Return a value for each element: the setting's if it deals one, or the instance's."""
+        features = self._features or getattr(self.instance, "_features", {})
+        if name not in features:
+            raise InputError(no_such_feature(name, features))
+        return features[name]
 
     def recorded(self, name: str, at: float = 1.0) -> Any:
         """Return the last record of this name that the algorithm made by the time `at`, or None.

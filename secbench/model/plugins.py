@@ -3,14 +3,13 @@
 import inspect
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from traceback import FrameSummary
 from types import CodeType
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
-
-import numpy as np
 
 from secbench.errors import brief, place_in, suggest
 from secbench.model.constraint import Constraint
@@ -111,18 +110,68 @@ class InstanceGenerator(NamedFunction[Instance]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WeightLaw(NamedFunction[Iterable[float]]):
-    """A function `(rng, n)` that returns n weights."""
+    """A function `(rng, n, **parameters)` that returns n weights.
+
+    `distribution` and `tail` are those at its `arguments`, or else at its defaults.
+    """
 
     distribution: Any = None
     tail: Tail | None = None
+    arguments: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    _base: "WeightLaw | None" = field(default=None, kw_only=True)
+    _declared: dict[str, Callable[..., Any]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for key in ("distribution", "tail"):
+            if callable(declared := getattr(self, key)) and not hasattr(declared, "cdf"):
+                self._declared[key] = declared
+                object.__setattr__(self, key, self._at(key, self.defaults))
         check_tail(self.tail)
+
+    @property
+    def base(self) -> "WeightLaw":
+        """The law that was `given` these arguments, or else this one."""
+        return self._base or self
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """Its parameters' defaults, where they are plain values."""
+        listed = list(inspect.signature(self.base.function).parameters.values())[2:]
+        is_plain = (bool, int, float, str, tuple, list, type(None))
+        return {p.name: p.default for p in listed if isinstance(p.default, is_plain)}
+
+    def given(self, **arguments: Any) -> "WeightLaw":
+        """Return the law with these values for its parameters, as a function `(rng, n)`."""
+        base, arguments = self.base, {**self.arguments, **arguments}
+        function = partial(base.function, **arguments)
+        function.__module__, function.__doc__ = base.function.__module__, base.__doc__
+        values = (base._at(key, base.defaults | arguments) for key in ("distribution", "tail"))
+        return WeightLaw(self.name, function, *values, arguments=arguments, _base=base)
+
+    def _at(self, key: str, arguments: Mapping[str, Any]) -> Any:
+        if (declared := self._declared.get(key)) is None:
+            return getattr(self, key)
+        wanted = inspect.signature(declared).parameters
+        takes_all = any(p.kind is p.VAR_KEYWORD for p in wanted.values())
+        own = list(inspect.signature(self.function).parameters)[2:]
+        needed = [name for name in own if takes_all or name in wanted]
+        if not arguments.keys() >= set(needed):
+            return None  # until it is given them
+        return declared(**{name: arguments[name] for name in needed})
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        if self._base:
+            return _given, (self._base, dict(self.arguments))
+        return super().__reduce_ex__(protocol)
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> dict[str, Any]:
         return {"type": "is-instance", "cls": cls}
+
+
+def _given(law: WeightLaw, arguments: Mapping[str, Any]) -> WeightLaw:
+    return law.given(**arguments)
 
 
 def algorithm(
@@ -136,11 +185,11 @@ def algorithm(
 ) -> Callable[[Callable[..., None]], Algorithm]:
     """Make an Algorithm from a function `(game, **parameters)`.
 
-    `guarantee` is a Guarantee, or a function of the instance and the parameters that returns one
-    or None. It may also be, or return, a list, whose first is the headline. `needs` unlocks
-    "weights", "rank", "structure", "matroid" or a setting's advice. `records` names what it passes
-    to `game.record`. With `families`, the algorithm is skipped on all other matroids. It runs on
-    a constraint that is no matroid only if they name it or hold "any". `skip` is a function of the
+    `guarantee` is a Guarantee, or a function of the instance and the parameters that returns one or
+    None. It may also be, or return, a list, whose first is the headline. `needs` unlocks "weights",
+    "rank", "structure", "matroid", "features" or a setting's advice. `records` names what it passes
+    to `game.record`. With `families`, the algorithm is skipped on all other matroids. It runs on a
+    constraint that is no matroid only if they name it or hold "any". `skip` is a function of the
     matroid that returns any further reason to skip it.
 
     >>> import secbench
@@ -188,13 +237,13 @@ def generator(name: str) -> Callable[[Callable[..., Instance]], InstanceGenerato
 
 
 def weight_law(
-    name: str, *, distribution: Any = None, tail: Tail | None = None
-) -> Callable[[Callable[[np.random.Generator, int], Iterable[float]]], WeightLaw]:
-    """Make a WeightLaw, for an experiment's `weights = "name"`, from a function `(rng, n)`.
+    name: str, *, distribution: Any = None, tail: Tail | Callable[..., Tail | None] | None = None
+) -> Callable[[Callable[..., Iterable[float]]], WeightLaw]:
+    """Make a WeightLaw, for `weights = "name"`, from a function `(rng, n, **parameters)`.
 
     If the weights are independent, `distribution` may be their law, with `cdf` and `ppf` as in
     scipy. `tail` is "light" if there are no rare, large weights, and "heavy" if they have no
-    variance.
+    variance. Either may be a function of some of the law's parameters.
 
     >>> import secbench
     >>> @secbench.weight_law("twos")
@@ -204,7 +253,8 @@ def weight_law(
     array([2., 2.])
     """
     check_name(name)
-    return lambda function: WeightLaw(name, function, distribution, tail)
+    declared: Any = tail
+    return lambda function: WeightLaw(name, function, distribution, declared)
 
 
 def matroid(name: str) -> Callable[[Family], Family]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from inspect import signature
+from operator import index
 from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -20,13 +21,35 @@ from secbench.model.plugins import (
 Order: TypeAlias = Literal["random", "listed", "reversed", "heaviest-first", "lightest-first"]
 
 
+class Mix(tuple[tuple[float, tuple[int, ...]], ...]):
+    """Advice about a whole trial: pairs of a share and a set of elements.
+
+    `game.advice` gives the same pairs, with sorted labels in place of the elements.
+
+    >>> Mix([(0.5, [2, 0]), (0.25, [1])])
+    ((0.5, (0, 2)), (0.25, (1,)))
+    """
+
+    end: int  # above every element
+
+    def __new__(cls, pairs: Iterable[tuple[float, Iterable[int]]]) -> "Mix":
+        mix = super().__new__(cls, ((float(s), tuple(sorted(map(index, e)))) for s, e in pairs))
+        if any(members and members[0] < 0 for _, members in mix):
+            raise ValueError("a Mix holds elements, which are numbered from 0")
+        mix.end = max((members[-1] + 1 for _, members in mix if members), default=0)
+        return mix
+
+
 @dataclass(frozen=True, eq=False)
 class Deal:
     """What a setting deals for one trial. Whatever it leaves out is as in `secretary`.
 
     `weights` has a number for each element, and `order` lists the elements as they arrive.
-    `advice` maps each name to a value for each element, or to None where these parameters offer
-    none. Of two equal weights, the one with the lower entry in `ties` counts as heavier.
+    `advice` maps each name to a value for each element, to one number or a Mix, or to None where
+    these parameters offer none. Of two equal weights, the one with the lower entry in `ties` counts
+    as heavier. `features` add to the instance's. The algorithm takes `observed` for the weights,
+    and is scored on the true ones. `offline` has, for a metric's name, the best value that a rule
+    could reach if it saw each trial whole; reports show the first deal's.
 
     >>> Deal(weights=[3, 1, 2], advice={"hint": [3, 0, 0]}).order is None
     True
@@ -36,6 +59,9 @@ class Deal:
     order: ArrayLike | None = None
     advice: Mapping[str, Any] = field(default_factory=dict)
     ties: ArrayLike | None = None
+    features: Mapping[str, Any] | None = None
+    observed: ArrayLike | None = None
+    offline: Mapping[str, float] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,7 +94,8 @@ class SettingFacts:
     `parameters` include `order`, and give a weight law by its name. `random_order` says whether
     the arrival order is uniformly random, `weights_vary` whether each trial has weights of its
     own, and `advice` lists what is offered. `plugin` is the setting itself, and `laws` are the
-    weight laws among its parameters.
+    weight laws among its parameters. `observed` says whether the algorithm sees other weights than
+    the true ones, `features` lists the instance's and the setting's, and `offline` is the deal's.
     """
 
     name: str = "secretary"
@@ -78,6 +105,9 @@ class SettingFacts:
     advice: tuple[str, ...] = ()
     plugin: Setting | None = None
     laws: Mapping[str, WeightLaw] = field(default_factory=dict)
+    observed: bool = False
+    features: tuple[str, ...] = ()
+    offline: Mapping[str, float] = field(default_factory=dict)
 
 
 def setting(

@@ -93,7 +93,9 @@ def plain(value: Any, paths: bool = True) -> Any:
         if isinstance(item, set | frozenset):
             return sorted(item, key=repr)
         if isinstance(item, WeightLaw):
-            return item.name
+            defaults = item.defaults if item.arguments else {}
+            changed = {k: v for k, v in item.arguments.items() if defaults.get(k, REQUIRED) != v}
+            return {"name": item.name, **changed} if changed else item.name
         if " at 0x" in (text := repr(item)):  # an address is another in each process
             return f"{getattr(item, '__name__', type(item).__name__)} {Content(item).digest[:8]}"
         return text
@@ -110,11 +112,23 @@ def shown_arguments(call: Call | None) -> dict[str, Any]:
     for name, value in (call.arguments if call else {}).items():
         if name in formulas:  # first, so that a figure makes one curve of each formula
             shown.setdefault(f"{name}_formula", formulas[name])
+        if isinstance(value, WeightLaw):
+            shown |= shown_law(name, value)
+            continue
         shown[name] = value = _spelled(value)
         if isinstance(value, list | dict):
             text = json.dumps(value, ensure_ascii=False)
             shown[name] = text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"
     return shown
+
+
+def shown_law(key: str, law: WeightLaw) -> dict[str, Any]:
+    """Return a law's name under a key, and each of its arguments under a key of its own."""
+    arguments = {f"{key}.{name}": plain(value) for name, value in law.arguments.items()}
+    return {key: law.name} | {
+        name: json.dumps(value) if isinstance(value, list | dict) else value
+        for name, value in arguments.items()
+    }
 
 
 def _spelled(value: Any) -> Any:
@@ -141,6 +155,25 @@ def named(table: Table, key: str, kind: Kind, registry: Registry) -> list[Plugin
     with at(key):
         names = _NAME.axis(given)
     return [registry.get(kind, name) for name in names]
+
+
+def weight_laws(given: Any, registry: Registry) -> list[tuple[Plugin, WeightLaw]]:
+    """Return the law of a name, or a law for each point of a table such as {name, shape}."""
+    table = given if isinstance(given, dict) else {"name": given}
+    if "name" not in table:
+        raise InputError('a law\'s table needs a name, as in { name = "pareto", shape = 2 }.')
+    if not isinstance(given, dict) and not callable(given):
+        plugins = [registry.get("weight law", given)]
+    elif isinstance(law := table["name"], WeightLaw) and law.arguments:
+        plugins, table = [as_plugin(law.base)], {**law.arguments, **table}
+    else:
+        plugins = named(table, "name", "weight law", registry)
+    laws = []
+    for plugin in plugins:
+        own = {key: value for key, value in table.items() if key != "name"}
+        for call in calls_of(plugin, own, (), registry):
+            laws.append((plugin, plugin.target.given(**call.arguments) if own else plugin.target))
+    return laws
 
 
 def instance_calls(table: Table, own_keys: tuple[str, ...], registry: Registry) -> list[Call]:
@@ -201,9 +234,13 @@ def _axis(parameter: Parameter, value: Any, plugin: Plugin, registry: Registry) 
     is_one_list = isinstance(value, list) and parameter.takes_lists()
     if not is_one_list and any(map(follows, items)):
         return [Formula(item) if follows(item) else parameter.validated(item) for item in items]
-    if parameter.mentions(WeightLaw) and any(isinstance(item, str) for item in items):
-        laws = (registry.get("weight law", i).target if isinstance(i, str) else i for i in items)
-        return [parameter.validated(law) for law in laws]
+    names = (str,) if parameter.mentions(dict) else (str, dict)
+    if parameter.mentions(WeightLaw) and any(isinstance(item, names) for item in items):
+        laws = (
+            [law for _, law in weight_laws(i, registry)] if isinstance(i, names) else [i]
+            for i in items
+        )
+        return [parameter.validated(law) for some in laws for law in some]
     if not (parameter.mentions(Matroid) and items and all(isinstance(i, dict) for i in items)):
         return parameter.axis(value)
     nested = []

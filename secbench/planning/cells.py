@@ -15,7 +15,6 @@ from secbench.engine.streams import digest
 from secbench.engine.trials import Match
 from secbench.failure import Failure
 from secbench.loading.dependencies import engine_digest
-from secbench.loading.kinds import Plugin
 from secbench.loading.packing import Packed
 from secbench.planning.calls import Call, plain
 from secbench.planning.choices import Choice, InstanceChoice
@@ -64,8 +63,9 @@ class Identities:
 
     def of_instance(self, choice: InstanceChoice, content: str) -> str:
         source = choice.source.identity() if isinstance(choice.source, Call) else choice.place
-        weights = choice.weights.name if isinstance(choice.weights, Plugin) else choice.weights
-        words = digest(source, plain(weights), choice.draw)
+        words = digest(source, plain(choice.written_weights), choice.draw)
+        if choice.features is not None:
+            words = digest(words, plain(choice.features))
         if choice.seed is not None:
             words = digest(words, choice.seed)
         if choice.same_weights:

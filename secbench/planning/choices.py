@@ -1,7 +1,8 @@
 """Checking an experiment's tables against the plugins, and expanding them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from annotated_types import Interval, MinLen
@@ -18,7 +19,10 @@ from secbench.planning.calls import (
     calls_of,
     instance_calls,
     named,
+    plain,
     refuse_deep_nesting,
+    shown_law,
+    weight_laws,
 )
 from secbench.planning.claims import sources_in
 from secbench.planning.experiment import TRIALS, Table, refuse_unknown_keys
@@ -42,21 +46,36 @@ class Choice:
     claims: tuple[ClaimSource, ...] = ()
 
 
+class ChosenLaw(NamedTuple):
+    plugin: Plugin
+    law: WeightLaw  # with its arguments
+
+
 @dataclass(frozen=True, eq=False)
 class InstanceChoice:
     """One point of an [[instances]] table. `weights` is a law, numbers, or None for the default.
 
     `seed` replaces the experiment's. With `same_weights`, the law's draw ignores the `source`.
+    `features` are the table's, still to be checked.
     """
 
     source: Call | Instance
-    weights: Plugin | list[float] | None
+    weights: ChosenLaw | list[float] | None
     draw: int
     label: str
     trials: int | None
     place: str
     seed: int | None = None
     same_weights: bool = False
+    features: Mapping[str, Any] | None = None
+
+    @property
+    def written_weights(self) -> Any:
+        """`weights` as a file would have them."""
+        if not isinstance(self.weights, ChosenLaw):
+            return self.weights
+        name, written = self.weights.plugin.name, plain(self.weights.law)
+        return written | {"name": name} if isinstance(written, dict) else name
 
 
 def choices_of(kind: Kind, table: Table, registry: Registry) -> list[Choice]:
@@ -85,7 +104,7 @@ def instance_choices(table: Table, registry: Registry, place: str) -> list[Insta
     if "suite" in table and not table.keys() & {"matroid", "generator"}:
         return _suite_choices(table, registry, place)
     sources: list[Call] | list[Instance]
-    keys = (*INSTANCE_KEYS, _SAME_WEIGHTS.name)
+    keys = (*INSTANCE_KEYS, _SAME_WEIGHTS.name, "features")
     if isinstance(table.get("matroid"), Instance):
         refuse_unknown_keys(table, keys)
         sources = [table["matroid"]]
@@ -106,6 +125,7 @@ def instance_choices(table: Table, registry: Registry, place: str) -> list[Insta
             trials,
             place,
             same_weights=_has_same_weights(table, source),
+            features=_features(source, table),
         )
         for source in sources
         for weights in weightings
@@ -131,6 +151,12 @@ def as_shipped(value: Any, registry: Registry) -> Any:
     return table
 
 
+def shown_weights(choice: InstanceChoice, origin: str) -> dict[str, Any]:
+    """Return where an instance's weights come from, as the summary shows it."""
+    law = shown_law("weights", choice.weights.law) if isinstance(choice.weights, ChosenLaw) else {}
+    return law | {"weights": origin} if origin else {}
+
+
 def _suite_choices(table: Table, registry: Registry, place: str) -> list[InstanceChoice]:
     if other := sorted(table.keys() - {"suite", "trials"}):
         raise InputError(f'a suite never changes, so it takes no key "{other[0]}". Remove it.')
@@ -149,6 +175,12 @@ def _has_same_weights(table: Table, source: Call | Instance) -> bool:
     return _SAME_WEIGHTS.name in table and not is_parameter and _optional(table, _SAME_WEIGHTS)
 
 
+def _features(source: Call | Instance, table: Table) -> Any:
+    """The key is a plugin's own, if it has a parameter of that name."""
+    is_taken = isinstance(source, Call) and "features" in source.plugin.parameters
+    return None if is_taken else table.get("features")
+
+
 def _name_of(source: Call | Instance) -> str:
     if isinstance(source, Call):
         return source.plugin.name
@@ -162,17 +194,19 @@ def _optional(table: Table, parameter: Parameter) -> Any:
         return parameter.validated(table[parameter.name]) if parameter.name in table else None
 
 
-def _weightings(value: Any, registry: Registry) -> list[Plugin | list[float] | None]:
+def _weightings(value: Any, registry: Registry) -> list[ChosenLaw | list[float] | None]:
     if value is None:
         return [None]
-    if isinstance(value, str) or callable(value):
-        return [*named({"weights": value}, "weights", "weight law", registry)]
+    if isinstance(value, str) or callable(value) or (isinstance(value, dict) and "name" in value):
+        return [ChosenLaw(*chosen) for chosen in weight_laws(value, registry)]
     if isinstance(value, np.ndarray | tuple | range):
         value = np.asarray(value).tolist()
     if not isinstance(value, list):
-        raise InputError(f'{brief(value)} will not do. Give a law such as "uniform", or a list.')
-    if value and all(isinstance(item, str | list | WeightLaw) for item in value):
-        return [
-            item if isinstance(item, list) else _weightings(item, registry)[0] for item in value
-        ]
+        raise InputError(
+            f'{brief(value)} will not do. Give a list, or a law such as "uniform" or'
+            ' { name = "pareto", shape = 2 }.'
+        )
+    if value and all(isinstance(item, str | list | dict | WeightLaw) for item in value):
+        points = ([i] if isinstance(i, list) else _weightings(i, registry) for i in value)
+        return [point for some in points for point in some]
     return [value]

@@ -18,9 +18,10 @@ from secbench.limits import MAX_ELEMENTS
 from secbench.loading.content import Content
 from secbench.loading.kinds import Plugin
 from secbench.loading.registry import SHIPPED, Registry
-from secbench.model.instance import Instance, refreshed, reweighted
+from secbench.model.features import checked_features
+from secbench.model.instance import Instance, refreshed, reweighted, with_features
 from secbench.planning.calls import Call, is_calls
-from secbench.planning.choices import InstanceChoice
+from secbench.planning.choices import ChosenLaw, InstanceChoice
 
 DEFAULT_LAW = "uniform"
 _MOST_IN_PARTS = 2 * MAX_ELEMENTS  # the parts of a union have the same elements
@@ -30,11 +31,12 @@ class Recipe(NamedTuple):
     """All that building an instance takes. `weights` is None where `law` is only a fallback."""
 
     source: Call | Instance
-    weights: Plugin | list[float] | None
-    law: Plugin
+    weights: ChosenLaw | list[float] | None
+    law: ChosenLaw
     salt: tuple[Any, ...]  # the seed, the source's identity and the draw
     folder: Path
     same_weights: bool
+    features: Any
 
     @classmethod
     def of(cls, choice: InstanceChoice, seed: int, folder: Path, registry: Registry) -> "Recipe":
@@ -42,14 +44,12 @@ class Recipe(NamedTuple):
         # Paths are left out, so that a file gives the same instance under any name.
         identity = source.identity(paths=False) if isinstance(source, Call) else source.n
         salt = (seed if choice.seed is None else choice.seed, identity, choice.draw)
-        if isinstance(weights, Plugin):
-            law = weights
-        else:
-            law = registry.get("weight law", SHIPPED + DEFAULT_LAW)
-        return cls(source, weights, law, salt, folder, choice.same_weights)
+        usual = registry.get("weight law", SHIPPED + DEFAULT_LAW)
+        law = weights if isinstance(weights, ChosenLaw) else ChosenLaw(usual, usual.target)
+        return cls(source, weights, law, salt, folder, choice.same_weights, choice.features)
 
     def plugins(self) -> list[Plugin]:
-        laws = [self.weights] if isinstance(self.weights, Plugin) else []
+        laws = [self.weights.plugin] if isinstance(self.weights, ChosenLaw) else []
         return [*(self.source.plugins() if isinstance(self.source, Call) else ()), *laws]
 
     def build(self) -> tuple[Instance, str]:
@@ -57,6 +57,8 @@ class Recipe(NamedTuple):
         source = self.source
         made = _called(source, self.salt, self.folder) if isinstance(source, Call) else source
         instance = refreshed(made)
+        if self.features is not None:
+            with_features(instance, checked_features(self.features, instance.n))
         with at("weights"):
             if self.weights is None and (own := _with_own_weights(instance)).weights is not None:
                 if self.same_weights:
@@ -67,11 +69,11 @@ class Recipe(NamedTuple):
                 return own, "given"
             if isinstance(self.weights, list):
                 return reweighted(instance, self.weights), "given"
-            law = self.law.target
+            plugin, law = self.law
             seed, identity, draw = self.salt
             salt = ("weights", law.name, (seed, None if self.same_weights else identity, draw))
-            weights = _seeded(self.law, lambda rng: _listed(law(rng, instance.n)), salt)
-            return reweighted(instance, weights), (self.weights or law).name
+            weights = _seeded(plugin, lambda rng: _listed(law(rng, instance.n)), salt)
+            return reweighted(instance, weights), (plugin if self.weights else law).name
 
 
 def build_instance(
@@ -192,13 +194,15 @@ def _with_own_weights(instance: Instance) -> Instance:
 
 
 def _inheriting(whole: Instance, parts: list[Instance]) -> Instance:
-    """Pass names, notes and weights on to a matroid that has just the elements of its parts."""
+    """Pass all but the structure on to a matroid that has just the elements of its parts."""
     if not parts or sum(part.n for part in parts) != whole.n:
         return whole
     given = [part.weights for part in map(_with_own_weights, parts) if part.weights is not None]
+    shared = (name for name in parts[0]._features if all(name in p._features for p in parts))
     return Instance(
         whole.matroid,
         np.concatenate(given) if len(given) == len(parts) else None,
         names=[name for part in parts for name in part.names],
         note=" ".join(dict.fromkeys(part.note for part in parts if part.note)),
+        features={name: [v for part in parts for v in part._features[name]] for name in shared},
     )

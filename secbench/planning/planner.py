@@ -23,13 +23,13 @@ from secbench.loading.kinds import Plugin, module_of
 from secbench.loading.registry import Registry
 from secbench.model.claims import information_model, reason_to_skip
 from secbench.model.guarantee import Guarantee
-from secbench.model.instance import Instance, solution_of, with_solution
+from secbench.model.instance import Instance, solution_of, with_features, with_solution
 from secbench.model.plugins import ClaimSource
 from secbench.model.setting import SettingFacts
 from secbench.planning.axiom_screen import screened
 from secbench.planning.calls import Call, shown_arguments
 from secbench.planning.cells import Cell, Identities, cell_id, cell_key
-from secbench.planning.choices import Choice, InstanceChoice
+from secbench.planning.choices import Choice, InstanceChoice, shown_weights
 from secbench.planning.claims import CurveClock, asked, axes_of, curve_of, name_of, plugin_of
 from secbench.planning.experiment import Experiment
 from secbench.planning.guard import Guard
@@ -172,6 +172,7 @@ class Planner:
                     setting_identity=self._identity_of[setting],
                     setting_parameters=_shown_setting(setting, setting_facts),
                     weights_vary=setting_facts.weights_vary,
+                    offline=setting_facts.offline,
                     weights_draw=weights_draw,
                     count_queries=self._experiment.count_queries,
                     guarantee=None,
@@ -239,7 +240,9 @@ class Planner:
     def _part_of(self, instance: Instance, is_named: bool) -> Part:
         names = instance.names if is_named else None
         for_workers = Instance(instance.matroid, instance.weights, names=names)
-        for_workers = with_solution(for_workers, solution_of(instance))
+        for_workers = with_solution(
+            with_features(for_workers, instance._features), solution_of(instance)
+        )
         return replace(self._parts.of("instance", for_workers), value=instance)
 
     def _deal(
@@ -265,13 +268,15 @@ class Planner:
             for law in laws:
                 if not _are_shipped(law):
                     guard.call(screen_law, law, instance.n)
-            dealing, advice = guard.call(prepared, chosen, instance, stream, is_ours)
+            dealing, advice, offline = guard.call(prepared, chosen, instance, stream, is_ours)
         except Failed as failed:
             if failed.failure.ended_its_worker:  # other failures name the setting already
                 raise _prefixed(f'the setting "{target.name}" failed: ', failed) from None
             raise
         part = self._parts.of("setting", dealing, setting.call)
-        return part, facts_of(target, arguments, dealing, advice)
+        facts = facts_of(target, arguments, dealing, advice)
+        features = tuple(sorted({*instance._features, *dealing.features}))
+        return part, replace(facts, features=features, offline=offline)
 
     def _claims(
         self,
@@ -374,7 +379,7 @@ class Planner:
 
 def _shown_parameters(choice: InstanceChoice, weights_origin: str) -> dict[str, Any]:
     """Return an instance's parameters as the summary shows them."""
-    weights = {"weights": weights_origin} if weights_origin else {}
+    weights = shown_weights(choice, weights_origin)
     if isinstance(choice.source, Call):
         return shown_arguments(choice.source) | weights
     if choice.source._made_from:

@@ -16,14 +16,15 @@ from secbench.loading.content import Content
 from secbench.model.instance import Instance, refreshed
 from secbench.model.plugins import Tail, WeightLaw
 from secbench.model.setting import Deal, Setting, SettingFacts
+from secbench.planning.calls import shown_law
 
 _PLAIN = PreparedSetting()
 
 
 def prepared(
     chosen: tuple[Setting, dict[str, Any]], instance: Instance, stream: int, is_shipped: bool
-) -> tuple[PreparedSetting, tuple[str, ...]]:
-    """Return how trials are dealt, and the advice on offer. The first deal shows both.
+) -> tuple[PreparedSetting, tuple[str, ...], dict[str, float]]:
+    """Return how trials are dealt, the advice on offer and the offline optima, from the first deal.
 
     An InputError from the setting refuses the experiment. Any other fault raises Failed.
     """
@@ -41,17 +42,25 @@ def prepared(
     try:
         Dealer(dealing, instance, stream, ()).checked(first)
         offered = _offered(setting, first)
+        offline = {str(name): float(value) for name, value in (first.offline or {}).items()}
         is_fixed, content = not randomness.was_used, _content(first)
         if content != _content(function(randomness.of(0), instance)):
             raise InputError("one seed gave two different deals. Take all randomness from rng")
     except (Exception, SystemExit) as error:
         raise Failed(setting_failure(setting.name, setting, error)) from None
-    gives = {"gives_weights": first.weights is not None, "gives_order": first.order is not None}
+    gives: dict[str, Any] = {
+        "gives_weights": first.weights is not None,
+        "gives_order": first.order is not None,
+        "gives_observed": first.observed is not None,
+        "features": frozenset(() if first.features is None else first.features),
+    }
     if is_fixed and is_shipped:
-        return PreparedSetting(setting.name, given["order"], first, **gives), offered  # type: ignore[arg-type]
-    if is_fixed:
-        return replace(dealing, fixed=first, **gives), offered  # type: ignore[arg-type]
-    return replace(dealing, **gives, tail=_tail(setting, arguments)), offered  # type: ignore[arg-type]
+        dealing = PreparedSetting(setting.name, given["order"], first, **gives)
+    elif is_fixed:
+        dealing = replace(dealing, fixed=first, **gives)
+    else:
+        dealing = replace(dealing, **gives, tail=_tail(setting, arguments))
+    return dealing, offered, offline
 
 
 def ignores_weights(
@@ -80,10 +89,13 @@ def facts_of(
 ) -> SettingFacts:
     """Return what a guarantee function is told."""
     laws = {name: law for name, law in given.items() if isinstance(law, WeightLaw)}
-    parameters = given | {name: law.name for name, law in laws.items()}
+    parameters = dict(given)
+    for name, law in laws.items():
+        parameters |= shown_law(name, law)
     is_random = dealing.order == "random" and not dealing.gives_order
     varies = dealing.gives_weights
-    return SettingFacts(setting.name, parameters, is_random, varies, advice, setting, laws)
+    facts = SettingFacts(setting.name, parameters, is_random, varies, advice, setting, laws)
+    return replace(facts, observed=dealing.gives_observed)
 
 
 def _function(
@@ -116,9 +128,13 @@ def _offered(setting: Setting, deal: Deal) -> tuple[str, ...]:
 
 def _content(deal: Deal) -> str:
     """Objects are left out, since equal ones need not look alike."""
-    advice = (values for values in deal.advice.values() if values is not None)
+    features = {} if deal.features is None else deal.features
+    advice = [values for values in deal.advice.values() if values is not None]
+    advice += [
+        values.tolist() if hasattr(values, "tolist") else values for _, values in features.items()
+    ]
     numbers = [values for values in advice if is_data(values)]
-    return Content([deal.weights, deal.order, deal.ties, numbers]).digest
+    return Content([deal.weights, deal.order, deal.ties, deal.observed, numbers]).digest
 
 
 def _tail(setting: Setting, arguments: dict[str, Any]) -> Tail | None:

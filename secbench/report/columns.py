@@ -11,6 +11,7 @@ from secbench.report.digits import Row
 _USUAL = ("setting.order", "random")
 _LONGEST_TEXT = 200
 _MOST_SETTINGS = 6
+_OFFLINE = "offline_optimum."
 
 
 def parameters_text(row: Row, side: str) -> str:
@@ -44,6 +45,16 @@ def remarks_on(measure: Measure, cells: pd.DataFrame) -> Iterator[str]:
     """Yield what a reader must know so as not to misread a metric's means in these cells."""
     if measure.is_keyed:
         yield f"For {measure.title}, a cell shows its worst key; metrics.csv has each key."
+    if (column := _OFFLINE + measure.name.removeprefix("metric.")) in cells:
+        known = cells.dropna(subset=column).drop_duplicates(["instance_variant", "setting_variant"])
+        named = known["setting_variant"].nunique() > 1
+        values = [
+            f"{row[column]:.4g} on {place_of(row, named)}" for row in known.to_dict("records")
+        ]
+        if len(values) > _MOST_SETTINGS:
+            values = [f"from {known[column].min():.4g} to {known[column].max():.4g}"]
+        if values:
+            yield f"The offline optimum of {measure.title} is {', '.join(values)}."
     counts = cells.get(f"{measure.name}_trials")
     if counts is not None and counts.dtype.kind == "i":  # or else it is a metric of that name
         shares = (counts / cells["trials"])[counts > 0]
@@ -58,6 +69,15 @@ def remarks_on(measure: Measure, cells: pd.DataFrame) -> Iterator[str]:
 def size_text(row: Row) -> str:
     """Return an instance's size, or nothing if it could not be built."""
     return "" if pd.isna(row["n"]) else f"n = {row['n']:,.0f}, rank {row['rank']:,.0f}"
+
+
+def offline_text(row: Row) -> str:
+    """Return what a rule could reach that saw each trial whole, where the setting says so."""
+    return "".join(
+        f", offline optimum {value:.4g} for {key.removeprefix(_OFFLINE)}"
+        for key, value in row.items()
+        if key.startswith(_OFFLINE) and not pd.isna(value)
+    )
 
 
 def state_of(row: Row) -> str:

@@ -7,6 +7,7 @@ from secbench.analysis.results import FAILED, Measurements, objective_of
 from secbench.report.columns import (
     has_remark,
     names_settings,
+    offline_text,
     place_of,
     plain_title,
     remarks_on,
@@ -35,7 +36,8 @@ def cells_table(results: Measurements, most: int) -> tuple[list[str], list[list[
     lines: list[list[str]] = []
     for _, group in summary.loc[shown.index].groupby(shown):
         rows = group.to_dict("records")
-        lines.append([": ".join(filter(None, [place_of(rows[0], named), size_text(rows[0])]))])
+        size = size_text(rows[0]) + offline_text(rows[0])
+        lines.append([": ".join(filter(None, [place_of(rows[0], named), size]))])
         lines += [_line(row, measures) for row in rows]
     rest = len(summary) - most
     notes = [f"… and {rest:,} more cells, in the summary."] if rest > 0 else []

@@ -22,7 +22,7 @@ REFUSED = [
     ({"settings": {"name": "two-sided", "backs": [1, 2]}}, "backs: 2 numbers for 3 elements"),
     ({"settings": {"name": "two-sided", "backs": [1, 2, -1]}}, r"settings\[1\]: backs"),
     ({"settings": {"name": "two-sided", "backs": [1, 2, inf]}}, "backs"),
-    ({"settings": {"name": "predictions", "error": 1.5}}, r"settings\[1\]: error"),
+    ({"settings": {"name": "predictions", "error": 1.5}}, "error is 1.5"),
     ({"settings": {"name": "predictions", "error": -0.1}}, r"settings\[1\]: error"),
     ({"settings": {"name": "predictions", "error": nan}}, r"settings\[1\]: error"),
     ({"settings": {"name": "predictions", "noise": "gauss"}}, "adversarial"),

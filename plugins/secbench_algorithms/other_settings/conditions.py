@@ -1,11 +1,13 @@
 """What the guarantees in other settings assume. Nothing is assumed of a third party's setting."""
 
 from math import inf
+from typing import Any
 
 import numpy as np
 
 import secbench
-from secbench_instances.weight_laws import equal, exponential, pareto, uniform
+from secbench_instances.weight_laws import equal, exponential, gamma, lognormal, pareto, uniform
+from secbench_settings.contention import contention
 from secbench_settings.independent import iid, prophet
 from secbench_settings.predictions import predictions
 from secbench_settings.secretary import random_assignment
@@ -51,11 +53,27 @@ def greatest_error(instance: secbench.Instance, setting: secbench.SettingFacts) 
     """Return a bound on |prediction − weight| / weight, which is infinite if none is known."""
     if setting.plugin is not predictions:
         return inf
-    if (given := setting.parameters.get("predictions")) is None:
-        return float(setting.parameters["error"])
+    error, given = float(setting.parameters["error"]), setting.parameters.get("predictions")
+    if (feature := setting.parameters.get("feature")) is not None:
+        given = instance.features[feature]
+    elif given is None and error and setting.parameters.get("noise") == "additive":
+        lightest = (
+            0 if setting.weights_vary else float(np.asarray(instance.weights).min(initial=inf))
+        )
+        return error / lightest if lightest else inf
+    elif given is None:
+        return error
     pairs = zip(given, np.asarray(instance.weights).tolist(), strict=True)
     return max((abs(p - w) / w if w else inf for p, w in pairs if p != w), default=0.0)
 
 
+def contention_mix(setting: secbench.SettingFacts) -> Any:
+    """Return the parameter `mix`, if elements are active by it and arrive in random order."""
+    is_usual = setting.plugin is contention and setting.random_order
+    return setting.parameters["mix"] if is_usual else None
+
+
 def _is_continuous(law: secbench.WeightLaw) -> bool:
-    return law in (uniform, exponential, pareto) or hasattr(law.distribution, "pdf")
+    return law.base in (uniform, exponential, pareto, lognormal, gamma) or hasattr(
+        law.distribution, "pdf"
+    )

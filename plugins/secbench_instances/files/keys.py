@@ -42,6 +42,7 @@ class Keys:
     weight_column: Column | None = None
     group_column: Column | None = None
     name_column: Column | None = None
+    feature_columns: tuple[Column, ...] = ()
     decimal: DecimalMark | None = None
     negative: Negative = "refuse"
     blank_weights: BlankWeights = "refuse"
@@ -59,5 +60,11 @@ class Keys:
     def column_names(self) -> list[str]:
         """The columns that the user gave by name."""
         ends = (self.source_column, self.target_column)
-        given = (*ends, self.weight_column, self.group_column, self.name_column)
+        given = (
+            *ends,
+            self.weight_column,
+            self.group_column,
+            self.name_column,
+            *self.feature_columns,
+        )
         return [column for column in given if isinstance(column, str) and column != "none"]

@@ -15,6 +15,7 @@ from secbench_instances.files.column_kinds import counts_up, holds_numbers, hold
 from secbench_instances.files.column_names import ITEM_NAMES, WEIGHT, are_twins, end_columns
 from secbench_instances.files.comments import ask_about_comments
 from secbench_instances.files.ends import ends_of
+from secbench_instances.files.features import read_feature
 from secbench_instances.files.formats.graphs import (
     EDGE_LIST,
     MATRIX,
@@ -24,7 +25,7 @@ from secbench_instances.files.formats.graphs import (
 from secbench_instances.files.keys import Keys
 from secbench_instances.files.numerals import is_missing, is_number, resembles_number
 from secbench_instances.files.questions import Answer, Doubt, Question, Reading
-from secbench_instances.files.records import Records, shown
+from secbench_instances.files.records import Records, folded, shown
 from secbench_instances.files.source import Source
 from secbench_instances.files.tables import tabulate
 from secbench_instances.files.weights import weight_column_of
@@ -44,11 +45,19 @@ class Layout:
     group: int | None = None
     name: int | None = None
     entries: list[int] = field(default_factory=list)
+    features: dict[str, int] = field(default_factory=dict)
 
     def _note(self, source: Source) -> str:
         """Say how the file was read, and name every column of numbers that was not."""
         records = self.records
-        used = {*self.ends, self.weight, self.group, self.name, *self.entries}
+        used = {
+            *self.ends,
+            self.weight,
+            self.group,
+            self.name,
+            *self.entries,
+            *self.features.values(),
+        }
         unused = [j for j in range(len(records.columns)) if j not in used]
         said = [*source.remarks, *records.remarks]
         if self.ends and not records.starts_with_ends:
@@ -72,7 +81,12 @@ class Layout:
         weights: Iterable[float] | None,
         names: list[str] | None,
     ) -> Reading:
-        instance = secbench.Instance(matroid, weights, names=names, note=self._note(source))
+        features = {
+            name: read_feature(self.records, column, source.keys.merge_spellings)
+            for name, column in self.features.items()
+        }
+        note = self._note(source)
+        instance = secbench.Instance(matroid, weights, names=names, note=note, features=features)
         return Reading(instance, self.records.doubts)
 
 
@@ -100,10 +114,14 @@ def table_layout(source: Source) -> Layout:
     group = None if keys.group_column is None else records.find(keys.group_column, "group_column")
     name = None if keys.name_column is None else records.find(keys.name_column, "name_column")
     taken = [j for j in (group, name) if j is not None]
+    found = {key: records.find(key, "feature_columns") for key in keys.feature_columns}
+    features = {(isinstance(k, int) and records.name(j)) or str(k): j for k, j in found.items()}
+    if keys.weight_column is None:
+        taken += [j for j in features.values() if folded(records.name(j)) not in WEIGHT]
     weight = weight_column_of(records, keys.weight_column, taken, of_edges=False)
     if name is None:
-        name = _name_column(records, taken=(group, weight))
-    return Layout(records, weight=weight, group=group, name=name)
+        name = _name_column(records, taken=(group, weight, *features.values()))
+    return Layout(records, weight=weight, group=group, name=name, features=features)
 
 
 def matrix_layout(source: Source) -> Layout:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -144,7 +145,7 @@ class ExperimentWriter:
 def is_plain(table: Table) -> bool:
     """Say whether a table holds only values that can be written to a file."""
     try:
-        return bool(json.dumps(table))
+        return not re.search(r"[\[,] ?null[,\]]", json.dumps(table))  # no list can hold None
     except TypeError:
         return False
 

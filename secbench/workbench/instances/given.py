@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TypeAlias
 
 from secbench.errors import InputError, at, brief
 from secbench.loading.content import Content
-from secbench.loading.kinds import Plugin
 from secbench.model.instance import Instance, weights_of
 from secbench.planning.calls import Call, plain
 from secbench.planning.choices import InstanceChoice, instance_choices
@@ -126,7 +125,8 @@ def _fixed(point: Table, choice: InstanceChoice, tested: UnderTest, folder: Path
     label, weights = point["label"], weights_of(instance).tolist()
     if len(point) > 1:
         other = tested.build(point)
-        if Content(other.matroid).digest == Content(instance.matroid).digest:
+        digests = {Content([each.matroid, each._features]).digest for each in (other, instance)}
+        if len(digests) == 1:
             return point if weights_of(other).tolist() == weights else point | {"weights": weights}
     if can_reshape(instance):
         return {"label": label} | relisted(instance, range(instance.n), Random(0), False)
@@ -140,8 +140,10 @@ def _point(choice: InstanceChoice, folder: Path) -> Table:
     if choice.label == choice.source.plugin.name and len(table) > 1:
         keys = ", ".join(f"{key}={brief(value, 40)}" for key, value in list(table.items())[1:])
         point["label"] += f" ({keys})"
-    if (weights := choice.weights) is not None:
-        point["weights"] = weights.name if isinstance(weights, Plugin) else weights
+    if choice.weights is not None:
+        point["weights"] = choice.written_weights
+    if choice.features is not None:
+        point["features"] = choice.features
     return point
 
 

@@ -21,7 +21,15 @@ def size_keys(table: Table) -> list[str]:
 def can_reshape(instance: Instance) -> bool:
     """An inherited method would describe the parent's matroid, and so does not count."""
     own = vars(type(instance.matroid))
-    return "family" in own and "reshaped" in own and instance.n <= MOST_ELEMENTS
+    is_able = "family" in own and "reshaped" in own and instance.n <= MOST_ELEMENTS
+    return is_able and all(map(_is_plain, instance._features.values()))
+
+
+def _is_plain(feature: object) -> bool:
+    """Say whether a file can hold a feature, and give it back as it is."""
+    if type(feature) is tuple:
+        return all(map(_is_plain, feature))
+    return type(feature) in (bool, int, float, str)
 
 
 def reshaped_table(
@@ -34,7 +42,11 @@ def reshaped_table(
     """Return the table of an instance with copies of these elements, and new ones for None."""
     matroid = instance.matroid
     arguments = vars(type(matroid))["reshaped"](matroid, elements, rng, renumber)
-    return {"matroid": matroid.family, **arguments, "weights": list(weights)}
+    table = {"matroid": matroid.family, **arguments, "weights": list(weights)}
+    if instance._features and "features" not in table:  # a new element copies an old one's
+        models = [rng.randrange(instance.n) if e is None else e for e in elements]
+        table["features"] = {k: [own[e] for e in models] for k, own in instance._features.items()}
+    return table
 
 
 def relisted(instance: Instance, listing: Sequence[int], rng: Random, renumber: bool) -> Table:

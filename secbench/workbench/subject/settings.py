@@ -49,12 +49,18 @@ def settings_for(tested: UnderTest, setting: object, tables: list[Table]) -> lis
     """
     if setting is not None:
         return in_given_settings(tested, setting)
-    advice = advice_needed(tested.plugin.target)
+    settings = tested.registry.of_kind("setting")
+    offered = {name for plugin in settings for name in plugin.target.advice}
+    advice = advice_needed(tested.plugin.target, offered)
     offering = [
         replace(tested, setting={"name": plugin.name})
-        for plugin in tested.registry.of_kind("setting")
+        for plugin in settings
         if set(advice) <= set(plugin.target.advice) and has_defaults(plugin)
     ]
+    if unready := [each for each in offering if _lacks_values(each, tables)]:
+        # The first values of its attack stand in, but only where no other setting will do.
+        others = [each for each in offering if each not in unready]
+        offering = others or [attacks_on(each)[0][0] for each in unready]
     if advice and not offering:
         raise InputError(
             f"{tested.plugin.name} needs the advice {' and '.join(advice)}, which no setting offers"
@@ -96,6 +102,14 @@ def attacks_on(tested: UnderTest) -> tuple[list[UnderTest], list[str]]:
     return [replace(tested, setting=table | point) for point in points], [
         f"{table['name']} was also played with {tried}. --set setting.KEY=VALUE fixes one."
     ]
+
+
+def _lacks_values(tested: UnderTest, tables: list[Table]) -> bool:
+    """Say whether a setting that names values to attack refuses to be played without any."""
+    try:
+        return bool(attacks_on(tested)[0]) and not tested.cases(tables[:3])
+    except InputError:
+        return True
 
 
 def _claims(tested: UnderTest, tables: list[Table]) -> bool:

@@ -11,6 +11,7 @@ import pandas as pd
 from secbench.engine.trials import Replay
 from secbench.errors import brief
 from secbench.model.instance import Instance
+from secbench.model.setting import Mix
 from secbench.report.notebook import html_table
 
 if TYPE_CHECKING:
@@ -60,9 +61,13 @@ def arrivals_of(instance: Instance, played: Replay) -> pd.DataFrame:
     decisions[played.accepted] = "accepted"
     if played.failure and played.seen and played.seen - 1 not in played.accepted:
         decisions[played.seen - 1] = "failed"
-    known = ({"label": played.labels} if played.labels else {}) | {
-        f"advice.{name}": values for name, values in played.advice.items()
-    }
+    known: dict[str, Any] = {} if played.observed is None else {"observed": played.observed}
+    known |= {f"feature.{name}": values for name, values in played.features.items()}
+    known |= {"label": played.labels} if played.labels else {}
+    for name, values in played.advice.items():
+        if isinstance(values, Mix):  # an element's shares stand for the whole
+            values = [[s for s, members in values if e in members] for e in range(instance.n)]
+        known[f"advice.{name}"] = values if isinstance(values, list) else [values] * instance.n
     return pd.DataFrame(
         {
             "arrival": np.arange(instance.n),
