@@ -51,6 +51,13 @@ _LARGE = [
     _large(
         "2000 scattered edges on 800 vertices", 300, matroid="graphic", edges=_scattered(800, 2000)
     ),
+    # If every edge goes to its lower end, the centre can pick only one of the 60 that count.
+    _large(
+        "a star of 60 edges, each 30 times",
+        300,
+        matroid="graphic",
+        edges=[[0, 1 + e // 30] for e in range(1800)],
+    ),
     {"label": "hat, 600 claws", "generator": "hat", "claws": 600, "trials": 2000},
 ]
 

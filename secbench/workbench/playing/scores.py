@@ -83,7 +83,7 @@ def has_value(case: Case, measure: str) -> bool:
 def rough(case: Case, measure: str) -> tuple[float, float]:
     """Return a score, or infinity where there is none, and a generous standard error."""
     trials = case.tally.trials
-    if case.n > LARGE or measure not in BUILT_IN:
+    if case.n > LARGE or measure not in (MIN_PROBABILITY.name, WEIGHT_FRACTION.name):
         side = sign(case, measure)
         worst = min(_readings(case, measure), key=lambda r: side * r.value + 3 * r.error)
         return (inf, 0.0) if isnan(worst.value) else (side * worst.value, worst.error)

@@ -10,6 +10,7 @@ from secbench import progress
 from secbench.errors import InputError
 from secbench.workbench.instances.ladders import label_for
 from secbench.workbench.instances.tables import fingerprint
+from secbench.workbench.instances.variants import MOST_ELEMENTS
 from secbench.workbench.playing.cases import Case, Runner
 from secbench.workbench.playing.scores import (
     claimed_measure,
@@ -109,8 +110,8 @@ class Race:
                     self.leaders(self._starts, _CHILDREN, doubt=-1), budget.generation_share
                 )
                 continue
-            parents = self.leaders(self.cases, _PARENTS)
-            if not (children := self._children(parents)):
+            parents = self.leaders([c for c in self.cases if c.n <= MOST_ELEMENTS], _PARENTS)
+            if not parents or not (children := self._children(parents)):
                 break
             self._rounds(children, budget.generation_share, parents[:2])
         if not self.failed:
@@ -158,7 +159,7 @@ class Race:
         for _ in range(10 * _CHILDREN):
             # Now and then a starting instance, so that no family dies out.
             parent = self._rng.choice(parents if self._rng.random() < 0.8 else self._starts)
-            children += self._child(parent)
+            children += self._child(parent) if parent.n <= MOST_ELEMENTS else []
             if len(children) == _CHILDREN:
                 break
         return self._admitted(children)

@@ -25,7 +25,7 @@ from secbench.workbench.instances.given import GivenInstances, Instances
 from secbench.workbench.playing import scores
 from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
 from secbench.workbench.repeating.repeatability import check_repeatability
-from secbench.workbench.search.budget import checked_budget, round_trials, usual_budget
+from secbench.workbench.search.budget import checked_budget, is_slow, round_trials, usual_budget
 from secbench.workbench.subject.objective import MeasureLike, Objective
 from secbench.workbench.subject.settings import (
     SettingLike,
@@ -111,6 +111,9 @@ def tune(
     shown = objective.name or scores.measure_for([], tested.sees_weights)
     name, is_grid = scores.base_of(shown), len(space.ranges) <= _MOST_IN_A_GRID
     with closing(Runner(jobs, timeout)) as runner:
+        if instances is None:
+            cases, left_out = _affordable(cases, runner)
+            notes += left_out
         if allowed is None:
             times = 1 if is_grid else 2
             allowed, slow = usual_budget(
@@ -127,6 +130,20 @@ def tune(
         what = "cannot be trusted" if result.trials else "were not tuned, as the algorithm failed"
         warnings.warn(f"the parameters {what}: {result.findings[0]}", TuningWarning, stacklevel=3)
     return replace(result, notes=(*notes, *skipped, *arena.notes, *result.notes))
+
+
+def _affordable(cases: list[Case], runner: Runner) -> tuple[list[Case], list[str]]:
+    """Leave out the suite's large instances, from the size at which the algorithm gets slow."""
+    for case in sorted((case for case in cases if case.n > scores.LARGE), key=lambda case: case.n):
+        runner.play([(probe := case.afresh(), 1)])
+        runner.is_halted = False  # a crash is met again, where it is reported
+        if is_slow(probe) or (probe.failure and probe.failure.kind == "timeout"):
+            kept = [other for other in cases if other.n < case.n]
+            return kept, [
+                f"the algorithm is slow, so the suite's {len(cases) - len(kept)} instances of"
+                f" {case.n:,} elements or more were left out. It may do worse on those."
+            ]
+    return cases, []
 
 
 def _ladders(
