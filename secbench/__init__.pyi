@@ -9,6 +9,7 @@ from .errors import RuleViolation as RuleViolation
 from .limits import MAX_ELEMENTS as MAX_ELEMENTS
 from .loading.hooks import hookimpl as hookimpl
 from .model.claims import in_random_order as in_random_order
+from .model.constraint import Constraint as Constraint
 from .model.guarantee import Guarantee as Guarantee
 from .model.independent_set import IndependentSet as IndependentSet
 from .model.instance import Instance as Instance
@@ -22,6 +23,7 @@ from .model.plugins import InstanceGenerator as InstanceGenerator
 from .model.plugins import WeightLaw as WeightLaw
 from .model.plugins import algorithm as algorithm
 from .model.plugins import claim as claim
+from .model.plugins import constraint as constraint
 from .model.plugins import generator as generator
 from .model.plugins import matroid as matroid
 from .model.plugins import weight_law as weight_law

@@ -19,6 +19,9 @@ from secbench_algorithms.graphic.graphic_mixture import graphic_mixture
 from secbench_algorithms.graphic.graphic_orientation import graphic_orientation
 from secbench_algorithms.graphic.graphic_seen_taken import graphic_seen_taken
 from secbench_algorithms.graphic.vertex_secretaries import vertex_secretaries
+from secbench_algorithms.other_constraints.big_or_small import big_or_small
+from secbench_algorithms.other_constraints.greedy_prices import greedy_prices
+from secbench_algorithms.other_constraints.prefix_optimum import prefix_optimum
 from secbench_algorithms.other_families.laminar_neighbours import laminar_neighbours
 from secbench_algorithms.other_families.sparse_rows import sparse_rows
 from secbench_algorithms.other_families.subspace_loads import subspace_loads
@@ -72,6 +75,9 @@ def secbench_algorithms() -> list[secbench.Algorithm]:
         full_information,
         principal_minors,
         learned_dynkin,
+        prefix_optimum,
+        greedy_prices,
+        big_or_small,
         fading_coin,
         random_exchange,
     ]

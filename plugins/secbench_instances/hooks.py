@@ -1,7 +1,14 @@
 """Registers the shipped generators, weight laws and suites."""
 
 import secbench
-from secbench_instances import catalogue, graphs, named_matroids, random_matroids, weight_laws
+from secbench_instances import (
+    catalogue,
+    constraints,
+    graphs,
+    named_matroids,
+    random_matroids,
+    weight_laws,
+)
 from secbench_instances.graph_file import graph_file
 from secbench_instances.heavy_optimum import heavy_optimum
 from secbench_instances.matrix_file import matrix_file
@@ -26,6 +33,13 @@ def secbench_generators() -> list[secbench.InstanceGenerator]:
         named_matroids.free,
         heavy_optimum,
         catalogue.catalogue,
+        constraints.random_bipartite_matching,
+        constraints.random_matching,
+        constraints.random_knapsack,
+        constraints.one_prize,
+        constraints.double_star,
+        constraints.close_bids,
+        constraints.full_items,
         graph_file,
         table_file,
         matrix_file,

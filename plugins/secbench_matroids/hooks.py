@@ -1,8 +1,11 @@
-"""Registers the shipped matroid families."""
+"""Registers the shipped matroid families, and the other constraints."""
 
 import secbench
 from secbench_matroids.bases import BasesMatroid
 from secbench_matroids.circuits import CircuitsMatroid
+from secbench_matroids.constraints.bipartite import BipartiteMatching
+from secbench_matroids.constraints.knapsack import Knapsack
+from secbench_matroids.constraints.matching import Matching
 from secbench_matroids.direct_sum import DirectSum
 from secbench_matroids.dual import DualMatroid
 from secbench_matroids.graphic import GraphicMatroid
@@ -29,3 +32,8 @@ def secbench_matroids() -> list[type[secbench.Matroid]]:
         TruncatedMatroid,
         DirectSum,
     ]
+
+
+@secbench.hookimpl
+def secbench_constraints() -> list[type[secbench.Constraint]]:
+    return [BipartiteMatching, Matching, Knapsack]

@@ -20,7 +20,9 @@ def uniform(elements: Elements, rank: int) -> Arguments:
     return {"n": len(elements), "rank": rank}
 
 
-def graphic(self: secbench.Matroid, elements: Elements, rng: Random, renumber: bool) -> Arguments:
+def graphic(
+    self: secbench.Constraint, elements: Elements, rng: Random, renumber: bool
+) -> Arguments:
     def new_edges(edges: list[Any], count: int) -> list[Any]:
         vertices = sorted({vertex for edge in edges for vertex in edge})
         fresh = vertices[-1] + 1
@@ -98,7 +100,7 @@ def linear(
 
 
 def _structures(
-    matroid: secbench.Matroid, elements: Elements, invent: Callable[[list[Any], int], list[Any]]
+    matroid: secbench.Constraint, elements: Elements, invent: Callable[[list[Any], int], list[Any]]
 ) -> list[Any]:
     old = [matroid.structure(e) for e in range(matroid.n)]
     count = sum(e is None for e in elements)

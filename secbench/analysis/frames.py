@@ -27,7 +27,13 @@ from secbench.engine.exact_sums import column_means
 from secbench.engine.tally import TIME_BINS, Tally
 from secbench.failure import Failure
 from secbench.model.guarantee import Guarantee
-from secbench.model.instance import Instance, optimum_weight, weights_of
+from secbench.model.instance import (
+    Instance,
+    kind_of_constraint,
+    optimum_weight,
+    rank_of,
+    weights_of,
+)
 
 _ELEMENT_COLUMNS = {
     "cell": "str",
@@ -111,6 +117,7 @@ def summary_of(
         **variants_of(facts),
         algorithm_name=[cell.algorithm_name or cell.algorithm for cell in facts],
         weights_vary=[cell.weights_vary for cell in facts],
+        constraint=[kind_of_constraint(cell.built) if cell.built else "" for cell in facts],
         weights_draw=[cell.weights_draw for cell in facts],
     )
     return with_remarks_on_weights(summary)
@@ -133,7 +140,7 @@ def _row(cell: Played, verdicts: list[Verdict], metrics: dict[str, Any]) -> dict
     row = {
         "draw": facts.draw,
         "n": instance.n if instance else nan,
-        "rank": instance.rank if instance else nan,
+        "rank": rank_of(instance) if instance else nan,
         "optimum_weight": optimum_weight(fixed) if fixed else nan,
         "trials": 0,
         **{measure + side: nan for measure in BUILT_IN for side in SIDES},

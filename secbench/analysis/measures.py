@@ -121,7 +121,7 @@ def min_probability(instance: Instance, tally: Tally, stages: int = 1) -> Estima
     are the estimate and, bound for bound, its interval.
     """
     size, trials, tail = optimum_size(instance, tally), tally.trials, TAIL / stages
-    if not size:
+    if not size or not instance.is_matroid:  # elsewhere the optimum has no claim on single elements
         return Estimate()
     counts = optimum_halves(instance, tally).sum(axis=0)
     if ((chances := place_trials(instance, tally).sum(axis=0)) < trials).any():
@@ -162,6 +162,8 @@ def _least_of_uneven(
 
 def _least_error(instance: Instance, tally: Tally) -> float:
     """Return the error of `min_probability`, which is an average where many elements are alike."""
+    if not instance.is_matroid:
+        return nan
     value, trials = min_probability(instance, tally).value, tally.trials
     chances = place_trials(instance, tally).sum(axis=0)
     shares = optimum_halves(instance, tally).sum(axis=0) / chances

@@ -65,6 +65,8 @@ def worst_case(
             f"It failed on {len(failed)} of {len(cells)} instances, first on {failed.iloc[0]}."
             " Its worst case leaves those out, and may be far worse."
         )
+    if len(kinds := cells.loc[cells["weight_fraction"].notna(), "constraint"].unique()) > 1:
+        notes.append(f"A worst case is taken over several constraints: {', '.join(kinds)}.")
     row: dict[str, Any] = {"instances": instances}
     found: dict[str, tuple[Estimate, str]] = {}
     for measure in results._measures.values() if measures is None else measures:

@@ -113,7 +113,7 @@ def _instances(
 
 
 def _print(title: str, instance: "Instance", origin: str) -> None:
-    from secbench.model.instance import optimum_weight, weights_of
+    from secbench.model.instance import optimum_weight, size_in_words, weights_of
 
     weights, optimum = weights_of(instance), set(instance.optimum.tolist())
 
@@ -122,7 +122,7 @@ def _print(title: str, instance: "Instance", origin: str) -> None:
         for e in elements:
             yield [str(e), instance.names[e], f"{weights[e]:.10g}", "yes" if e in optimum else "no"]
 
-    line = f"{title}: {instance.n:,} elements, rank {instance.rank:,}. {instance.note}"
+    line = f"{title}: {size_in_words(instance)}. {instance.note}"
     print(printable(line.strip()))
     drawn = "" if origin == "given" else f'The weights are drawn from "{origin}". '
     total = f"{optimum_weight(instance):.10g}"

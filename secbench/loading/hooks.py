@@ -2,6 +2,7 @@
 
 import pluggy
 
+from secbench.model.constraint import Constraint
 from secbench.model.matroid import Matroid
 from secbench.model.metric import Metric
 from secbench.model.plugins import Algorithm, Claim, InstanceGenerator, WeightLaw
@@ -20,6 +21,11 @@ def secbench_algorithms() -> list[Algorithm]:  # type: ignore[empty-body]
 @hookspec
 def secbench_matroids() -> list[type[Matroid]]:  # type: ignore[empty-body]
     """Return Matroid subclasses, named with `@secbench.matroid`."""
+
+
+@hookspec
+def secbench_constraints() -> list[type[Constraint]]:  # type: ignore[empty-body]
+    """Return Constraint subclasses that are no matroids, named with `@secbench.constraint`."""
 
 
 @hookspec

@@ -1,11 +1,13 @@
 """The kinds of plugin, and what is known of one plugin."""
 
 import inspect
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from secbench.errors import brief
+from secbench.model.constraint import Constraint
 from secbench.model.matroid import Matroid
 from secbench.model.metric import Metric
 from secbench.model.parameters import Parameter, parameters_of
@@ -21,8 +23,18 @@ from secbench.model.setting import Order, Setting
 from secbench.model.suite import Suite
 
 Kind = Literal[
-    "algorithm", "matroid", "generator", "weight law", "setting", "metric", "claim", "suite"
+    "algorithm",
+    "matroid",
+    "constraint",
+    "generator",
+    "weight law",
+    "setting",
+    "metric",
+    "claim",
+    "suite",
 ]
+
+SOURCE_KINDS: tuple[Kind, ...] = ("matroid", "generator", "constraint")  # of an instance
 
 ALGORITHM_KEYS = ("name", "label", "trials")
 INSTANCE_KEYS = ("matroid", "generator", "label", "trials", "weights", "draws")
@@ -40,6 +52,7 @@ class _Shape(NamedTuple):
 KINDS: dict[Kind, _Shape] = {
     "algorithm": _Shape("secbench_algorithms", Algorithm, 1, ALGORITHM_KEYS),
     "matroid": _Shape("secbench_matroids", Matroid, 0, INSTANCE_KEYS),
+    "constraint": _Shape("secbench_constraints", Constraint, 0, (*INSTANCE_KEYS, "constraint")),
     "generator": _Shape("secbench_generators", InstanceGenerator, 1, INSTANCE_KEYS),
     "weight law": _Shape("secbench_weight_laws", WeightLaw, 2),
     "setting": _Shape("secbench_settings", Setting, 2, SETTING_KEYS),
@@ -106,11 +119,11 @@ def as_plugin(target: Any, origin: Origin = PYTHON) -> Plugin:
     if kind in ("suite", "claim"):  # a claim's parameters are its algorithm's
         return Plugin(kind, target.name, target, origin, {})
     name = name_of(target)
-    place = "" if kind == "matroid" else definition_place(target)
+    place = "" if isinstance(target, type) else definition_place(target)
     subject = f'the {kind} "{name}"' + (place and f" (at {place})")
     shape = KINDS[kind]
     try:
-        function = target if kind == "matroid" else target.function
+        function = target if isinstance(target, type) else target.function
         parameters = parameters_of(function, shape.supplied_arguments)
     except (TypeError, NameError, ValueError) as error:
         raise TypeError(f"{subject}: {error}") from None
@@ -126,9 +139,23 @@ def as_plugin(target: Any, origin: Origin = PYTHON) -> Plugin:
 
 def kind_of(target: object) -> Kind | None:
     if isinstance(target, type):
-        return "matroid" if issubclass(target, Matroid) and vars(target).get("family") else None
+        return (
+            family_kind(target)
+            if issubclass(target, Constraint) and vars(target).get("family")
+            else None
+        )
     kinds = (kind for kind, shape in KINDS.items() if isinstance(target, shape.base))
-    return None if isinstance(target, Matroid) else next(kinds, None)
+    return None if isinstance(target, Constraint) else next(kinds, None)
+
+
+def family_kind(cls: type) -> Kind:
+    return "matroid" if issubclass(cls, Matroid) else "constraint"
+
+
+def source_kinds(table: Mapping[str, Any]) -> list[Kind]:
+    """Return the keys that name an instance's source. A plugin may have its own "constraint"."""
+    kinds = [kind for kind in SOURCE_KINDS if kind in table]
+    return [kind for kind in kinds if kind != "constraint"] or kinds
 
 
 def name_of(target: Any) -> str:

@@ -35,7 +35,22 @@ def claims_from(
     parameters: Mapping[str, Any],
     setting: SettingFacts = _SECRETARY,
 ) -> list[Guarantee]:
-    """Return what a Guarantee or a function claims of an algorithm on an instance in a setting."""
+    """Return what a Guarantee or a function claims of an algorithm on an instance in a setting.
+
+    Outside matroids, nothing can be claimed of each element of the optimum.
+    """
+    claims = _all_claims(source, rule, instance, parameters, setting)
+    is_matroid = instance is None or instance.is_matroid
+    return [c for c in claims if is_matroid or c.kind != "probability" or c.listed]
+
+
+def _all_claims(
+    source: ClaimSource | None,
+    rule: Algorithm,
+    instance: Instance,
+    parameters: Mapping[str, Any],
+    setting: SettingFacts,
+) -> list[Guarantee]:
     is_usual = _is_in_random_order(setting) and (
         advice_needed(rule, setting.advice) or not setting.weights_vary
     )

@@ -181,6 +181,10 @@ def rank_of(instance: Instance) -> float:
     return instance.rank if instance.is_matroid else np.nan
 
 
+def kind_of_constraint(instance: Instance) -> str:
+    return "matroid" if instance.is_matroid else name_of(instance.matroid)
+
+
 def size_in_words(instance: Instance) -> str:
     elements = f"{instance.n:,} elements"
     if instance.is_matroid:

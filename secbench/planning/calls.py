@@ -14,7 +14,7 @@ import numpy as np
 from secbench.errors import InputError, at, brief
 from secbench.limits import MAX_NESTING
 from secbench.loading.content import Content
-from secbench.loading.kinds import Kind, Plugin, as_plugin, kind_of
+from secbench.loading.kinds import Kind, Plugin, as_plugin, kind_of, source_kinds
 from secbench.loading.registry import Registry
 from secbench.loading.undecorated import decorated
 from secbench.model.matroid import Matroid
@@ -177,13 +177,13 @@ def weight_laws(given: Any, registry: Registry) -> list[tuple[Plugin, WeightLaw]
 
 
 def instance_calls(table: Table, own_keys: tuple[str, ...], registry: Registry) -> list[Call]:
-    kinds: list[Kind] = [kind for kind in ("matroid", "generator") if kind in table]
+    kinds = source_kinds(table)
     if len(kinds) != 1:
         raise InputError(
-            'give either matroid = "…" or generator = "…". '
+            'give either matroid = "…" or generator = "…", or else constraint = "…". '
             f"This table has the keys: {', '.join(table) or 'none'}. See: secbench list"
         )
-    plugins = named(table, kinds[0], kinds[0], registry)
+    plugins, own_keys = named(table, kinds[0], kinds[0], registry), (*own_keys, kinds[0])
     return [call for plugin in plugins for call in calls_of(plugin, table, own_keys, registry)]
 
 

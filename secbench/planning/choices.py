@@ -9,7 +9,7 @@ from annotated_types import Interval, MinLen
 
 from secbench.errors import InputError, at, brief
 from secbench.limits import MAX_CELLS
-from secbench.loading.kinds import INSTANCE_KEYS, KINDS, Kind, Plugin
+from secbench.loading.kinds import INSTANCE_KEYS, KINDS, Kind, Plugin, source_kinds
 from secbench.loading.registry import SHIPPED, Registry
 from secbench.model.instance import Instance
 from secbench.model.parameters import Parameter
@@ -101,7 +101,7 @@ def algorithm_choices(table: Table, registry: Registry) -> list[Choice]:
 
 def instance_choices(table: Table, registry: Registry, place: str) -> list[InstanceChoice]:
     """Expand an [[instances]] table. From Python, its matroid may be an Instance."""
-    if "suite" in table and not table.keys() & {"matroid", "generator"}:
+    if "suite" in table and not source_kinds(table):
         return _suite_choices(table, registry, place)
     sources: list[Call] | list[Instance]
     keys = (*INSTANCE_KEYS, _SAME_WEIGHTS.name, "features")
@@ -142,6 +142,7 @@ def as_shipped(value: Any, registry: Registry) -> Any:
     table = {key: as_shipped(item, registry) for key, item in value.items()}
     keys: dict[str, Kind] = {
         "matroid": "matroid",
+        "constraint": "constraint",
         "generator": "generator",
         "weights": "weight law",
     }

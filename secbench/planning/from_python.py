@@ -4,15 +4,17 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypeAlias
 
 from secbench.errors import InputError, brief
-from secbench.loading.kinds import Kind, kind_of, name_of
-from secbench.loading.undecorated import decorated, is_matroid_class
+from secbench.loading.kinds import Kind, family_kind, kind_of, name_of, source_kinds
+from secbench.loading.undecorated import decorated, is_constraint_class
+from secbench.model.constraint import Constraint
 from secbench.model.instance import Instance
-from secbench.model.matroid import Matroid
 from secbench.model.plugins import InstanceGenerator
 from secbench.planning.experiment import Table
 
 PluginLike: TypeAlias = Callable[..., Any] | str | Mapping[str, Any]
-InstanceLike: TypeAlias = Instance | Matroid | type[Matroid] | InstanceGenerator | Mapping[str, Any]
+InstanceLike: TypeAlias = (
+    Instance | Constraint | type[Constraint] | InstanceGenerator | Mapping[str, Any]
+)
 TableKind: TypeAlias = Literal["algorithm", "instance", "setting", "metric"]
 
 _EXAMPLES = {
@@ -29,13 +31,18 @@ def table_of(kind: TableKind, given: object) -> Table:
         table = dict(given)
     elif kind != "instance" and (isinstance(given, str) or callable(given)):
         table = {"name": given}
-    elif kind == "instance" and (isinstance(given, Instance | Matroid) or is_matroid_class(given)):
+    elif kind == "instance" and is_constraint_class(given):
+        table = {family_kind(given): given}
+    elif kind == "instance" and isinstance(given, Instance | Constraint):
         table = {"matroid": given}
     elif kind == "instance" and isinstance(given, InstanceGenerator):
         table = {"generator": given}
     else:
         raise InputError(f"{brief(given)} is no {kind}. Give {_EXAMPLES[kind]}.")
-    if kind == "instance" and isinstance(table.get("matroid"), Matroid):
+    is_built = isinstance(table.get("constraint"), Instance | Constraint)
+    if kind == "instance" and is_built and source_kinds(table) == ["constraint"]:
+        table["matroid"] = table.pop("constraint")  # the one key that takes an Instance
+    if kind == "instance" and isinstance(table.get("matroid"), Constraint):
         table["matroid"] = Instance(table["matroid"])
     return table
 
@@ -49,7 +56,7 @@ def tables_of(kind: TableKind, given: object) -> list[Table]:
 def by_name(kind: TableKind, table: Table) -> tuple[Table, list[object]]:
     """Return a table that a file could hold, and the plugins that must be loaded for its names."""
     kinds: dict[str, Kind] = (
-        {"matroid": "matroid", "generator": "generator", "weights": "weight law"}
+        {**{source: source for source in source_kinds(table)}, "weights": "weight law"}
         if kind == "instance"
         else {"name": kind}
     )

@@ -17,6 +17,7 @@ from secbench.loading.kinds import Kind, Plugin
 from secbench.loading.registry import SHIPPED, Registry
 from secbench.loading.sources import Source
 from secbench.model.claims import advice_needed
+from secbench.model.instance import size_in_words
 from secbench.model.plugins import NEEDS
 from secbench.planning.cells import Cell
 from secbench.planning.choices import Choice, InstanceChoice, choices_of, instance_choices
@@ -189,7 +190,7 @@ def _note_on(cell: Cell) -> str:
     instance = cell.facts.built
     if instance is None or not instance.note:
         return ""
-    size = f"{instance.n:,} elements, rank {instance.rank:,}"
+    size = size_in_words(instance)
     return f"{cell.facts.instance}: {size}. {instance.note}"
 
 

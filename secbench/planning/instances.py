@@ -108,6 +108,8 @@ def resolved(
         if isinstance(value, Call):
             with at(where[0]):
                 built.append(_called(value, (salt, where), folder))
+                if not built[-1].is_matroid:
+                    raise InputError(f'"{value.plugin.name}" gives no matroid. Give one here.')
                 if (elements := elements + built[-1].n) > _MOST_IN_PARTS:
                     raise InputError(
                         f"these matroids have more than {_MOST_IN_PARTS:,} elements between them,"
@@ -144,7 +146,7 @@ def _called(call: Call, salt: Any, folder: Path) -> Instance:
     parts: list[Instance] = []
     arguments = resolved(call.arguments, folder, salt, parts)
     try:
-        if call.plugin.kind == "matroid":
+        if call.plugin.kind != "generator":
             return _inheriting(Instance(call.plugin.target(**arguments)), parts)
         instance = _seeded(
             call.plugin, partial(call.plugin.target, **arguments), ("instance", salt)

@@ -26,6 +26,7 @@ from secbench.report.migration import (
     metrics_from,
     recovered_evidence,
     summary_with_claims,
+    summary_with_constraints,
     summary_with_metric_trials,
     summary_with_settings,
     summary_with_weights_draw,
@@ -98,6 +99,8 @@ def _results_in(archive: ZipFile, folder: Path) -> Measurements:
         curves = tuple(Curve(*parts) for parts in json.loads(archive.read("curves.json")))
     else:
         summary, claims, curves = summary_with_claims(summary), claims_from(summary), ()
+    if "constraint" not in summary:
+        summary = summary_with_constraints(summary)
     if "weights_draw" not in summary:
         summary = summary_with_weights_draw(summary)
     has_prints = "fingerprints.json" in archive.namelist()

@@ -68,7 +68,10 @@ def remarks_on(measure: Measure, cells: pd.DataFrame) -> Iterator[str]:
 
 def size_text(row: Row) -> str:
     """Return an instance's size, or nothing if it could not be built."""
-    return "" if pd.isna(row["n"]) else f"n = {row['n']:,.0f}, rank {row['rank']:,.0f}"
+    if pd.isna(row["n"]):
+        return ""
+    kind = row["constraint"] if pd.isna(row["rank"]) else f"rank {row['rank']:,.0f}"
+    return f"n = {row['n']:,.0f}, {kind}"
 
 
 def offline_text(row: Row) -> str:

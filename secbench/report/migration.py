@@ -30,6 +30,13 @@ def summary_with_settings(summary: pd.DataFrame, manifest: dict[str, Any]) -> pd
     return summary
 
 
+def summary_with_constraints(summary: pd.DataFrame) -> pd.DataFrame:
+    summary = summary.copy()
+    kinds = np.where(summary["n"].notna(), "matroid", "").tolist()
+    summary.insert(list(summary).index("weights_vary") + 1, "constraint", kinds)
+    return summary
+
+
 def summary_with_weights_draw(summary: pd.DataFrame) -> pd.DataFrame:
     """Before format 3 each instance had its own draw, and one shipped setting ignored it."""
     laws = summary.get("instance.weights", pd.Series("given", index=summary.index))

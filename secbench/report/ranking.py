@@ -48,6 +48,7 @@ def rankings_of(
     own = ran.groupby(["setting_variant", "algorithm_variant"])["instance_variant"].agg(frozenset)
     totals = ran.groupby("setting_variant")["instance_variant"].nunique()
     named = names_settings(summary)
+    kinds = dict(zip(ran["instance_variant"], ran["constraint"], strict=True))
     groups: dict[str, dict[tuple[str, frozenset[str]], list[Row]]] = {}
     for row in worst.to_dict("records"):
         setting = row["setting_variant"]
@@ -58,7 +59,7 @@ def rankings_of(
     return [
         Ranking(
             setting if named else "",
-            _title(heading, instances, int(totals[setting])) if instances else heading,
+            _title(heading, instances, int(totals[setting]), kinds) if instances else heading,
             rows,
             bool(instances),
             objective,
@@ -128,7 +129,12 @@ def _why_not_ranked(row: Row, objective: Measure) -> str:
     return ""
 
 
-def _title(information: str, instances: frozenset[str], total: int) -> str:
+def _title(information: str, instances: frozenset[str], total: int, kinds: dict[str, str]) -> str:
+    """`kinds` has each instance's constraint, which is named unless all are matroids."""
+    own = sorted({kinds[instance] for instance in instances})
+    which = f" ({'mixing ' * (len(own) > 1)}{', '.join(own)})" * ({*kinds.values()} != {"matroid"})
     if len(instances) == total:
-        return f"Information: {information}, on {'all ' * (total > 1)}{counted(total, 'instance')}"
-    return f"Information: {information}, on only {len(instances):,} of {total:,} instances"
+        count = f"{'all ' * (total > 1)}{counted(total, 'instance')}"
+    else:
+        count = f"only {len(instances):,} of {total:,} instances"
+    return f"Information: {information}, on {count}{which}"

@@ -3,7 +3,7 @@
 import secbench
 
 
-@secbench.algorithm("first-fit")
+@secbench.algorithm("first-fit", families=["any"])
 def first_fit(game: secbench.Game) -> None:
     """Accept whatever keeps the accepted set independent."""
     for e in game:

@@ -1,0 +1,1 @@
+"""Rules for matchings and knapsacks, which are no matroids."""

@@ -1,0 +1,1 @@
+"""The shipped constraints that are no matroids."""
