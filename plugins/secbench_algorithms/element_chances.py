@@ -62,4 +62,4 @@ def each_element(
         e: chance(unspanned(1 << i, range(1 << i), i), unspanned(1 << i, range(1 << n), n - 1))
         for i, e in enumerate(order)
     }
-    return secbench.Guarantee(probability=chances, exact=True, name="each element")
+    return secbench.Guarantee(probability=chances, exact=True)

@@ -19,7 +19,7 @@ def clopper_pearson(successes: ArrayLike, trials: int, tail: float) -> tuple[Flo
 
 
 @lru_cache(maxsize=2**16)  # and so do large grids
-def count_bounds(k: int, trials: int, tail: float) -> tuple[float, float]:
+def count_bounds(k: float, trials: float, tail: float) -> tuple[float, float]:
     """Return the Clopper–Pearson bounds for one count."""
     low = betaincinv(k, trials - k + 1, tail) if k else 0.0
     high = betainccinv(k + 1, trials - k, tail) if k < trials else 1.0

@@ -56,7 +56,7 @@ class Scheduler:
         for number, outcome in answers.items():
             quota, block = self._in_flight.pop(number)
             quota.receive((block.start, block.stop), outcome)
-            self._seconds_played += getattr(outcome, "seconds", 0.0)
+            self._seconds_played += getattr(outcome, "elapsed", 0.0)
             if quota.is_done:
                 self._open.discard(quota)
             self._enqueue(quota)

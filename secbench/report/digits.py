@@ -108,11 +108,14 @@ def is_unsettled(row: Row, measure: str) -> bool:
 
 
 def claim_text(row: Row) -> str:
-    if isnan(row["guarantee"]):
+    if not row["guarantee_kind"]:
         return "none"
     kind = row["guarantee_kind"].removeprefix("metric.")
+    if isnan(row["guarantee"]):
+        return f"{kind} as listed"
     subject = "" if row["guarantee_kind"] == "probability" else f"{kind} "
-    return f"{subject}{'=' if row['guarantee_exact'] else '≥'} {row['guarantee']:.4g}"
+    relation = "=" if row["guarantee_exact"] else "≤" if row.get("guarantee_at_most") else "≥"
+    return f"{subject}{relation} {row['guarantee']:.4g}"
 
 
 def counted(number: int, noun: str) -> str:

@@ -24,12 +24,20 @@ from secbench.report.kept_files import copies_in, is_inside, is_kept_name
 from secbench.report.mathematics import Labels
 from secbench.report.page.html import Exhibit, page_of
 from secbench.report.staging import Stage, numbered, staged, write_text
+from secbench.report.statements import printed_table, statements_of
 from secbench.report.tables.content import table_of, tabled_measures
 from secbench.report.tables.markdown import markdown
 from secbench.report.tables.table import Table
 from secbench.report.tables.tabular import latex_pages
 
-_CSV_FILES = ("summary.csv", "elements.csv", "worst.csv", "metrics.csv", "differences.csv")
+_CSV_FILES = (
+    "summary.csv",
+    "elements.csv",
+    "worst.csv",
+    "metrics.csv",
+    "differences.csv",
+    "claims.csv",
+)
 TOP_FILES = (ARCHIVE_FILE, *_CSV_FILES, "report.html", MANIFEST_FILE)
 _PART = re.compile(r"(figures|tables)/[\w-]+\.\w+")  # a manifest can point nowhere else
 
@@ -81,6 +89,8 @@ def write_report(
                 labels,
                 stage,
             )
+        if statements := statements_of(results.claims):
+            _write_table(printed_table(statements), "claims", labels, stage)
         results.manifest.update(
             format=FORMAT, files=list(dict.fromkeys([*TOP_FILES, *stage.files()]))
         )
@@ -100,6 +110,7 @@ def write_csv_files(
         "worst.csv": worst_table(results) if worst is None else worst,
         "metrics.csv": results.metrics,
         "differences.csv": differences_table(results),
+        "claims.csv": results.claims,
     }
     for name, frame in frames.items():
         write_csv(frame, folder / name)

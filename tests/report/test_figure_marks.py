@@ -8,6 +8,7 @@ import pytest
 from matplotlib.colors import to_rgb
 
 import secbench
+from secbench.report.archive import write_archive
 from secbench.report.figures.series import algorithm_styles
 from support.figures import dashed, drawing, keys, points, segments
 
@@ -39,7 +40,8 @@ def test_a_sweep_has_the_summarys_points_bars_and_guarantees(grid):
     columns = ["algorithm.p", "competitive_ratio_low", "algorithm.p", "competitive_ratio_high"]
     assert points(ax, BLUE).tolist() == own[["algorithm.p", "competitive_ratio"]].values.tolist()
     assert segments(ax, BLUE) == list(own[columns].itertuples(index=False, name=None))
-    assert dashed(ax) == {BLUE: pytest.approx(1 / gamma(np.sort(P))), GREEN: [4, 4]}
+    along = np.linspace(0.2, 0.8, 97)
+    assert dashed(ax) == {BLUE: pytest.approx(1 / gamma(along)), GREEN: [4, 4]}
     # singla has no p, so it is a line across the panel, with its interval at the end.
     solid = [line for line in ax.lines if line.get_color() == GREEN and line.get_linestyle() == "-"]
     value, low, high = (singla[f"competitive_ratio{end}"].item() for end in ("", "_low", "_high"))
@@ -78,7 +80,7 @@ def test_only_a_refuted_guarantee_is_ringed_and_only_on_its_measure():
         figure = secbench.plot(results, **table)
         lines = [line for line in figure.axes[0].lines if line.get_zorder() == 4]
         assert [y for line in lines for y in line.get_ydata()] == rings
-        assert "refute the guarantee of boast on hat (claws=1) and boast on" in figure.caption
+        assert "refute a claim of boast on hat (claws=1) and boast on" in figure.caption
 
 
 def test_a_heat_map_puts_each_number_under_its_names(grid):
@@ -188,6 +190,32 @@ def test_elements_that_would_overprint_are_set_apart(grid):
     at = sorted(c.get_transform().transform(c.get_segments()[0])[0, 0] for c in bars)
     assert len(at) == 4 and min(np.diff(at)) * 72 / figure.dpi > bars[0].get_linewidth()[0]
     assert {c.get_segments()[0][0, 0] for c in bars} == {1} and "apart" in figure.caption
+
+
+@pytest.mark.parametrize("worst", [False, True])
+def test_a_guarantees_curve_is_stored_with_the_report(grid, worst, tmp_path):
+    write_archive(grid, tmp_path / "results.zip")
+    where = {"algorithm": "dynamic-thinning", "algorithm.p": [0.2, 0.6]}
+    where |= {} if worst else {"instance": "uniform"}
+    (ax,) = secbench.plot(tmp_path, "sweep", x="algorithm.p", where=where, worst=worst).axes
+    assert dashed(ax) == {BLUE: pytest.approx(gamma(np.linspace(0.2, 0.6, 65)))}
+    assert "0.318 near $p$ = 0.47" in ax.texts[0].get_text()
+
+
+def test_a_guarantee_that_is_known_only_at_the_points_is_not_joined_up():
+    instances = {"matroid": "uniform", "n": [3, 4, 10], "rank": 1}
+    figure = secbench.plot(secbench.evaluate("classical", instances, trials=20), "sweep", x="n")
+    (heights,) = dashed(figure.axes[0]).values()
+    assert heights == pytest.approx([1 / 2, 11 / 24, np.nan, 0.39869], abs=1e-5, nan_ok=True)
+    assert "known only at the points" in figure.caption
+
+
+def test_a_refuted_lemma_does_not_ring_the_guarantee():
+    rule = {"name": "singla", "claims": [{"metric": "accepted", "always": 9}]}
+    shown = drawing(
+        secbench.evaluate(rule, {"generator": "free", "n": 2}, trials=9), kind="comparison"
+    )
+    assert "refuted" not in keys(shown.figure) and "refute a claim of singla" in shown.caption
 
 
 def test_a_sweep_shows_given_lines_and_curves(grid):

@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+import time
 
 import matplotlib as mpl
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 from matplotlib.collections import LineCollection
 
 import secbench
+from secbench.compiled import active_engine
 from secbench.report.figures import fonts
 from secbench.report.figures.contents import planned_figures
 from secbench.report.figures.drawing import draw
@@ -199,6 +201,18 @@ def test_the_bands_of_arrivals_cover_where_a_trial_accepts_all_or_nothing():
     curves = [_curve(results, row, 5, True) for row in rows]
     missed = sum((c["probability_low"] > 0.3) | (c["probability_high"] < 0.3) for c in curves)
     assert len(curves) == 100 and missed.max() <= 15
+
+
+def test_seconds_leave_out_waiting_and_a_figure_names_what_ran_compiled():
+    def waiting(game):
+        time.sleep(0.01)
+
+    hats = {"generator": "hat", "claws": [1, 2]}
+    results = secbench.evaluate(["dynamic-thinning", waiting], hats, trials=10)
+    assert results.summary.query("algorithm == 'waiting'")["seconds"].max() < 0.05
+    shown, is_compiled = drawing(results, kind="cost"), active_engine() == "compiled"
+    assert set(shown.data["hue"]) == {"dynamic-thinning" + " [compiled]" * is_compiled, "waiting"}
+    assert ("SECBENCH_ENGINE=uncompiled" in shown.caption) == is_compiled
 
 
 def test_cost_draws_queries_under_their_bound():

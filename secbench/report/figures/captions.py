@@ -52,10 +52,15 @@ def circumstances(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iter
         yield from _worst_case(cells, spec, labels)
     if not spec.over_instances:
         yield from sentences_on_weights(cells)
+    if spec.y == "seconds_per_trial":
+        yield from _timing(cells)
     yield from _trials(cells[cells["trials"] > 0], labels)
     if len(refuted := cells[cells["verdict"] == "refuted"]) and spec.guarantees:
         names = cell_names(refuted, labels, cells["setting_variant"].nunique() > 1)
-        yield f"The trials refute the guarantee of {listed(names, 3, 'cell', '; ')}."
+        yield f"The trials refute a claim of {listed(names, 3, 'cell', '; ')}."
+    if len(capped := cells[cells["guarantee_at_most"]]) and spec.guarantees:
+        names = capped["algorithm_variant"].map(labels.markup)
+        yield f"The guarantee of {listed(names, 3, 'algorithm')} says “at most”."
 
 
 def _setting(cells: pd.DataFrame, labels: Labels) -> Iterator[str]:
@@ -100,6 +105,19 @@ def _worst_case(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iterat
         parts = parts + f" ({verb} on " + counts["instances"].astype(str) + ")"
         start = "Marked *, and over" if spec.over_instances and not spec.has_baseline else "Over"
         yield f"{start} fewer instances: {listed(parts, 6, 'algorithm')}."
+
+
+def _timing(cells: pd.DataFrame) -> Iterator[str]:
+    if "compiled" not in cells or cells["compiled"].isna().any():
+        yield (
+            "An earlier secbench took these times by the clock, so they include any wait for the"
+            " processor, and it ran some shipped algorithms compiled."
+        )
+    elif cells["compiled"].any():
+        yield (
+            "An algorithm marked [compiled] ran as C code, so its times cannot be compared with"
+            " those of a rule in plain Python. SECBENCH_ENGINE=uncompiled times all alike."
+        )
 
 
 def _trials(cells: pd.DataFrame, labels: Labels) -> Iterator[str]:

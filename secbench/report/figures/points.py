@@ -29,12 +29,17 @@ def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> p
     claims = (spec.measure.claim_in(row) or ("", np.nan) for row in records)
     claim = pd.Series([number for _, number in claims], index=cells.index, dtype=float)
     reasons = [absence(row, spec.y) for row in records]
+    # A cell is refuted if any of its claims is, but only its headline claim is drawn.
+    headlines = results.claims[results.claims["cell"].duplicated(keep=False)].drop_duplicates(
+        "cell"
+    )
+    stands = cells["cell"].isin(headlines.loc[headlines["verdict"] != "refuted", "cell"])
     rows = cells.assign(
         value=cells[spec.y].astype(float),
         low=cells.get(f"{spec.y}_low", np.nan),
         high=cells.get(f"{spec.y}_high", np.nan),
         claim=claim,
-        refuted=(cells["verdict"] == "refuted") & claim.notna() & (not spec.shows_keys),
+        refuted=(cells["verdict"] == "refuted") & ~stands & claim.notna() & (not spec.shows_keys),
         absent=pd.Series(reasons, index=cells.index, dtype=object),
     )
     if spec.worst:
@@ -93,6 +98,7 @@ def _worst_point(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -
         row |= {column: worst[measure + end] for column, end in ends.items()}
     # The weakest claim holds for the worst case, unless an instance has none.
     claim = spec.measure.sign * (spec.measure.sign * ran["claim"]).min(skipna=False)
+    claim = np.nan if ran["guarantee_at_most"].nunique() > 1 else claim
     refuted = bool((ran["refuted"] & (ran["claim"] == claim)).any())
     verdict = "refuted" if (ran["verdict"] == "refuted").any() else row["verdict"]
     return row | {"claim": claim, "refuted": refuted, "verdict": verdict, "instances": len(ran)}

@@ -51,6 +51,9 @@ def select(summary: pd.DataFrame, spec: FigureSpec, labels: Labels) -> pd.DataFr
             names = _names(summary, dimension, shown)[rows.index]
         if dimension == "algorithm":
             names = names + rows["information"].map(seeing)
+            if spec.y == "seconds_per_trial" and "compiled" in rows:
+                compiled = rows["compiled"].eq(True).groupby(names).transform("any")
+                names = names.mask(compiled, names + " [compiled]")
         names = names.map({name: labels.markup(name) for name in names.unique()})
         if dimension == "algorithm" and spec.over_instances and not spec.has_baseline:
             return names.mask(names.isin(names[is_partial(rows)]), names + "*")

@@ -29,6 +29,7 @@ from secbench.report.columns import (
 )
 from secbench.report.digits import claim_text, counted, estimate_text, interval_text
 from secbench.report.mathematics import Labels, Piece
+from secbench.report.statements import MEANING, resolution_text, statements_of
 
 _MOST_CELLS = 3000
 _MOST_LISTED = 25
@@ -58,6 +59,7 @@ def page_of(
     kept = (~(refuted | failed)).sort_values(kind="stable").index[:_MOST_CELLS].sort_values()
     objective = objective_of(results)
     measures = list(dict.fromkeys([objective, *results._measures.values()]))
+    statements = statements_of(results.claims)
     template = _environment(Labels(results.manifest)).get_template("report.html")
     page = template.render(
         manifest=results.manifest,
@@ -67,6 +69,9 @@ def page_of(
         total=len(summary),
         trials=int(summary["trials"].sum()),
         claims=int((summary["verdict"] != "none").sum()),
+        statements=statements,
+        opens_with_claims=any(statement.name for statement in statements),
+        meaning_of_resolution=MEANING,
         troubles={name: _listed(summary[cells], _MOST_LISTED) for name, cells in troubles.items()},
         rankings=ranking.rankings_of(summary, worst, objective),
         remarks=list(filter(None, worst.loc[worst["failed"] == 0, "note"].unique())),
@@ -113,6 +118,7 @@ def _environment(labels: Labels) -> jinja2.Environment:
         "worst": ranking.worst_text,
         "interval": lambda estimate: interval_text(*estimate),
         "parameters": parameters_text,
+        "resolution": resolution_text,
         "size": size_text,
         "state": state_of,
         "number": lambda value, form=",.0f": "" if isnan(value) else format(value, form),

@@ -141,7 +141,8 @@ class _Profiles:
             return markers
         keys["in the optimum"] = marks.mark_key(**SeriesStyle(FAINT, "o").points())
         keys["outside it"] = marks.mark_key(**SeriesStyle(FAINT, "o").points(2), alpha=0.65)
-        if row["guarantee_kind"] == "probability" and self._panels.spec.guarantees:
+        is_claimed = row["guarantee_kind"] == "probability" and not np.isnan(row["guarantee"])
+        if is_claimed and self._panels.spec.guarantees:
             ax.axhline(row["guarantee"], color=style.colour, **marks.GUARANTEE | {"linewidth": 0.6})
             self._tags.append(spacing.Tag(None, row["guarantee"], marks.hollow(style)))
             keys["guarantee"] = marks.guarantee_key()

@@ -1,5 +1,7 @@
 """A measure against a number: the kinds "sweep" and "cost"."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from secbench.report.figures.panels import MOST_SERIES, Drawn, Panels
 from secbench.report.figures.points import points_of, table_behind
 from secbench.report.figures.series import SeriesStyle, series_styles
 from secbench.report.figures.spacing import Tag
+from secbench.report.figures.specs import FigureSpec
 from secbench.report.figures.style import FAINT, INK
 from secbench.report.figures.terms import (
     column_label,
@@ -44,9 +47,11 @@ def sweep(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
     joined = len(styles) > 1 or bool(drawn["claim"].isna().all())
     for hue, style in styles.items():
         panels.keys[hue] = marks.key(**style.points() | (_JOINING if joined else {}))
+    between = partial(_guarantee_curve, results, cells, spec)
     by_panel = [panel for _, panel in rows.groupby("panel", sort=False)]
     curves = [
-        _Curves(panels, *pair, styles, joined) for pair in zip(panels.axes, by_panel, strict=True)
+        _Curves(panels, *pair, styles, joined, between)
+        for pair in zip(panels.axes, by_panel, strict=True)
     ]
     for ax in panels.axes:  # only now, since seaborn would send the values through the scale
         ax.set(**{f"{axis}scale": "log" for axis in "xy" if getattr(spec, f"log_{axis}")})
@@ -69,7 +74,9 @@ def sweep(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
         )
     if drawn["claim"].notna().any():
         tagged = ", and ends in a hollow copy of its marker" * any(one.tags for one in curves)
-        caption.append(f"A dashed line joins the guarantees of a series{tagged}.")
+        caption.append(f"A dashed line is the guarantee of a series{tagged}.")
+        if any(one.has_gaps for one in curves):
+            caption.append("Where it is known only at the points, each has a dash.")
     labels = spec.axis_labels(column_label(spec.x, rows), measure_label(spec, rows))
     return Drawn(table_behind(rows, spec), " ".join(caption), labels)
 
@@ -97,10 +104,39 @@ def _draw_given_lines(ax: Axes, span: tuple[float, float], panels: Panels) -> No
             ax.plot(x, shown, zorder=1.9, **style)
         else:
             ax.axhline(float(shown), zorder=1.9, **style)
-            ax.update_datalim([(span[0], shown)], updatex=False)
+            ax.update_datalim([(span[0], float(shown))], updatex=False)
         if not np.isnan(shown).all():
             panels.keys[line.label] = marks.mark_key(**style)
     ax.autoscale_view()
+
+
+def _guarantee_curve(
+    results: Measurements, cells: pd.DataFrame, spec: FigureSpec, points: pd.DataFrame
+) -> pd.DataFrame | None:
+    """Return x and claim along a series' points and between them, if the run worked that out."""
+    first = points[points["claim"].notna()].iloc[0].to_dict()
+    own = cells[(cells["hue"] == first["hue"]) & (cells["panel"] == first["panel"])]
+    claiming = set(own.loc[own["guarantee"].notna(), "cell"])
+    curves = [c for c in results._curves if c.column == spec.x and claiming.intersection(c.cells)]
+    if claiming - {cell for c in curves for cell in c.cells} or any(
+        c.x != curves[0].x for c in curves
+    ):
+        return None
+    bounds = [[spec.measure.claim_in(first | {"guarantee": y}) for y in c.y] for c in curves]
+    claims = np.array([[bound[1] if bound else np.nan for bound in one] for one in bounds])
+    weakest = spec.measure.sign * (spec.measure.sign * claims).min(axis=0)  # of a worst case
+    curve = pd.DataFrame({"x": curves[0].x, "claim": weakest})
+    return curve[curve["x"].between(points["x"].min(), points["x"].max())]
+
+
+def _known_stretches(points: pd.DataFrame) -> pd.DataFrame:
+    """Return x and claim, with a gap between points unless they agree or are next in a count."""
+    x, claims = points["x"].astype(float), points["claim"]
+    is_next = (x.diff() == 1) & (x % 1 == 0).all()
+    is_apart = (claims.diff().abs() > 1e-12) & ~is_next
+    gaps = pd.DataFrame({"x": (x - x.diff() / 2)[is_apart], "claim": np.nan})
+    line = pd.concat([pd.DataFrame({"x": x, "claim": claims}), gaps])
+    return line.sort_values("x", kind="stable").reset_index(drop=True)
 
 
 def _share_a_guarantee(rows: pd.DataFrame) -> bool:
@@ -119,8 +155,10 @@ class _Curves:
         rows: pd.DataFrame,
         styles: dict[str, SeriesStyle],
         joined: bool,
+        between: Callable[[pd.DataFrame], pd.DataFrame | None],
     ) -> None:
-        self._panels, self._ax = panels, ax
+        self._panels, self._ax, self._between = panels, ax, between
+        self.has_gaps = False
         self.tags: list[Tag] = []
         self.span = rows["x"].min(), rows["x"].max()
         points = []
@@ -164,19 +202,23 @@ class _Curves:
         claims = cells["claim"]
         if claims.isna().all():
             return
-        lone = list(claims.notna() & claims.shift().isna() & claims.shift(-1).isna())
+        curve = self._between(cells)
+        line = _known_stretches(cells) if curve is None else curve
+        self.has_gaps |= curve is None and len(line) > len(cells)
+        known = line["claim"].notna()
+        lone = list(known & line["claim"].shift().isna() & line["claim"].shift(-1).isna())
         dash: dict[str, Any] = {"marker": "_", "markersize": 10, "markevery": lone}
-        self._ax.plot(cells["x"], claims, color=colour, **dash, **marks.GUARANTEE)
+        self._ax.plot(line["x"], line["claim"], color=colour, **dash, **marks.GUARANTEE)
         claimed = cells[claims.notna()]
         self._panels.keys["guarantee"] = marks.guarantee_key(INK if owner else colour)
         if owner:
             last = claimed.iloc[-1]
             self.tags.append(Tag(last["x"], last["claim"], marks.hollow(owner)))
         elif len(self._panels.axes) <= 3 and self._panels.spec.x.startswith("algorithm."):
-            self._mark_peak(claimed)
+            self._mark_peak(line[known], set(claimed["x"]))
 
-    def _mark_peak(self, cells: pd.DataFrame) -> None:
-        """Name the best guarantee among the points, unless it lies at an end."""
+    def _mark_peak(self, cells: pd.DataFrame, points: set[float]) -> None:
+        """Name the best guarantee, unless it lies at an end."""
         spec, ax = self._panels.spec, self._ax
         lower_is_better = spec.measure.better == "lower"
         scores = cells["claim"].to_numpy() * (-1 if lower_is_better else 1)
@@ -184,7 +226,12 @@ class _Curves:
         if scores[best] > max(scores[0], scores[-1]):
             x, claim = cells["x"].iloc[best], cells["claim"].iloc[best]
             ax.axvline(x, color=FAINT, linewidth=0.5, linestyle=(0, (1, 2)), zorder=1.5)
-            name = fitted(f"{claim:.5g} at {parameter_name(spec.x)} = {x:.4g}", 3)
+            where = (
+                f"{claim:.5g} at {{}} = {x:.4g}"
+                if x in points
+                else f"{claim:.3g} near {{}} = {x:.2g}"
+            )
+            name = fitted(where.format(parameter_name(spec.x)), 3)
             box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             along = (x - cells["x"].min()) / (cells["x"].max() - cells["x"].min())
             side = "center" if spec.log_x else ("left", "center", "right")[min(int(along * 3), 2)]
