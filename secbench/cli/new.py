@@ -12,7 +12,8 @@ def new(
     kind: Annotated[
         str,
         typer.Argument(
-            metavar="KIND", help="algorithm, matroid, generator, setting, metric or experiment."
+            metavar="KIND",
+            help="algorithm, matroid, constraint, generator, setting, metric or experiment.",
         ),
     ],
     name: Annotated[str, typer.Argument(metavar="NAME", help="Its name, such as my-rule.")],

@@ -42,6 +42,7 @@ class Keys:
     weight_column: Column | None = None
     group_column: Column | None = None
     name_column: Column | None = None
+    size_column: Column | None = None
     feature_columns: tuple[Column, ...] = ()
     decimal: DecimalMark | None = None
     negative: Negative = "refuse"
@@ -65,6 +66,7 @@ class Keys:
             self.weight_column,
             self.group_column,
             self.name_column,
+            self.size_column,
             *self.feature_columns,
         )
         return [column for column in given if isinstance(column, str) and column != "none"]

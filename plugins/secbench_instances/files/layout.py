@@ -46,6 +46,7 @@ class Layout:
     name: int | None = None
     entries: list[int] = field(default_factory=list)
     features: dict[str, int] = field(default_factory=dict)
+    size: int | None = None
 
     def _note(self, source: Source) -> str:
         """Say how the file was read, and name every column of numbers that was not."""
@@ -55,6 +56,7 @@ class Layout:
             self.weight,
             self.group,
             self.name,
+            self.size,
             *self.entries,
             *self.features.values(),
         }
@@ -77,7 +79,7 @@ class Layout:
     def reading(
         self,
         source: Source,
-        matroid: secbench.Matroid,
+        matroid: secbench.Constraint,
         weights: Iterable[float] | None,
         names: list[str] | None,
     ) -> Reading:
@@ -113,15 +115,18 @@ def table_layout(source: Source) -> Layout:
     records = tabulate(source.rows(), keys, headers.ITEMS)
     group = None if keys.group_column is None else records.find(keys.group_column, "group_column")
     name = None if keys.name_column is None else records.find(keys.name_column, "name_column")
-    taken = [j for j in (group, name) if j is not None]
+    size = None if keys.size_column is None else records.find(keys.size_column, "size_column")
+    taken = [j for j in (group, name, size) if j is not None]
     found = {key: records.find(key, "feature_columns") for key in keys.feature_columns}
     features = {(isinstance(k, int) and records.name(j)) or str(k): j for k, j in found.items()}
     if keys.weight_column is None:
         taken += [j for j in features.values() if folded(records.name(j)) not in WEIGHT]
+    if keys.weight_column is not None and keys.weight_column == keys.size_column:
+        taken = [j for j in taken if j != size]  # subset sum
     weight = weight_column_of(records, keys.weight_column, taken, of_edges=False)
     if name is None:
-        name = _name_column(records, taken=(group, weight, *features.values()))
-    return Layout(records, weight=weight, group=group, name=name, features=features)
+        name = _name_column(records, taken=(group, weight, size, *features.values()))
+    return Layout(records, weight=weight, group=group, name=name, features=features, size=size)
 
 
 def matrix_layout(source: Source) -> Layout:

@@ -7,6 +7,7 @@ from secbench import progress
 from secbench.analysis.cells import variant_names
 from secbench.errors import InputError, at, describe
 from secbench.loading.registry import Registry
+from secbench.model.constraint import name_of
 from secbench.model.instance import Instance
 from secbench.planning.calls import Call, shown_arguments
 from secbench.planning.choices import InstanceChoice, instance_choices
@@ -77,6 +78,12 @@ def _small_matroid(
             raise
         except Exception as error:
             raise InputError(f"the instance could not be built: {describe(error)}") from error
+        if not instance.is_matroid:
+            raise InputError(
+                f"{name_of(instance.matroid)} is no matroid. The best possible is computed from the"
+                " order of the weights, which decides the optimum only in a matroid. Give a"
+                " matroid, or compare rules with secbench run."
+            )
         ranks, elements = rank_table(instance.n, instance.matroid.is_independent)
         tree = CanonicalSequences(ranks)
     # Without its note, which planning would repeat for every weight order.

@@ -12,7 +12,7 @@ from secbench import progress
 from secbench.errors import InputError, at
 from secbench.execution.worker_guard import WorkerGuard
 from secbench.failure import Failed
-from secbench.loading.kinds import Kind
+from secbench.loading.kinds import SOURCE_KINDS, Kind
 from secbench.planning.experiment import TRIALS
 from secbench.planning.grid import DEFAULT_SETTING
 from secbench.planning.guard import Result
@@ -37,7 +37,7 @@ from secbench.workbench.subject.settings import (
 )
 from secbench.workbench.subject.under_test import UnderTest, under_test
 
-_KINDS: tuple[Kind, ...] = ("algorithm", "matroid", "generator", "setting", "metric")
+_KINDS: tuple[Kind, ...] = ("algorithm", "matroid", "constraint", "generator", "setting", "metric")
 _TRIALS_FOR_OTHERS = 200
 _LADDERS = ("uniform, rank 0.4 n", "hat", "random graph, degree 5")
 _ON_REQUEST = ("partition, 4 blocks, rank 0.4 n", "laminar, rank 0.4 n", "transversal")
@@ -61,8 +61,8 @@ def check(
 ) -> CheckResult:
     """Look for faults in a plugin, as `secbench check` does.
 
-    `target` is the name of an algorithm, a matroid, a generator, a setting or a metric, or the
-    function or class itself, or a Matroid. Except for a matroid or a generator, `instances` adds
+    `target` is the name of an algorithm, a constraint, a generator, a setting or a metric, or the
+    function or class itself, or a Matroid. Except for a constraint or a generator, `instances` adds
     instances as for `search`, `catalogue` adds every matroid on up to so many elements, and `out`
     is a folder for an experiment that shows each finding. An algorithm is played in `setting` (a
     name, a dict like a [[settings]] table, or a list of these), or else in those that it needs.
@@ -79,7 +79,7 @@ def check(
     tested = under_test(target, _KINDS, parameters, plugins, seed, more)
     kind = tested.plugin.kind
     with closing(Runner(jobs, timeout)) as runner:
-        if kind in ("matroid", "generator"):
+        if kind in SOURCE_KINDS:
             options = {"catalogue": catalogue, "instances": instances, "trials": trials}
             if unused := [
                 k for k, value in (options | {"setting": setting}).items() if value is not None

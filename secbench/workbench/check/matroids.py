@@ -19,7 +19,7 @@ from secbench.failure import Failed
 from secbench.loading.dependencies import DependencyFinder
 from secbench.loading.packing import pack, unpack
 from secbench.loading.registry import Registry, load_registry
-from secbench.model.axioms import axiom_faults, largest_size_in_full
+from secbench.model.axioms import axiom_faults, largest_size_in_full, quick_fault, solver_faults
 from secbench.model.instance import Instance, weights_of
 from secbench.model.matroid import Matroid
 from secbench.planning.choices import InstanceChoice, instance_choices
@@ -34,7 +34,7 @@ from secbench.workbench.repeating.randomness import record_calls, watching
 if TYPE_CHECKING:  # the fresh process would wait for joblib
     from secbench.workbench.subject.under_test import UnderTest
 
-_DRAWS = 3
+_DRAWS, _SOLVER_ROUNDS = 3, 300
 _SIGN_OF_LIFE_SECONDS = 0.05
 
 
@@ -98,7 +98,7 @@ def _examine(files: list[Path], packed: bytes, seed: int) -> Iterator[tuple[str,
                     continue
                 if pickled not in examined:
                     examined.add(pickled)
-                    yield from _paced(_faults(instance.matroid, Random(seed)))
+                    yield from _paced(_faults(instance, Random(seed)))
             except InputError as error:
                 yield "refused", str(error)
             except (Exception, SystemExit) as error:
@@ -117,16 +117,25 @@ def _oracle_answers(instance: Instance) -> list[Any]:
     return [weights_of(instance).tolist(), answers]
 
 
-def _faults(matroid: Matroid, rng: Random) -> Iterator[tuple[str, str]]:
+def _faults(instance: Instance, rng: Random) -> Iterator[tuple[str, str]]:
+    matroid = instance.matroid
+    instance.batch_count  # noqa: B018 (which checks the batches)
     for e in range(matroid.n):
         matroid.element_name(e)
         if type(matroid).structure is not Matroid.structure:
             matroid.structure(e)
-    for kind, faults in (("axiom", axiom_faults), ("structure", structure_faults)):
-        for fault in faults(matroid, rng):
+    tests: dict[str, Iterator[str]] = {"axiom": axiom_faults(matroid, rng)}
+    if instance.is_matroid:
+        tests["structure"] = structure_faults(matroid, rng)
+    else:
+        tests["structure"] = map(quick_fault, [matroid])
+        tests["optimum"] = solver_faults(matroid, weights_of(instance), rng, _SOLVER_ROUNDS)
+    for kind, faults in tests.items():
+        for fault in faults:
             yield kind if fault else "", fault
             if fault:  # against a non-matroid, no incremental structure can be judged
                 return
+    instance.optimum  # noqa: B018 (which refuses what is too large to solve)
 
 
 def _paced(news: Iterator[tuple[str, str]]) -> Iterator[tuple[str, str]]:

@@ -6,11 +6,12 @@ from functools import cache
 from math import inf, log, sqrt
 
 from secbench.errors import brief
+from secbench.loading.kinds import SOURCE_KINDS, source_kinds
 from secbench.model.instance import Instance
 from secbench.model.parameters import REQUIRED
 from secbench.planning.choices import as_shipped
 from secbench.planning.experiment import Table
-from secbench.workbench.instances.tables import fingerprint, is_installed
+from secbench.workbench.instances.tables import constraints_of, fingerprint, is_installed
 from secbench.workbench.instances.variants import size_keys
 from secbench.workbench.subject.under_test import UnderTest
 
@@ -41,7 +42,7 @@ class Ladder:
 def label_of(table: Table) -> str:
     """Return a table's own words, such as "hat, claws = 12"."""
     keys = {key: value for key, value in table.items() if key not in ("label", "weights")}
-    name = keys.pop("generator", None) or keys.pop("matroid")
+    name = keys.pop(source_kinds(keys)[0])
     words = (
         f"of {label_of(value)}" if key == "of" else f"{key} = {brief(value, 20)}"
         for key, value in keys.items()
@@ -105,6 +106,17 @@ SHIPPED = [
 ]
 
 
+OTHERS = [
+    Ladder(
+        name, lambda n, name=name, key=key: {"generator": name, key: n}, family, _FOR_ONE_ELEMENT
+    )  # type: ignore[misc]
+    for name, key, family in [
+        ("one-prize", "arriving", "bipartite-matching"),
+        ("full-items", "n", "knapsack"),
+    ]
+]
+
+
 def shipped_ladders(tested: UnderTest, by_weight: bool) -> list[Ladder]:
     """Return the workbench's own ladders.
 
@@ -114,6 +126,8 @@ def shipped_ladders(tested: UnderTest, by_weight: bool) -> list[Ladder]:
     ladders = [_heavy_optimum(each) for each in SHIPPED] if by_weight else SHIPPED
     if by_weight and tested.sees_weights:
         ladders = list(dict.fromkeys([*ladders, *SHIPPED]))
+    if by_weight:
+        ladders = ladders + [each for each in OTHERS if each.matroid in constraints_of(tested)]
     registry = tested.registry
     return [
         replace(each, keys=lambda n, each=each: as_shipped(each.keys(n), registry))  # type: ignore[misc]
@@ -146,7 +160,7 @@ def own_ladders(tested: UnderTest, tables: Iterable[Table]) -> list[Ladder]:
 def own_families(tested: UnderTest) -> list[Table]:
     """Return a table for each matroid or generator of the user's that whole numbers describe."""
     tables = []
-    for plugin in (*tested.registry.of_kind("matroid"), *tested.registry.of_kind("generator")):
+    for plugin in (each for kind in SOURCE_KINDS for each in tested.registry.of_kind(kind)):
         sizes = {
             name: _SOME_SIZE if parameter.default is REQUIRED else parameter.default
             for name, parameter in plugin.parameters.items()
@@ -187,7 +201,7 @@ def ladders_through(table: Table, tested: UnderTest) -> Iterator[Ladder]:
         return None
 
     sizes = tuple(name for name in whole if size((), 0) < size((name,), 1) < inf)
-    name = keys.get("generator") or keys["matroid"]
+    name = keys[source_kinds(keys)[0]]
     for names in dict.fromkeys(filter(None, [tuple(whole), sizes])):
         shape = " : ".join(names) + " = " + " : ".join(str(keys[key]) for key in names)
         fixed = [f"{key} = {keys[key]}" for key in whole if key not in names]

@@ -1,5 +1,6 @@
 """Choosing the instances on which a plugin is tested."""
 
+from itertools import chain
 from pathlib import Path
 from random import Random
 from typing import Annotated, NamedTuple
@@ -8,19 +9,22 @@ from annotated_types import Interval
 
 from secbench.engine.streams import digest
 from secbench.errors import InputError, at, suggest
+from secbench.loading.kinds import Kind, source_kinds
 from secbench.loading.registry import Registry
+from secbench.model.constraint import Constraint
 from secbench.model.instance import Instance
-from secbench.model.matroid import Matroid
 from secbench.model.parameters import Parameter
 from secbench.planning.choices import as_shipped
 from secbench.planning.experiment import Table
 from secbench.report.digits import counted
 from secbench.workbench.instances import battery
+from secbench.workbench.instances.constraints import BATTERIES
 from secbench.workbench.instances.given import GivenInstances, points_of
 from secbench.workbench.instances.variants import can_reshape, other_listings
 from secbench.workbench.playing.cases import Case
 from secbench.workbench.subject.under_test import UnderTest, has_defaults, require_parameters
 
+_FAMILY_KINDS: tuple[Kind, ...] = ("matroid", "constraint")
 _CATALOGUE = Parameter("catalogue", Annotated[int, Interval(ge=1, le=len(battery.CATALOGUE_SIZES))])
 
 
@@ -45,12 +49,44 @@ def tables_for(
             added += battery.catalogue(_CATALOGUE.validated(catalogue))
             tested.build(added[-1])  # says so if the optional package is missing
     known = battery.BATTERY + (battery.LARGE if large else [])
+    known = known * is_for_matroids(tested) + constraint_tables(tested)
     usual = [as_shipped(table, registry) for table in known if is_installed(table, registry)]
-    covered = {table.get("matroid") for table in usual}
-    for plugin in registry.of_kind("matroid"):
-        if plugin.name in _families(tested) and plugin.name not in covered and has_defaults(plugin):
-            usual.append({"label": plugin.name, "matroid": plugin.name})
+    covered = {(kind, table.get(kind)) for table in usual for kind in _FAMILY_KINDS}
+    for plugin in (each for kind in _FAMILY_KINDS for each in registry.of_kind(kind)):
+        is_wanted = plugin.name in _families(tested) or (
+            plugin.kind == "constraint" and "any" in _families(tested)
+        )
+        if is_wanted and (plugin.kind, plugin.name) not in covered and has_defaults(plugin):
+            usual.append({"label": plugin.name, plugin.kind: plugin.name})
     return Tables(added, usual)
+
+
+def constraints_of(tested: UnderTest) -> list[str]:
+    """Return the shipped constraints that an algorithm is for, unless it means a user's own."""
+    families, registry = _families(tested), tested.registry
+    return [
+        name
+        for name in BATTERIES
+        if "any" in families
+        or (name in families and not registry.find("matroid", name) and _is_ours(name, registry))
+    ]
+
+
+def constraint_tables(tested: UnderTest) -> list[Table]:
+    return [table for name in constraints_of(tested) for table in BATTERIES[name]]
+
+
+def is_for_matroids(tested: UnderTest) -> bool:
+    families = _families(tested)
+    others = {plugin.name for plugin in tested.registry.of_kind("constraint")}
+    return not families or any(
+        name not in others or tested.registry.find("matroid", name) for name in families
+    )
+
+
+def _is_ours(name: str, registry: Registry) -> bool:
+    plugin = registry.find("constraint", name)
+    return plugin is not None and plugin.is_shipped
 
 
 def cases_for(tested: UnderTest, tables: Tables) -> tuple[list[Case], list[str]]:
@@ -58,7 +94,7 @@ def cases_for(tested: UnderTest, tables: Tables) -> tuple[list[Case], list[str]]
     cases = tested.cases(tables.all)
     playable = [case for case in cases if not case.is_skipped]
     present = {case.instance.matroid.family for case in playable if case.cell.facts.built}
-    lacking = [name for name in _families(tested) if name not in present]
+    lacking = [name for name in _families(tested) if name not in {*present, "any"}]
     notes = [_no_instance(name, tested.registry) for name in lacking]
     if not playable:
         is_setting = tested.setting or not notes
@@ -111,10 +147,10 @@ def relisted_cases(tested: UnderTest, cases: list[Case]) -> list[Case]:
 def own_tables(tested: UnderTest) -> list[Table]:
     """Return the tables on which a matroid or a generator is examined."""
     plugin = tested.plugin
-    if isinstance(plugin.target, Matroid):
+    if isinstance(plugin.target, Constraint):
         return [{"label": plugin.name, "matroid": Instance(plugin.target)}]
     if plugin.is_shipped and not tested.parameters:
-        known = (*battery.BATTERY, *battery.FOR_THEMSELVES)
+        known = (*battery.BATTERY, *battery.FOR_THEMSELVES, *chain(*BATTERIES.values()))
         if tables := [table for table in known if table.get(plugin.kind) == plugin.name]:
             return tables
     require_parameters(tested)
@@ -123,7 +159,7 @@ def own_tables(tested: UnderTest) -> list[Table]:
 
 
 def is_installed(table: Table, registry: Registry) -> bool:
-    kind = "matroid" if "matroid" in table else "generator"
+    kind = source_kinds(table)[0]
     return (kind, table[kind]) in registry.plugins
 
 
@@ -143,7 +179,7 @@ def _families(tested: UnderTest) -> tuple[str, ...]:
 
 
 def _no_instance(family: str, registry: Registry) -> str:
-    known = [plugin.name for plugin in registry.of_kind("matroid")]
+    known = [plugin.name for kind in _FAMILY_KINDS for plugin in registry.of_kind(kind)]
     if family not in known:
         return f'no matroid family is called "{family}". {suggest(family, known)}'
     return (

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from random import Random
 
+from secbench.loading.kinds import family_kind
 from secbench.model.instance import Instance, weights_of
 from secbench.planning.experiment import Table
 
@@ -42,7 +43,7 @@ def reshaped_table(
     """Return the table of an instance with copies of these elements, and new ones for None."""
     matroid = instance.matroid
     arguments = vars(type(matroid))["reshaped"](matroid, elements, rng, renumber)
-    table = {"matroid": matroid.family, **arguments, "weights": list(weights)}
+    table = {family_kind(type(matroid)): matroid.family, **arguments, "weights": list(weights)}
     if instance._features and "features" not in table:  # a new element copies an old one's
         models = [rng.randrange(instance.n) if e is None else e for e in elements]
         table["features"] = {k: [own[e] for e in models] for k, own in instance._features.items()}

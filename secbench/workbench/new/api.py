@@ -14,7 +14,7 @@ from secbench.errors import InputError, suggest
 from secbench.loading.registry import load_registry
 from secbench.report.staging import staged
 
-KINDS = ("algorithm", "matroid", "generator", "setting", "metric", "experiment")
+KINDS = ("algorithm", "matroid", "constraint", "generator", "setting", "metric", "experiment")
 
 _LONGEST_NAME = 40
 # The templates need these for themselves, as do pytest and pip.
@@ -39,9 +39,9 @@ def scaffold(
 ) -> list[Path]:
     """Write a working plugin and an experiment that uses it, as `secbench new` does.
 
-    `kind` is "algorithm", "matroid", "generator", "setting", "metric", or "experiment" for a grid
-    alone. `package` makes an installable package with a test. Returns the files. If one exists,
-    none is written.
+    `kind` is "algorithm", "matroid", "constraint", "generator", "setting", "metric", or
+    "experiment" for a grid alone. `package` makes an installable package with a test. Returns the
+    files. If one exists, none is written.
 
     >>> import secbench, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -67,7 +67,7 @@ def scaffold(
         keep_trailing_newline=True,
         trim_blocks=True,
     )
-    class_name = module.title().replace("_", "").removesuffix("Matroid") + "Matroid"
+    class_name = module.title().replace("_", "").removesuffix(kind.title()) + kind.title()
     words = {"kind": kind, "name": name, "module": module, "package": package, "cls": class_name}
     files = {
         file: jinja.get_template(f"{template}.jinja").render(words)

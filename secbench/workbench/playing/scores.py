@@ -50,7 +50,13 @@ def measure_for(cases: list[Case], sees_weights: bool) -> str:
     claimed = {claimed_measure(case) for case in cases if has_claim(case)}
     if len(claimed) == 1:
         return claimed.pop()
-    return (WEIGHT_FRACTION if sees_weights and not claimed else MIN_PROBABILITY).name
+    by_weight = (sees_weights and not claimed) or (bool(cases) and not any(map(on_matroid, cases)))
+    return (WEIGHT_FRACTION if by_weight else MIN_PROBABILITY).name
+
+
+def on_matroid(case: Case) -> bool:
+    built = case.cell.facts.built
+    return built is None or built.is_matroid
 
 
 def is_of_elements(measure: str) -> bool:

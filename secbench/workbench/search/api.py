@@ -10,6 +10,7 @@ from typing import Any
 from secbench import progress
 from secbench.analysis.measure import Estimate
 from secbench.analysis.verdicts import FALSE_ALARM
+from secbench.errors import InputError
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import counted
 from secbench.workbench.findings.finding import Finding, finding_of
@@ -92,6 +93,13 @@ def search(
     for number, each in enumerate(attacks):
         starts += instance_tables.playable(each, tables.all[number :: len(attacks)])
     name = objective.name or scores.measure_for(starts, tested.sees_weights)
+    if scores.is_of_elements(name) and not all(map(scores.on_matroid, starts)):
+        if not (starts := list(filter(scores.on_matroid, starts))):
+            raise InputError(f"measure: {name} is for matroids only. Use weight_fraction.")
+        notes.append(
+            f"{name} is for matroids, so no other constraint was searched. For those too, add"
+            " --measure weight_fraction."
+        )
     notes = [*given.remarks(setting), *remarks, *attacked, *notes]
     with closing(Runner(jobs, timeout)) as runner:
         if allowed is None:

@@ -6,6 +6,7 @@ from random import Random
 from secbench.model.instance import Instance, weights_of
 from secbench.planning.experiment import Table
 from secbench.workbench.instances.variants import can_reshape, relisted, reshaped_table, size_keys
+from secbench.workbench.playing.cases import rank_of
 
 
 def mutated(
@@ -50,7 +51,7 @@ def mutated(
     if change == "order":
         order = _reordered(order, rng)
     if change == "levels":
-        levels = _new_levels(len(order), instance.rank, rng)
+        levels = _new_levels(len(order), rank_of(instance), rng)
     elif not weights_matter:
         levels = list(range(len(order), 0, -1))
     weights = [level for _, level in sorted(zip(order, levels, strict=True))]

@@ -31,6 +31,7 @@ FEWEST_TRIALS = 100  # tells 0.1 from 0.3; an instance with fewer does not count
 _OPENING_SHARE, _MUTATING_UNTIL, _FINAL_SHARE, _RACING_UNTIL = 0.07, 0.6, 0.07, 0.7
 _CHILDREN = 18
 _PARENTS = 4
+_MOST_SOLVED = 16  # elements
 _STRONG_EVIDENCE = 1e-6  # the risk at which racing trials, which only steer, count as refuting
 
 
@@ -170,13 +171,15 @@ class Race:
         if len(self._settings) > 1 and self._rng.random() < 0.25:
             tested = self._rng.choice(self._settings)
         largest = self._budget.largest_child(parent, self._runner.timeout)
+        if not instance.is_matroid:  # a solver's time grows far more quickly than a budget expects
+            largest = min(largest, max(instance.n, _MOST_SOLVED))
         for _ in range(self._rng.choice([1, 1, 2, 3])):
             table = mutated(table, instance, self._rng, self.weights_matter, tested.sees_listing)
             try:
                 instance = tested.build(table)
+                if instance.n > largest or not instance.optimum.size:
+                    return []
             except Exception:  # a mutation knows nothing of the values that a plugin takes
-                return []
-            if instance.n > largest or not instance.optimum.size:
                 return []
         if (mark := fingerprint(table | {"setting": tested.setting})) in self._seen:
             return []

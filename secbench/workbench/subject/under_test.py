@@ -10,11 +10,11 @@ import numpy as np
 
 from secbench.errors import InputError, at, brief, suggest
 from secbench.loading.dependencies import DependencyFinder
-from secbench.loading.kinds import PYTHON, Kind, Plugin
+from secbench.loading.kinds import PYTHON, SOURCE_KINDS, Kind, Plugin, family_kind
 from secbench.loading.registry import Registry
 from secbench.loading.undecorated import as_sources, decorated
+from secbench.model.constraint import Constraint, name_of
 from secbench.model.instance import Instance
-from secbench.model.matroid import Matroid
 from secbench.model.parameters import REQUIRED, Parameter
 from secbench.model.plugins import WeightLaw
 from secbench.planning.calls import plain
@@ -52,7 +52,7 @@ class UnderTest:
     @property
     def table(self) -> Table:
         """The plugin as an experiment's table."""
-        key = self.plugin.kind if self.plugin.kind in ("matroid", "generator") else "name"
+        key = self.plugin.kind if self.plugin.kind in SOURCE_KINDS else "name"
         return {key: self.plugin.name, **self.parameters}
 
     @property
@@ -143,10 +143,10 @@ def plugin_of(
 ) -> UnderTest:
     """Find a plugin of one of these kinds by its name, or register the object itself."""
     sources = [*as_sources(plugins), *more_plugins]
-    if isinstance(target, Matroid | Instance) and "matroid" in kinds:
+    if isinstance(target, Constraint | Instance) and "matroid" in kinds:
         given = target.matroid if isinstance(target, Instance) else target
         registry = registry_for(Experiment(), sources)
-        plugin = Plugin("matroid", given.family or type(given).__name__, given, PYTHON, {})
+        plugin = Plugin(family_kind(type(given)), name_of(given), given, PYTHON, {})
     elif isinstance(target, str):
         registry = registry_for(Experiment(), sources)
         plugin = _named(target, kinds, registry)
@@ -204,7 +204,7 @@ def storable(parameters: Mapping[str, Any]) -> Table:
 def _check_parameters(tested: UnderTest) -> None:
     plugin = tested.plugin
     refuse_unknown_parameters(tested.parameters, plugin.name, plugin.parameters)
-    if plugin.kind not in ("matroid", "generator"):
+    if plugin.kind not in SOURCE_KINDS:
         require_parameters(tested)
         with at(plugin.name):
             if len(choices_of(plugin.kind, tested.table, tested.registry)) > 1:
@@ -214,6 +214,8 @@ def _check_parameters(tested: UnderTest) -> None:
 def _named(name: str, kinds: tuple[Kind, ...], registry: Registry) -> Plugin:
     candidates = [plugin for plugin in registry.plugins.values() if plugin.kind in kinds]
     found = [p for kind in kinds if (p := registry.find(kind, name.removeprefix(f"{kind}:")))]
+    if not all(plugin.is_shipped for plugin in found):  # a newer plugin takes no user's name
+        found = [p for p in found if not (p.is_shipped and p.kind == "constraint")]
     if len(found) == 1:
         return found[0]
     if found:
