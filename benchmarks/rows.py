@@ -10,11 +10,14 @@ from functools import partial
 from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 from stopwatch import Stopwatch
 
 import secbench
 from release import COMMIT
+from secbench.engine.trials import play
+from secbench.execution.slips import watched_play
 
 ROUNDS = 3
 THINNING = "dynamic-thinning"
@@ -26,6 +29,8 @@ GRAPHIC_RULES = [
     "graphic-girth",
     "vertex-secretaries",
 ]
+
+_cache: dict[int, float] = {}
 
 Table = dict[str, Any]
 Measured = tuple[float, str]  # a ratio, and the figures behind it
@@ -54,6 +59,7 @@ def tower(depth: int) -> Table:
 K20 = {"generator": "complete-graph", "vertices": 20}
 G200 = graph(1000)
 U10 = {"matroid": "uniform", "n": 10, "rank": 3}
+BIDS = {"generator": "random-bipartite-matching", "arriving": 50, "waiting": 50, "density": 0.1}
 BINARY = {"generator": "random-linear", "n": 1000, "dimension": 200, "field": 2}
 RATIONAL = {"generator": "random-linear", "n": 200, "dimension": 32, "field": "rationals"}
 FAMILIES: dict[str, Callable[[int], Table]] = {
@@ -95,6 +101,8 @@ def rows(ours: Watch, release: Watch) -> Iterator[Row]:
             yield Row(f"`{other}` / `{THINNING}`, {name}", versus(trial(other, table), thinning))
     iid = versus(trial(THINNING, K20, settings="iid"), trial(THINNING, K20))
     yield Row("Setting `iid` / `secretary`, K20", iid, most=3)
+    matching = versus(trial("prefix-optimum", BIDS), trial("matching script", BIDS))
+    yield Row("`prefix-optimum` / a script with scipy's solver, 50 × 50", matching, most=1.25)
 
     for family, n, most in GROWTH:
         name = f"Time, {n:,} / {n // 10:,} elements: {family}"
@@ -120,6 +128,9 @@ def rows(ours: Watch, release: Watch) -> Iterator[Row]:
     for name, table in (("K20", K20), ("10 elements", U10)):
         cost = versus(trial("plain", table), trial("plain", table, release))
         yield Row(f"Today / {COMMIT}: a plain Python algorithm, {name}", cost, most=1.1)
+
+    for name, rule in (("a plain Python algorithm", sampling), ("one with a cache", caching)):
+        yield Row(f"Watching for slips / not: {name}, K20", partial(watching, rule), most=1.05)
 
     yield Row("Oracle queries / n, K20", queries, most=6)
     yield Row("Wall clock: one worker / two workers, one cell", workers, least=1.7)
@@ -156,6 +167,32 @@ def memory(*plays: tuple[Table, int]) -> Measured:
         peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
     return peaks[0] / peaks[1], f"{peaks[0]:.1f} MB against {peaks[1]:.1f} MB"
+
+
+def caching(game: secbench.Game) -> None:
+    """Its cache is a reason to play some trials again."""
+    sampling(game, _cache.setdefault(game.n, 0.5))
+
+
+def sampling(game: secbench.Game, p: float = 0.5) -> None:
+    seen = game.basis(game.sample(p))
+    for e in game:
+        if seen.add(e) and game.can_accept(e):
+            game.accept(e)
+
+
+def watching(rule: Callable[..., None]) -> Measured:
+    """Compare whole runs of the default 10,000 trials, since the watch costs most at the start."""
+
+    def seconds(player: Callable[..., Any]) -> float:
+        _cache.clear()
+        with mock.patch("secbench.execution.blocks.watched_play", player):
+            began = time.process_time()
+            secbench.evaluate(rule, K20)
+            return time.process_time() - began
+
+    turns = [[seconds(player) for player in (watched_play, play)] for _ in range(3 * ROUNDS)]
+    return times(*map(min, zip(*turns, strict=True)))
 
 
 def queries() -> Measured:

@@ -10,6 +10,8 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
+import matching_script
+import numpy as np
 import script_baseline
 
 import secbench
@@ -41,6 +43,15 @@ def run_script(edges: list[tuple[int, int]], trials: int) -> None:
         script_baseline.trial(edges, vertices, rng)
 
 
+def run_matching_script(instance: secbench.Instance, trials: int) -> None:
+    graph, rng = instance.constraint, np.random.default_rng(0)
+    weights = np.zeros((instance.batch_count, 1 + max(map(graph.structure, range(instance.n)))))
+    for row, batch in zip(weights, graph.batches(), strict=True):
+        row[[graph.structure(e) for e in batch]] = instance.weights[batch]
+    for _ in range(trials):
+        matching_script.trial(weights, rng)
+
+
 def cpu_seconds(play: Callable[[int], None], trials: int) -> float:
     began = time.process_time()
     play(trials)
@@ -54,6 +65,8 @@ def prepared(request: str) -> tuple[Callable[[int], None], int]:
     instance = secbench.make_instance(**table)
     if algorithm == "script":
         play = partial(run_script, [instance.matroid.structure(e) for e in instance.order])
+    elif algorithm == "matching script":
+        play = partial(run_matching_script, instance)
     else:
         play = partial(evaluate, algorithm, instance, options)
     play(1)  # pays for imports, and for what the instance keeps

@@ -2,6 +2,7 @@
 
 import json
 import platform
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
@@ -13,7 +14,16 @@ from secbench.planning.grid import Plan
 
 FORMAT = 3
 _LIBRARIES = ("numpy", "scipy", "pandas", "seaborn", "matplotlib", "joblib", "pluggy")
-_version = cache(metadata.version)
+_SOURCES_OF_INSTANCES = ("networkx", "matroid-database")
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {}
+    for name in (*_LIBRARIES, *_SOURCES_OF_INSTANCES):
+        with suppress(metadata.PackageNotFoundError):  # an extra that is not installed
+            versions[name] = metadata.version(name)
+    return versions
 
 
 def manifest_of(plan: Plan, command: str) -> dict[str, Any]:
@@ -40,8 +50,7 @@ def manifest_of(plan: Plan, command: str) -> dict[str, Any]:
         },
         "engine": compiled.active_engine(),
         "engine_fingerprint": engine_digest(),
-        "versions": {"python": platform.python_version(), "secbench": __version__}
-        | {name: _version(name) for name in _LIBRARIES},
+        "versions": {"python": platform.python_version(), "secbench": __version__} | _versions(),
         "plugins": [
             {
                 "kind": plugin.kind,

@@ -16,7 +16,7 @@ from secbench.planning.experiment import Experiment, read_experiment
 from secbench.report.archive import ARCHIVE_FILE, read_archive
 from secbench.report.combining import combined
 from secbench.report.figures.contents import checked_spec
-from secbench.report.mathematics import Labels, check_mathematics, check_texts
+from secbench.report.mathematics import Typesetter, check_mathematics, check_texts
 from secbench.report.results import Results, public_results
 from secbench.report.writing import check_figures, write_report
 
@@ -115,7 +115,7 @@ def plot(
             results = _with_keys(results, math=Parameter("math", bool).validated(math))
     run = results.manifest["experiment"]
     spec = checked_spec(table, results.summary, run["count_queries"], run.get("objective", ""))
-    if (labels := Labels(results.manifest)).math:
+    if (labels := Typesetter(results.manifest)).math:
         check_mathematics(labels.written, [])
         check_texts(table)
     with missing_letters_reported():
@@ -168,7 +168,7 @@ def _with_figures_of(source: Experiment, results: Results) -> Results:
         now.pop("objective", None)
     with at(source.path):
         check_figures(results.manifest["experiment"] | {"figures": source.figures}, results.summary)
-        if (labels := Labels(results.manifest)).math:
+        if (labels := Typesetter(results.manifest)).math:
             check_mathematics(labels.written, figures)
     measuring = [key for key in now if key not in ("figures", "math")]
     measuring *= "runs" not in results.manifest  # combined runs have no one experiment

@@ -18,7 +18,7 @@ from secbench.limits import MAX_CELLS
 from secbench.planning.cells import cell_id
 from secbench.planning.manifest import FORMAT
 from secbench.report.matching import SIDES, Matching, Run, Thing, metric_versions
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Typesetter
 
 _OF_SIDE = {
     "algorithm": ("algorithm_name", "information"),
@@ -191,7 +191,7 @@ def _manifest(runs: list[Run]) -> dict[str, Any]:
     experiments = [manifest["experiment"] for manifest in manifests.values()]
     objectives = (experiment.get("objective") for experiment in experiments)
     shared = (o for o in objectives if all(o in run.results._measures for run in runs))
-    labels = [label for manifest in manifests.values() for label in Labels(manifest).written]
+    labels = [label for manifest in manifests.values() for label in Typesetter(manifest).written]
     metrics: dict[str, dict[str, Any]] = {}
     for manifest in manifests.values():
         for column, facts in manifest.get("metrics", {}).items():

@@ -21,7 +21,7 @@ from secbench.report.csv_files import write_csv
 from secbench.report.figures.contents import planned_figures
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.kept_files import copies_in, is_inside, is_kept_name
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Typesetter
 from secbench.report.page.html import Exhibit, page_of
 from secbench.report.staging import Stage, numbered, staged, write_text
 from secbench.report.statements import printed_table, statements_of
@@ -80,7 +80,7 @@ def write_report(
             exhibits = [_exhibit(results, spec, stage, bool(run["figures"])) for spec in specs]
         leads = leads_of(results)
         leaders = {lead.leader["cell"] for lead in leads if lead.is_clear}
-        labels = Labels(results.manifest)
+        labels = Typesetter(results.manifest)
         for measure in tabled_measures(results):
             bold = leaders if measure.base is objective_of(results) else set()
             _write_table(
@@ -147,7 +147,7 @@ def _exhibit(results: Measurements, spec: FigureSpec, stage: Stage, asked_for: b
     return Exhibit(stem.name, drawing.pieces, svg, drawing.figure.get_figwidth())
 
 
-def _write_table(table: Table, measure: str, labels: Labels, stage: Stage) -> None:
+def _write_table(table: Table, measure: str, labels: Typesetter, stage: Stage) -> None:
     name = "tables/" + re.sub(r"[^a-z0-9]+", "-", measure.lower())[:80].strip("-")
     write_text(stage.claim(name, ["md"]).with_suffix(".md"), markdown(table, labels))
     pages = latex_pages(table, labels)

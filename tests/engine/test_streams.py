@@ -3,10 +3,13 @@
 If one of these fails after an upgrade, that library has changed a stream: see docs/statistics.md.
 """
 
+from importlib import import_module
+from importlib.util import find_spec
 from random import Random
 
 import pytest
 
+import secbench
 from secbench.engine.streams import TrialRandomness, arrivals_of, coins_of, seeded_rng
 
 NUMPY = {
@@ -78,3 +81,12 @@ def test_a_setting_s_generator():
         0.03748856909619336,
         0.9746057008390616,
     ]
+
+
+def test_the_manifest_names_the_libraries_that_counts_depend_on():
+    results = secbench.evaluate("first-fit", {"generator": "free", "n": 1}, trials=1)
+    for name in ("numpy", "scipy", "networkx"):
+        assert results.manifest["versions"][name] == import_module(name).__version__
+    assert ("matroid-database" in results.manifest["versions"]) == bool(
+        find_spec("matroid_database")
+    )

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.mathtext import MathTextParser
 
 from secbench import InputError
-from secbench.report.mathematics import Labels, check_mathematics, formula, split, symbols
+from secbench.report.mathematics import Typesetter, check_mathematics, formula, split, symbols
 
 SYMBOLS = [
     *(*symbols.LETTERS, *symbols.OPERATORS, *symbols.DELIMITERS, *symbols.FUNCTIONS),
@@ -98,11 +98,11 @@ def test_bad_mathematics_is_refused_with_its_place(text, complaint):
 
 def test_only_the_labels_in_the_file_are_mathematics():
     run = {"math": True, "labels": ["$K_6$", r"\$5"]}
-    labels = Labels({"experiment": run})
+    labels = Typesetter({"experiment": run})
     assert labels.pieces("$K_6$ (path=$a$.csv)") == [formula("K_6"), " (path=$a$.csv)"]
     assert labels.pieces(r"\$5") == split(r"\$5") == ["$5"]
     for other in ("$K_7$", "$K_6$.csv", "file (path=$K_6$)"):
         assert labels.pieces(other) == [other]
-    assert Labels({"experiment": run | {"math": False}}).pieces("$K_6$") == ["$K_6$"]
+    assert Typesetter({"experiment": run | {"math": False}}).pieces("$K_6$") == ["$K_6$"]
     unlisted = {"math": True, "text": "[[instances]]\nlabel = '$K_6$'"}
-    assert Labels({"experiment": unlisted}).pieces("$K_6$") == [formula("K_6")]
+    assert Typesetter({"experiment": unlisted}).pieces("$K_6$") == [formula("K_6")]

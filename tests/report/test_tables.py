@@ -8,7 +8,7 @@ import pytest
 
 import secbench
 from secbench.analysis.results import measure_of
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Typesetter
 from secbench.report.tables import latex
 from secbench.report.tables.content import table_of
 from secbench.report.tables.tabular import latex_pages
@@ -235,7 +235,7 @@ def test_large_tables_come_in_pieces_that_fit_a_page(tmp_path, algorithms, insta
     grid = {"matroid": "uniform", "n": list(range(1, instances + 1)), "rank": 1}
     results = secbench.evaluate(rules, grid, trials=2)
     table = table_of(results.summary, results.worst, measure_of(results, "weight_fraction"), set())
-    pages = latex_pages(table, Labels({}))
+    pages = latex_pages(table, Typesetter({}))
     text, _ = compiled(tmp_path, "\n".join(rf"\noindent{page}\clearpage" for page in pages))
     assert text.count("±") + text.count("[") == algorithms * (min(instances, 120) + 1)
     assert ("Shows 240 of 260 cells" in table.caption) == (instances > 120)

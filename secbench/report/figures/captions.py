@@ -11,7 +11,7 @@ from secbench.report.digits import counted
 from secbench.report.figures.columns import parameters_of, short_name, value_text
 from secbench.report.figures.selection import ONE_RULE, PLACE, is_partial
 from secbench.report.figures.specs import FigureSpec
-from secbench.report.mathematics import Labels, escaped
+from secbench.report.mathematics import Typesetter, escaped
 
 _LONGEST_VALUE = 30
 _LEFT_OUT = {True: "failed", False: "skipped"}
@@ -25,7 +25,7 @@ def listed(names: Iterable[str], most: int, noun: str, comma: str = ", ") -> str
     return " and ".join(filter(None, [comma.join(parts[:-1]), parts[-1]]))
 
 
-def cell_names(rows: pd.DataFrame, labels: Labels, settings: bool) -> "pd.Series[str]":
+def cell_names(rows: pd.DataFrame, labels: Typesetter, settings: bool) -> "pd.Series[str]":
     """Name each row. One that stands for a worst case is on no one instance."""
     names = rows["algorithm_variant"].map(labels.markup)
     if "instances" not in rows:
@@ -40,7 +40,7 @@ def on_intervals(points: pd.DataFrame) -> Iterator[str]:
             yield f"There is no interval for {counted(int(points['low'].isna().sum()), 'point')}."
 
 
-def circumstances(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iterator[str]:
+def circumstances(cells: pd.DataFrame, spec: FigureSpec, labels: Typesetter) -> Iterator[str]:
     """Yield sentences on all the cells behind a figure."""
     for dimension in ("algorithm", "instance"):
         if len(names := cells[f"{dimension}_variant"].unique()) == 1 and not (
@@ -63,7 +63,7 @@ def circumstances(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iter
         yield f"The guarantee of {listed(names, 3, 'algorithm')} says “at most”."
 
 
-def _setting(cells: pd.DataFrame, labels: Labels) -> Iterator[str]:
+def _setting(cells: pd.DataFrame, labels: Typesetter) -> Iterator[str]:
     if cells["setting"].nunique() > 1:
         yield "Results in different settings are not comparable."
     elif not is_standard(cells):
@@ -77,7 +77,7 @@ def _setting(cells: pd.DataFrame, labels: Labels) -> Iterator[str]:
         yield f"The setting is {labels.markup(cells['setting'].iloc[0])}{details}."
 
 
-def _worst_case(cells: pd.DataFrame, spec: FigureSpec, labels: Labels) -> Iterator[str]:
+def _worst_case(cells: pd.DataFrame, spec: FigureSpec, labels: Typesetter) -> Iterator[str]:
     empty = cells.loc[cells["optimum_size"] == 0, "instance_variant"]
     if not cells["instance_variant"].isin(empty).all():  # they have no place in a worst case
         cells = cells[~cells["instance_variant"].isin(empty)]
@@ -120,7 +120,7 @@ def _timing(cells: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _trials(cells: pd.DataFrame, labels: Labels) -> Iterator[str]:
+def _trials(cells: pd.DataFrame, labels: Typesetter) -> Iterator[str]:
     counts = cells["trials"].value_counts(sort=False)
     if len(counts) == 1:
         yield f"Each measurement has {counted(int(counts.index[0]), 'trial')}."

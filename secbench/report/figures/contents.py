@@ -15,7 +15,7 @@ from secbench.report.figures.columns import DIMENSIONS, is_numeric, parameters_o
 from secbench.report.figures.keys import as_numbers
 from secbench.report.figures.selection import baseline_of, select
 from secbench.report.figures.specs import FigureSpec, spec_from
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Typesetter
 from secbench.report.staging import numbered
 
 MAX_FIGURES = 200
@@ -39,9 +39,9 @@ def checked_spec(
     if spec.shows_keys:  # which only the trials will show
         spec = replace(spec, y=_keyed_metric(spec.y, "y" in table, summary))
         where = {column: values for column, values in spec.where.items() if column != "key"}
-        select(summary.assign(key=1), replace(spec, where=where), Labels({}))
+        select(summary.assign(key=1), replace(spec, where=where), Typesetter({}))
         return spec
-    rows = select(summary, spec, Labels({}))
+    rows = select(summary, spec, Typesetter({}))
     if spec.has_baseline:
         spec = replace(spec, baseline=baseline_of(summary, spec))
         rows = rows[rows["algorithm_variant"] != spec.baseline]

@@ -26,7 +26,7 @@ from secbench.report.figures.layout import OwnFigure
 from secbench.report.figures.selection import PLACE, select
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.figures.style import FORMATS, paper_style, save_figure
-from secbench.report.mathematics import FIGURE_TEXTS, Labels, Piece, as_written, escaped, split
+from secbench.report.mathematics import FIGURE_TEXTS, Piece, Typesetter, as_written, escaped, split
 from secbench.report.staging import write_text
 from secbench.report.tables.latex import LETTER_MACRO, latex_text
 
@@ -66,7 +66,7 @@ class Drawing:
 
 def draw(results: Measurements, spec: FigureSpec, ax: Any = None) -> Drawing:
     """Draw a figure, in `ax` if given, or raise InputError if its cells have nothing to show."""
-    labels = Labels(results.manifest)
+    labels = Typesetter(results.manifest)
     if spec.y:
         spec = replace(spec, measure=measure_of(results, spec.y))
     if spec.shows_keys:

@@ -16,7 +16,7 @@ from secbench.report.figures.panels import Drawn, Panels, name_keys, set_type
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.figures.style import FONT_SIZE
 from secbench.report.figures.wrapping import fitted
-from secbench.report.mathematics import Labels, as_written
+from secbench.report.mathematics import Typesetter, as_written
 
 _WIDER = 1.2  # than the paper style's font, as matplotlib's usual one is
 _TITLE = FONT_SIZE * 1.2
@@ -26,7 +26,7 @@ class GivenAxes(Panels):
     most_rows = 10**6  # too many panels are refused, not cut
     wraps = False
 
-    def __init__(self, spec: FigureSpec, labels: Labels, given: Any) -> None:
+    def __init__(self, spec: FigureSpec, labels: Typesetter, given: Any) -> None:
         super().__init__(spec, labels)
         self._given: list[Axes] = list(np.ravel(np.asarray(given, dtype=object)))
         if not self._given or not all(isinstance(ax, Axes) for ax in self._given):

@@ -17,7 +17,7 @@ from secbench.report.figures import fonts
 from secbench.report.figures.captions import cell_names, listed
 from secbench.report.figures.marks import Keys
 from secbench.report.figures.specs import FigureSpec
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Typesetter
 
 MOST_SERIES = 16
 NARROWEST_PANEL = 1.9
@@ -40,7 +40,7 @@ class Panels(ABC):
     most_rows: int
     wraps: bool  # whether there can be more panels than the figure's values call for
 
-    def __init__(self, spec: FigureSpec, labels: Labels) -> None:
+    def __init__(self, spec: FigureSpec, labels: Typesetter) -> None:
         self.spec = spec
         self.labels = labels
         self.axes: list[Axes] = []

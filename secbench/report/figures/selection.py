@@ -18,13 +18,13 @@ from secbench.report.figures.columns import (
     value_texts,
 )
 from secbench.report.figures.specs import FigureSpec
-from secbench.report.mathematics import Labels, escaped
+from secbench.report.mathematics import Typesetter, escaped
 
 PLACE = ["x", "hue", "row", "panel"]
 ONE_RULE = ["algorithm_variant", "setting_variant"]  # no worst case mixes two of either
 
 
-def select(summary: pd.DataFrame, spec: FigureSpec, labels: Labels) -> pd.DataFrame:
+def select(summary: pd.DataFrame, spec: FigureSpec, labels: Typesetter) -> pd.DataFrame:
     """Return the chosen rows of a summary, with the columns of PLACE added as markup.
 
     "algorithm", "instance" and "setting" stand for the label, and those parameters that the figure

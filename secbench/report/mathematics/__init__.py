@@ -71,7 +71,7 @@ def check_texts(figure: Mapping[str, Any]) -> None:
                 split(line["label"])
 
 
-class Labels:
+class Typesetter:
     """The labels of a run that may hold mathematics. Without `math = true` there are none."""
 
     def __init__(self, manifest: Mapping[str, Any]) -> None:

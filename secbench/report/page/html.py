@@ -28,7 +28,7 @@ from secbench.report.columns import (
     unnamed_parameters,
 )
 from secbench.report.digits import claim_text, counted, estimate_text, interval_text
-from secbench.report.mathematics import Labels, Piece
+from secbench.report.mathematics import Piece, Typesetter
 from secbench.report.statements import MEANING, resolution_text, statements_of
 
 _MOST_CELLS = 3000
@@ -60,7 +60,7 @@ def page_of(
     objective = objective_of(results)
     measures = list(dict.fromkeys([objective, *results._measures.values()]))
     statements = statements_of(results.claims)
-    template = _environment(Labels(results.manifest)).get_template("report.html")
+    template = _environment(Typesetter(results.manifest)).get_template("report.html")
     page = template.render(
         manifest=results.manifest,
         run=run,
@@ -98,7 +98,7 @@ def page_of(
     return printable(page)
 
 
-def _environment(labels: Labels) -> jinja2.Environment:
+def _environment(labels: Typesetter) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("secbench.report.page"),
         autoescape=True,

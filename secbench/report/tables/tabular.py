@@ -7,7 +7,7 @@ from itertools import groupby, product
 from math import ceil
 from typing import NamedTuple
 
-from secbench.report.mathematics import Labels, Piece
+from secbench.report.mathematics import Piece, Typesetter
 from secbench.report.tables.latex import LETTER_MACRO, latex_text
 from secbench.report.tables.table import Entry, Line, Table, indents
 
@@ -44,7 +44,7 @@ class _Set(NamedTuple):
     height: int = 0
 
 
-def latex_pages(table: Table, labels: Labels) -> list[str]:
+def latex_pages(table: Table, labels: Typesetter) -> list[str]:
     """Return a tabular for each page. Columns that do not fit go on in a block below."""
     layouts = [
         _Layout(table, labels, stub, stacked)
@@ -73,7 +73,7 @@ class _Layout:
     """A row's intervals go below its values if any of them starts with a letter of `stacked`."""
 
     table: Table
-    labels: Labels
+    labels: Typesetter
     stub_width: float
     stacked: str
 

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from secbench.report.figures import style
 from secbench.report.figures.series import algorithm_styles
 from secbench.report.figures.wrapping import fitted
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Typesetter
 from secbench.workbench.best.comparison import Comparison
 from secbench.workbench.best.tables import METHOD, absence_of
 from secbench.workbench.best.worst_order import WorstOrder
@@ -40,7 +40,7 @@ _ALGORITHM_HEIGHT, _AROUND_A_PANEL, _AROUND_THE_FIGURE, _TALLEST = 0.19, 0.5, 0.
 _NAME_WIDTH, _PANEL_WIDTH = 1.6, 1.9
 
 
-def figures(comparisons: Sequence[Comparison], labels: Labels) -> Iterator[Figure]:
+def figures(comparisons: Sequence[Comparison], labels: Typesetter) -> Iterator[Figure]:
     """Yield a figure for each page, with a row of panels for each matroid."""
     page: list[Row] = []
     for matroid in dict.fromkeys(c.matroid for c in comparisons if c.algorithms):
@@ -58,7 +58,7 @@ def _height(page: list[Row]) -> float:
 
 
 @style.paper_style()
-def _figure(page: list[Row], labels: Labels) -> Figure:
+def _figure(page: list[Row], labels: Typesetter) -> Figure:
     size = (style.TWO_COLUMNS, _height(page))
     figure = style.PaperFigure(figsize=size, layout=ConstrainedLayoutEngine(wspace=0.05))
     grid = figure.subplots(len(page), len(page[0]), squeeze=False, sharey="row")

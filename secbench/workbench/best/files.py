@@ -9,7 +9,7 @@ import pandas as pd
 from secbench.model.instance import weights_of
 from secbench.planning.experiment import Experiment
 from secbench.report.csv_files import write_csv
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Typesetter
 from secbench.report.staging import replacing, write_text
 from secbench.report.tables.table import Table
 from secbench.report.tables.tabular import latex_pages
@@ -19,7 +19,7 @@ from secbench.workbench.best.tables import bounds_table, worst_table
 
 def write_files(experiment: Experiment, comparisons: Sequence[Comparison], folder: Path) -> None:
     """Replace the tables and the figure in a folder that the caller has claimed."""
-    labels = Labels({"experiment": {"math": experiment.math, "labels": experiment.labels}})
+    labels = Typesetter({"experiment": {"math": experiment.math, "labels": experiment.labels}})
     with replacing(folder, "best") as stage:
         write_csv(pd.DataFrame(_bound_rows(comparisons)), stage.path / "best-possible.csv")
         _write_latex(bounds_table(comparisons), labels, stage.path / "best-possible")
@@ -27,7 +27,7 @@ def write_files(experiment: Experiment, comparisons: Sequence[Comparison], folde
             _write_worst_orders(comparisons, labels, stage.path / "worst-orders")
 
 
-def _write_worst_orders(comparisons: Sequence[Comparison], labels: Labels, stem: Path) -> None:
+def _write_worst_orders(comparisons: Sequence[Comparison], labels: Typesetter, stem: Path) -> None:
     from secbench.report.figures.style import save_figure  # matplotlib is slow to load
     from secbench.workbench.best.figure import CAPTION, figures
 
@@ -39,7 +39,7 @@ def _write_worst_orders(comparisons: Sequence[Comparison], labels: Labels, stem:
         save_figure(figure, _page(stem, number))
 
 
-def _write_latex(table: Table, labels: Labels, stem: Path) -> None:
+def _write_latex(table: Table, labels: Typesetter, stem: Path) -> None:
     for number, text in enumerate(latex_pages(table, labels), 1):
         write_text(_page(stem, number).with_suffix(".tex"), text)
 

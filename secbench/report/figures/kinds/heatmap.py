@@ -19,7 +19,7 @@ from secbench.report.figures.specs import FigureSpec
 from secbench.report.figures.style import FAINT, FONT_SIZE, INK, ONE_COLUMN
 from secbench.report.figures.terms import column_label, measure_label, measure_phrase
 from secbench.report.figures.wrapping import LINE, fitted, line_count, longest_word, width_of
-from secbench.report.mathematics import Labels
+from secbench.report.mathematics import Typesetter
 
 _TALLEST = 6.6  # inches of rows
 _BAR_WIDTH = 0.75
@@ -27,7 +27,7 @@ _NUMBER_WIDTH = 0.28
 _SIGNS = {"skipped": "–", "failed": "×", "no optimum": "∅", "infinite": "∞"}
 
 
-def with_rows(summary: pd.DataFrame, spec: FigureSpec, labels: Labels) -> FigureSpec:
+def with_rows(summary: pd.DataFrame, spec: FigureSpec, labels: Typesetter) -> FigureSpec:
     """Return the spec with `rows` set, if one numeric parameter is all that tells rows apart."""
     if spec.rows:
         return spec
