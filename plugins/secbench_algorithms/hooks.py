@@ -1,6 +1,7 @@
 """Registers the shipped algorithms."""
 
 import secbench
+from secbench_algorithms.general import dynamic_thinning_claims
 from secbench_algorithms.general.best_bucket import best_bucket
 from secbench_algorithms.general.dynamic_thinning import dynamic_thinning
 from secbench_algorithms.general.first_fit import first_fit
@@ -80,4 +81,11 @@ def secbench_algorithms() -> list[secbench.Algorithm]:
         big_or_small,
         fading_coin,
         random_exchange,
+    ]
+
+
+@secbench.hookimpl
+def secbench_claims() -> list[secbench.Claim]:
+    return [
+        one for one in vars(dynamic_thinning_claims).values() if isinstance(one, secbench.Claim)
     ]

@@ -5,7 +5,7 @@ from secbench.analysis.results import FAILED, objective_of
 from secbench.cli.console import print_table, printable
 from secbench.report.columns import plain_title
 from secbench.report.digits import counted
-from secbench.report.overview import cells_table
+from secbench.report.overview import cells_table, claims_overview
 from secbench.report.ranking import ranking_table, rankings_of
 from secbench.report.results import Results
 
@@ -22,6 +22,10 @@ def print_results(results: Results) -> None:
         by *= objective is not WEIGHT_FRACTION
         print(printable(f"\nWorst case over the instances, best first{by}:"))
         _print(*ranking_table(rankings_of(summary, results.worst, objective)))
+    header, claims, notes = claims_overview(results, _MOST_ROWS)
+    if claims:
+        print("\nEach claim, with its coarsest resolution:")
+        _print(header, claims, notes)
     refuted, failed = summary["verdict"] == "refuted", summary["status"].isin(FAILED)
     skipped = summary["status"] == "skipped"
     print(

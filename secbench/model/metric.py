@@ -81,12 +81,16 @@ class Trial:
 
         It is a number, or a frozenset of elements. The metric must list the name in its `needs`.
         """
+        return next((value for time, value in reversed(self.history(name)) if time <= at), None)
+
+    def history(self, name: str) -> Sequence[tuple[float, Any]]:
+        """Return the time and the value of every record of this name, in the order of making."""
         if not self._records or name not in self._records:
             raise InputError(
                 f'it reads the record "{name}" without declaring it. Add needs=["{name}"] to'
                 " @secbench.metric"
             )
-        return next((value for time, value in reversed(self._records[name]) if time <= at), None)
+        return tuple(self._records[name])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -16,6 +16,7 @@ from secbench.report.columns import (
     unnamed_parameters,
 )
 from secbench.report.digits import Row, absence, claim_text, estimate_text
+from secbench.report.statements import MEANING, plain_table, resolution_text, statements_of
 
 _MOST_MESSAGES = 20
 
@@ -43,14 +44,33 @@ def cells_table(results: Measurements, most: int) -> tuple[list[str], list[list[
     notes = [f"… and {rest:,} more cells, in the summary."] if rest > 0 else []
     notes += [f"The setting {s} has {text}." for s, text in unnamed_parameters(summary).items()]
     notes += [remark for measure in shown_ones for remark in remarks_on(measure, summary)]
+    notes += [MEANING] * bool(summary["resolution"].notna().any())
     notes += _messages(summary, named)
-    return ["algorithm", *names, "guarantee", "verdict"], lines, notes
+    return ["algorithm", *names, "guarantee", "verdict", "resolution"], lines, notes
+
+
+def claims_overview(
+    results: Measurements, most: int
+) -> tuple[list[str], list[list[str]], list[str]]:
+    """Return the table of claims. It has no rows if the table of cells says all of it."""
+    claims = results.claims
+    says_more = claims["cell"].duplicated() | (claims["claim"] != claims["statement"])
+    statements = statements_of(claims) if says_more.any() else []
+    header, lines, _ = plain_table(statements[:most])
+    rest = len(statements) - most
+    return header, lines, [f"… and {rest:,} more claims, in claims.csv."] * (rest > 0)
 
 
 def _line(row: Row, measures: list[str]) -> list[str]:
     numbers = ("–" if absence(row, m) else estimate_text(row, m) for m in measures)
     claim = claim_text(row) if row["guarantee_kind"] else ""
-    return [row["algorithm_variant"], *numbers, claim, state_of(row)]
+    return [
+        row["algorithm_variant"],
+        *numbers,
+        claim,
+        state_of(row),
+        resolution_text(row["resolution"]),
+    ]
 
 
 def _messages(summary: pd.DataFrame, with_setting: bool) -> list[str]:

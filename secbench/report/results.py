@@ -15,7 +15,7 @@ from secbench.execution.folder import claimed
 from secbench.report.columns import names_settings
 from secbench.report.digits import estimate_text
 from secbench.report.notebook import html_table
-from secbench.report.overview import cells_table, shown_measures
+from secbench.report.overview import cells_table, claims_overview, shown_measures
 from secbench.report.ranking import ranking_table, rankings_of
 from secbench.report.writing import check_replaceable, write_report
 
@@ -27,7 +27,8 @@ class Results(Measurements):
 
     `summary` has a row for each cell, `elements` one for each element of a cell that ran, and
     `worst` one for each algorithm variant and setting. `metrics` has one for each cell, metric and
-    key, and `differences` one for each measure and pair of algorithms on an instance. `manifest`
+    key, and `differences` one for each measure and pair of algorithms on an instance. `claims` has
+    one for each cell and claim. `manifest`
     says how they were made, and `folder` is where their report is, if there is one.
 
     >>> import secbench
@@ -74,12 +75,15 @@ class Results(Measurements):
             for measure in shown_measures(self)
         }
         shown = self.summary[[*names, "trials"]].assign(**estimates)
-        shown = shown.join(self.summary[["guarantee", "verdict", "status"]])
+        shown = shown.join(self.summary[["guarantee", "verdict", "resolution", "status"]])
         return shown.to_string(max_rows=_MOST_SHOWN)
 
     def _repr_html_(self) -> str:
         header, rows, notes = cells_table(self, _MOST_SHOWN)
         cells = html_table(header, rows, "Each cell, with 95% intervals", notes)
+        header, rows, notes = claims_overview(self, _MOST_SHOWN)
+        if rows:
+            cells += html_table(header, rows, "Each claim, with its coarsest resolution", notes)
         if not (self.worst["instances"] > 1).any():
             return cells
         header, rows, notes = ranking_table(
