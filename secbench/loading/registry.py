@@ -1,18 +1,15 @@
 """Collects plugins from entry points, files and Python objects, through pluggy."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from importlib import metadata
 from os import PathLike
 from pathlib import Path
-from types import ModuleType
 
-import pluggy
-
-from secbench.errors import InputError, brief, describe, suggest
-from secbench.loading import hooks
+from secbench.errors import InputError, describe, suggest
 from secbench.loading.installed import is_shipped, plugin_entry_points
 from secbench.loading.kinds import (
     KINDS,
@@ -20,13 +17,13 @@ from secbench.loading.kinds import (
     Origin,
     Plugin,
     a_or_an,
-    as_plugin,
     kind_of,
-    module_of,
     name_of,
 )
 from secbench.loading.module_state import remember_source
+from secbench.loading.offers import own_plugins, plugins_in
 from secbench.loading.sources import LOCAL
+from secbench.model.plugins import NamedFunction, definition_place, noting_decorated
 
 SHIPPED = "secbench:"  # before a name, it asks for the plugin that comes with secbench
 
@@ -39,6 +36,7 @@ class Registry:
     failures: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     _ambiguous: dict[tuple[Kind, str], list[Plugin]] = field(default_factory=dict)
+    _only_imported: dict[tuple[Kind, str], Origin] = field(default_factory=dict)
     _incomplete: list[str] = field(default_factory=list)
 
     def of_kind(self, kind: Kind) -> list[Plugin]:
@@ -62,6 +60,7 @@ class Registry:
         if plugin := self.find(kind, name):
             return plugin
         advice = suggest(name, (plugin.name for plugin in self.of_kind(kind)))
+        advice = self._not_offered(kind, name) or advice
         if others := [other for other in KINDS if (other, name) in self.plugins]:
             advice = f"That is the name of {a_or_an(others[0])}, not of {a_or_an(kind)}."
         raise InputError(f'unknown name "{name}". {advice} See: secbench list{self.why_missing}')
@@ -74,20 +73,43 @@ class Registry:
 
     def load(self, origin: Origin, source: Callable[[], object]) -> list[Plugin]:
         """Return what a module or a decorated object offers. A failure spares other sources."""
-        try:
-            loaded = source()
-            found = (_shipped_in if origin.package == "secbench" else _plugins_in)(loaded, origin)
-        except (Exception, SystemExit) as error:
-            self.failures.append(f"the plugin {origin} failed to load: {describe(error)}")
-            self._incomplete.append(str(origin))
-            return []
-        for kind, name in sorted(_defined_in(loaded) - {(p.kind, p.name) for p in found}):
+        if origin.package == "secbench":
+            with suppress(Exception):  # which is then reported as anyone's is
+                return _shipped_in(source(), origin)
+        with noting_decorated() as decorated:
+            try:
+                loaded = source()
+                while_loading = list(decorated)
+                found = plugins_in(loaded, origin, while_loading)
+            except (Exception, SystemExit) as error:
+                self.failures.append(f"the plugin {origin} failed to load: {describe(error)}")
+                self._incomplete.append(str(origin))
+                return []
+        offered = {(plugin.kind, plugin.name) for plugin in found}
+        own = {
+            _kind_and_name(target)
+            for target in own_plugins(loaded, while_loading)
+            if kind_of(target) != "suite"
+        }
+        for kind, name in sorted(own - offered):
             self._incomplete.append(str(origin))
             self.notices.append(
                 f'{origin} defines the {kind} "{name}", but no hook returns it. Add it to the list'
                 f" that {KINDS[kind].hook}() returns."
             )
+        for target, module in while_loading:
+            if (
+                kind_of(target)
+                and not is_shipped(module)
+                and _kind_and_name(target) not in own | offered
+            ):
+                self._only_imported[_kind_and_name(target)] = origin
         return found
+
+    def _not_offered(self, kind: Kind, name: str) -> str:
+        origin = self._only_imported.get((kind, name))
+        advice = f"To offer it, return it from a hook {KINDS[kind].hook}() there."
+        return f'{origin} only imports the {kind} "{name}". {advice}' if origin else ""
 
     def add(self, plugins: Iterable[Plugin]) -> None:
         """Give each plugin its name. Where several want one, PACKAGE:NAME tells them apart."""
@@ -97,6 +119,10 @@ class Registry:
             by_target.setdefault(id(plugin.target), plugin)
         for (kind, name), by_target in namesakes.items():
             rivals = list(by_target.values())
+            if (kind, name) in self._only_imported and all(p.is_shipped for p in rivals):
+                self.notices.append(
+                    f"{self._not_offered(kind, name)} Until then, the shipped one is used."
+                )
             preferred = [plugin for plugin in rivals if not plugin.is_shipped] or rivals
             if len(preferred) == 1:
                 self.plugins[kind, name] = winner = preferred[0]
@@ -145,7 +171,16 @@ def load_registry(extra: Iterable[object] = (), in_passing: bool = False) -> Reg
 
 
 def _origins(plugins: list[Plugin]) -> str:
-    return " and by ".join(str(plugin.origin) for plugin in plugins)
+    origins = [str(plugin.origin) for plugin in plugins]
+    if len(set(origins)) == 1 and all(isinstance(p.target, NamedFunction) for p in plugins):
+        origins = [definition_place(plugin.target) or origins[0] for plugin in plugins]
+    return " and by ".join(origins)
+
+
+def _kind_and_name(target: object) -> tuple[Kind, str]:
+    kind = kind_of(target)
+    assert kind is not None
+    return kind, name_of(target)
 
 
 def _quoted_in_full(plugin: Plugin) -> str:
@@ -168,66 +203,4 @@ def _from_entry_point(entry: metadata.EntryPoint) -> object:
     return loaded
 
 
-def _plugins_in(source: object, origin: Origin) -> list[Plugin]:
-    targets = [source] if kind_of(source) else _offered_by(source)
-    return [as_plugin(target, origin) for target in targets]
-
-
-_shipped_in = lru_cache(maxsize=32)(_plugins_in)  # which keeps their parameters' validators too
-
-
-def _offered_by(namespace: object) -> Iterator[object]:
-    """Yield what a module's hooks return or, if it has none, all that it decorates."""
-    manager = pluggy.PluginManager("secbench")  # one a source, so that a failure stays there
-    manager.add_hookspecs(hooks)
-    manager.register(namespace, name="plugin")
-    kinds = {shape.hook: kind for kind, shape in KINDS.items()}
-    callers = manager.get_hookcallers(namespace)
-    if not callers:
-        yield from _decorated_in(namespace)
-    for caller in dict.fromkeys(callers or ()):
-        if caller.name not in kinds:
-            if all(implementation.optionalhook for implementation in caller.get_hookimpls()):
-                continue
-            raise TypeError(f'there is no hook "{caller.name}". {suggest(caller.name, kinds)}')
-        for result in reversed(caller()):  # pluggy calls the last first, and leaves out None
-            if not isinstance(result, Iterable):
-                raise TypeError(f"{caller.name}() must return a list")
-            for target in result:
-                if kind_of(target) != (kind := kinds[caller.name]):
-                    raise TypeError(
-                        f"{caller.name}() returned {brief(target)}, which lacks the decorator"
-                        f" @secbench.{kind.replace(' ', '_')}(name)"
-                    )
-                yield target
-
-
-def _defined_in(namespace: object) -> set[tuple[Kind, str]]:
-    """Return the kind and name of each plugin whose code stands in a module."""
-    if not isinstance(namespace, ModuleType):
-        return set()
-    return {
-        (kind, name_of(value))
-        for value in vars(namespace).values()
-        if (kind := kind_of(value)) and module_of(value) == namespace.__name__
-    }
-
-
-def _decorated_in(namespace: object) -> list[object]:
-    """Return the plugins that a module holds, also in a list or a dict, and has not imported."""
-    values = list(vars(namespace).values()) if isinstance(namespace, ModuleType) else []
-    for value in list(values):
-        if type(value) in (list, tuple, dict):
-            values += value.values() if isinstance(value, dict) else value
-    if found := [value for value in values if kind_of(value) and _is_own(value, namespace)]:
-        return found
-    raise TypeError(
-        "it implements no hook, and decorates nothing. Put a line such as"
-        ' @secbench.algorithm("my-rule") above your function.'
-    )
-
-
-def _is_own(plugin: object, module: object) -> bool:
-    """A plugin that was made from another module's function, or from a partial, is its own too."""
-    home = sys.modules.get(module_of(plugin), module)
-    return home is module or not any(value is plugin for value in vars(home).values())
+_shipped_in = lru_cache(maxsize=32)(plugins_in)  # which keeps their parameters' validators too

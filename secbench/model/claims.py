@@ -10,6 +10,7 @@ from secbench.errors import brief
 from secbench.model.constraint import Constraint, name_of
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
+from secbench.model.parameters import signature_of
 from secbench.model.plugins import NEEDS, Algorithm, Claim, ClaimSource
 from secbench.model.setting import SettingFacts
 
@@ -57,7 +58,7 @@ def _all_claims(
     if not callable(source):
         return [source] if source and is_usual else []
     function = source.function if isinstance(source, Claim) else source
-    wanted = list(inspect.signature(function).parameters.values())[1:]
+    wanted = list(signature_of(function).parameters.values())[1:]
     # An algorithm may have a parameter of its own by that name.
     if any(p.name == "setting" for p in wanted) and "setting" not in parameters:
         parameters = {**parameters, "setting": setting}
@@ -103,7 +104,7 @@ def in_random_order(claim: Guarantee | Callable[..., Any]) -> Callable[..., Any]
     """
     if isinstance(claim, Guarantee):
         return InRandomOrder(**{key.name: getattr(claim, key.name) for key in fields(Guarantee)})
-    signature = inspect.signature(claim)
+    signature = signature_of(claim)
     is_told = "setting" in signature.parameters
 
     @wraps(claim)

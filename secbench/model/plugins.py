@@ -3,11 +3,13 @@
 import inspect
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
-from traceback import FrameSummary
+from traceback import FrameSummary, walk_stack
 from types import CodeType
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
@@ -26,6 +28,9 @@ Claimed: TypeAlias = Guarantee | Sequence[Guarantee | None] | None
 ClaimSource: TypeAlias = Guarantee | Callable[..., Claimed]
 Family = TypeVar("Family", bound=type[Constraint])
 Result = TypeVar("Result")
+Decorated: TypeAlias = tuple[object, str]  # a plugin, and the module that was running
+
+_decorated: ContextVar[list[Decorated] | None] = ContextVar("decorated", default=None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +47,7 @@ class NamedFunction(Generic[Result]):
         if inspect.isgeneratorfunction(self.function) or inspect.iscoroutinefunction(self.function):
             raise TypeError(f'"{self.name}" must be a plain function, without yield or async')
         object.__setattr__(self, "__doc__", self.function.__doc__)
+        _note(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"
@@ -298,9 +304,26 @@ def _naming(name: str, kind: str) -> Callable[[Family], Family]:
         if cls.is_independent is Constraint.is_independent:
             raise TypeError(f'the {kind} "{name}" must define is_independent(self, elements)')
         cls.family = name
+        _note(cls)
         return cls
 
     return mark
+
+
+@contextmanager
+def noting_decorated() -> Iterator[list[Decorated]]:
+    """Yield a list of the plugins that modules make as they are imported meanwhile."""
+    token = _decorated.set(noted := list[Decorated]())
+    try:
+        yield noted
+    finally:
+        _decorated.reset(token)
+
+
+def _note(plugin: object) -> None:
+    if (noted := _decorated.get()) is not None:
+        frames = (f for f, _ in walk_stack(sys._getframe()) if f.f_code.co_name == "<module>")
+        noted.append((plugin, next((f.f_globals.get("__name__", "") for f in frames), "")))
 
 
 def source_file(plugin: NamedFunction[Any]) -> str | None:

@@ -197,5 +197,43 @@ def test_a_file_without_a_hook_offers_all_that_it_decorates(tmp_path):
     rules, suite = ["one", "take-2", "take-3"], {"suite": "my-suite"}
     results = secbench.evaluate(rules, suite, metrics="accepted", jobs=1, **options)
     assert results.summary["metric.accepted"].tolist() == [1, 2, 3]
-    with pytest.raises(secbench.InputError, match='unknown name "lent"'):
+    with pytest.raises(secbench.InputError, match='only imports the algorithm "lent"'):
         secbench.evaluate("lent", suite, **options)
+
+
+IDLE = '@secbench.algorithm("first-fit")\ndef f(game):\n    game.accept(next(game))\n'
+OTHER = '@secbench.algorithm("other")\ndef f(game): pass\n'
+
+
+def accepted_by_first_fit(folder, text, **options):
+    write(folder / "lent.py", f"import secbench\n{IDLE}")
+    file = write(folder / "mine.py", f"import secbench\n{text}")
+    free = {"generator": "free", "n": 4}
+    results = secbench.evaluate(
+        "first-fit", free, plugins=file, metrics="accepted", trials=2, **options
+    )
+    return results.summary["metric.accepted"][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "jobs"),
+    [
+        (IDLE + OTHER, 1),
+        ("@(lambda rule: lambda game: rule(game))\n" + IDLE, None),
+        ('secbench.algorithm("first-fit")(lambda game: game.accept(next(game)))', None),
+    ],
+    ids=["its name is used again", "wrapped", "not assigned"],
+)
+def test_a_rule_that_no_variable_holds_is_offered(tmp_path, text, jobs):
+    with pytest.warns(RuntimeWarning, match="also ships"):
+        assert accepted_by_first_fit(tmp_path, text, jobs=jobs) == 1
+
+
+def test_an_imported_rule_does_not_yield_to_its_shipped_namesake_in_silence(tmp_path):
+    with pytest.warns(RuntimeWarning, match='only imports the algorithm "first-fit".*shipped one'):
+        assert accepted_by_first_fit(tmp_path, f"from lent import f\n{OTHER}") == 4
+
+
+def test_a_name_that_a_file_decorates_twice_is_refused_with_both_lines(tmp_path):
+    with pytest.raises(secbench.InputError, match=r"twice: .*mine\.py:2.*mine\.py:5"):
+        accepted_by_first_fit(tmp_path, IDLE * 2)
