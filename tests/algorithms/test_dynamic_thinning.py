@@ -148,9 +148,9 @@ def test_the_joint_law_of_lemma_5(t):
 @pytest.mark.parametrize(
     "mutation",
     [
-        ("successor is not None and not pooled[successor]", "False"),
-        ("int(random() * len(pool))", "0"),
-        ("next_draw += -p *", "next_draw += -1.3 * p *"),
+        ("successor is not None", "False"),
+        ("int(u * len(self.elements))", "0"),
+        ("next_draw += pool", "next_draw += 1.3 * pool"),
     ],
 )
 def test_the_joint_law_notices_subtle_faults(mutation):

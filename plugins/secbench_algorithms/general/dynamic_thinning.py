@@ -3,7 +3,7 @@
 
 import math
 from itertools import chain
-from typing import Annotated
+from typing import Annotated, Any
 
 from annotated_types import Interval
 
@@ -27,6 +27,36 @@ def gamma(instance: secbench.Instance, p: float) -> secbench.Guarantee:
     return secbench.Guarantee(probability=p * (1 - math.exp(1 - 1 / p)), exact=True)
 
 
+class Pool:
+    """Elements that are each drawn at rate 1/p from time p on. One that is drawn leaves."""
+
+    def __init__(self, game: secbench.Game, p: float, elements: list[int]) -> None:
+        self.random, self.p = game.rng.random, p
+        self.elements, self.holds = elements, bytearray(game.n)
+        for f in elements:
+            self.holds[f] = True
+
+    def add(self, f: Any) -> None:
+        if not self.holds[f]:
+            self.elements.append(f)
+            self.holds[f] = True
+
+    def wait(self) -> float:
+        """Return the time until the next draw."""
+        if not self.elements:
+            return math.inf
+        u: float = self.random()
+        return -self.p * math.log(1 - u) / len(self.elements)
+
+    def draw(self) -> int:
+        u: float = self.random()
+        i = int(u * len(self.elements))
+        f, self.elements[i] = self.elements[i], self.elements[-1]
+        self.elements.pop()
+        self.holds[f] = False
+        return f
+
+
 @secbench.algorithm("dynamic-thinning", guarantee=gamma, records=["X"])
 def dynamic_thinning(
     game: secbench.Game, p: Annotated[float, Interval(gt=0, lt=1)] = BEST_P
@@ -41,13 +71,9 @@ def dynamic_thinning(
     random = game.rng.random
     reference: secbench.GreedyBasis = game.basis(game.sample(p))  # B = Greedy(X)
     accepted = bytearray(game.n)  # A
-    # Each element of the pool is drawn at rate 1/p. The pool holds B − A, and perhaps some
-    # elements that have left B since; drawing one of those does nothing.
-    pool = list(reference)
-    pooled = bytearray(game.n)
-    for f in pool:
-        pooled[f] = True
-    next_draw: float = p - p * math.log(1 - random()) / len(pool) if pool else math.inf
+    # B − A, and perhaps some elements that have left B since; drawing one of those does nothing.
+    pool: Pool = Pool(game, p, list(reference))
+    next_draw: float = p + pool.wait()
 
     is_watched: bool = game.is_recorded("X")
     if is_watched:
@@ -55,17 +81,13 @@ def dynamic_thinning(
     for e in chain(game, [None]) if is_watched else game:  # None stands for the end, at time 1
         t: float = 1.0 if e is None else game.time
         while next_draw < t:
-            i = int(random() * len(pool))
-            f, pool[i] = pool[i], pool[-1]
-            pool.pop()
-            pooled[f] = False
+            f = pool.draw()
             successor = reference.remove(f) if f in reference else None
-            if successor is not None and not pooled[successor]:
-                pool.append(successor)
-                pooled[successor] = True
+            if successor is not None:
+                pool.add(successor)
             if is_watched:
                 game.record("X", reference.elements, time=next_draw)
-            next_draw += -p * math.log(1 - random()) / len(pool) if pool else math.inf
+            next_draw += pool.wait()
 
         if e is not None and reference.improves(e):
             partner = reference.partner(e)
