@@ -176,10 +176,6 @@ def checked_jobs(jobs: int | None) -> int | None:
         return jobs if jobs in (None, -1) else _JOBS.validated(jobs)
 
 
-def LocalPool(jobs: int | None, timeout: float) -> Pool:
-    return WorkerPool(ThreadingBackend(nesting_level=0), jobs or -1, timeout)
-
-
 def _wait_for(result: Callable[[], list[Any]], deliver: Deliver) -> None:
     future: Future[list[Any]] = Future()
     try:

@@ -10,9 +10,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
-from importlib import metadata
 from typing import Any, NamedTuple
 
+from secbench import __version__
 from secbench.compiled import active_engine
 from secbench.execution.worker.process import Task
 from secbench.execution.worker.supervisor import Supervisor, Surroundings
@@ -78,7 +78,7 @@ def objection_to(wanted: tuple[str, str, str]) -> str:
 
 @cache
 def _installation() -> tuple[str, str, str]:
-    return metadata.version("secbench"), engine_digest(), active_engine()
+    return __version__, engine_digest(), active_engine()
 
 
 @dataclass
