@@ -122,7 +122,7 @@ def evaluate(
     in_workers = bool(jobs) or asks_for_workers()
     with closing(WorkerGuard(experiment.timeout)) as guard:
         plan = plan_experiment(
-            experiment, registry, in_workers, curves=True, guard=guard if in_workers else None
+            experiment, registry, in_workers, for_report=True, guard=guard if in_workers else None
         )
     played = play_plan(
         plan, lambda: open_pool(workers, experiment.timeout) if in_workers else InProcess()
@@ -181,7 +181,9 @@ def run_file(
             store = held.enter_context(closing(Store(folder)))
         with closing(WorkerGuard(experiment.timeout)) as guard:
             records = records_in(store, experiment.precision)
-            plan = plan_experiment(experiment, registry, curves=True, guard=guard, records=records)
+            plan = plan_experiment(
+                experiment, registry, for_report=True, guard=guard, records=records
+            )
         _check_figures(plan)
         if store is None:
             held.enter_context(claimed(folder))

@@ -36,7 +36,7 @@ def trace(
     from secbench.report.figures.style import save_figure
     from secbench.report.staging import replacing
     from secbench.workbench.trace.api import Replayer
-    from secbench.workbench.trace.result import outcome_of, table_of, title_of
+    from secbench.workbench.trace.result import changes_of, outcome_of, table_of, title_of
 
     faulthandler.enable(2, all_threads=False)  # a crash of the interpreter then shows its place
     experiment, changes = read_experiment(file), options.parameters_from(parameters)
@@ -44,6 +44,9 @@ def trace(
     traced = replayer.trace()
     print(printable(title_of(traced)), end="\n\n")
     print_table(*table_of(traced.arrivals))
+    if len(traced.records):
+        print()
+        print_table(*changes_of(traced.records))
     print(printable("\n".join(["", *outcome_of(traced)])))
     folder = out or default_folder(f"trace-{experiment.name}")
     stem = folder / f"{traced.cell}-trial-{traced.trial}"

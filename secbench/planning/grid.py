@@ -64,7 +64,7 @@ def plan_experiment(
     ship: bool = True,
     *,
     guarantees: bool = True,
-    curves: bool = False,
+    for_report: bool = False,
     guard: Guard | None = None,
     records: Records | None = None,
     finder: DependencyFinder | None = None,
@@ -72,7 +72,7 @@ def plan_experiment(
     """Check every table and build every instance.
 
     Without `ship`, cells play in this process. Without `guarantees`, none is asked for, and with
-    `curves` they are also asked for between the grid's points, for figures. `guard`
+    `for_report` they are also asked for between the grid's points, for figures. `guard`
     runs third parties' code, and `records` knows the instances that need not be built. Plans
     that share a `finder` read each module only once between them.
     """
@@ -102,7 +102,7 @@ def plan_experiment(
             settings=settings,
             metrics=metrics,
             asks_guarantees=guarantees,
-            asks_curves=curves,
+            asks_curves=for_report,
             guard=guard,
             records=records,
         )
@@ -116,7 +116,8 @@ def plan_experiment(
                 # Tables may overlap. A cell that stands twice runs once, for the larger count.
                 if cell.trials > cells.setdefault(cell.facts.id, cell).trials:
                     cells[cell.facts.id] = cell
-    warn_of_unused(list(planner.unused_claims.values()))
+    if for_report:
+        warn_of_unused(list(planner.unused_claims.values()))
     return Plan(
         experiment,
         list(cells.values()),

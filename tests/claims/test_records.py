@@ -1,11 +1,15 @@
 """What an algorithm records, what metrics read of it, and metrics that return outcomes."""
 
+import re
+from itertools import pairwise
+
 import pytest
 
 import secbench
 from secbench.engine.metric_sums import ChosenMetric
 from secbench.engine.tally import Tally
 from secbench.engine.trials import Match, play, replay
+from support.commands import cli, write
 from support.games import AWKWARD, K4, SHIPPED, match_of
 
 FREE = {"generator": "free", "n": 4}
@@ -109,3 +113,12 @@ def test_outcomes_and_extremes_are_the_same_however_the_blocks_are_cut():
     joined = sum(parts[1:], parts[0])
     assert joined.extremes == whole.extremes and len(whole.extremes) == 5
     assert joined.metrics["first-two"] == whole.metrics["first-two"]
+
+
+def test_a_trace_shows_the_records_as_they_change(tmp_path):
+    records = secbench.trace("dynamic-thinning", K4, trial=3).records
+    assert records["time"].is_monotonic_increasing and len(records) > 1
+    assert all(len(a ^ b) == 1 for a, b in pairwise(records["value"]))
+    grid = 'algorithms = [{name = "dynamic-thinning"}]\ninstances = [{generator = "free", n = 9}]'
+    printed = cli("trace", write(tmp_path / "e.toml", grid), cwd=tmp_path).stdout
+    assert re.search(r"0\.4659 +X +\{\d", printed) and re.search(r"X +−\d +\{", printed)

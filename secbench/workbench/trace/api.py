@@ -19,7 +19,7 @@ from secbench.planning.grid import DEFAULT_SETTING, plan_experiment
 from secbench.running import overridden, registry_for
 from secbench.workbench.subject.under_test import refuse_unknown_parameters
 from secbench.workbench.trace import debugging
-from secbench.workbench.trace.result import Trace, arrivals_of
+from secbench.workbench.trace.result import Trace, arrivals_of, records_of
 
 _TRIAL = Parameter("trial", Annotated[int, Interval(ge=0, lt=2**32)])
 _MOST_CELLS_LISTED = 20
@@ -106,6 +106,7 @@ class Replayer:
             replace(failure, trial=None).message if failure else "",
             "" if facts.setting == DEFAULT_SETTING else facts.setting,
             played.metrics,
+            records_of(played),
         )
 
     def debug(self) -> None:

@@ -11,6 +11,8 @@ import secbench
 from secbench.engine.trials import Match, Replay, replay
 from secbench.model.plugins import source_file
 
+_MOST_WITH_RECORDS = 2000  # elements; past this, only records that a metric needs are kept
+
 
 class Interrupted(Exception):
     """Ctrl-C inside the algorithm, which shows where one that hangs has got to."""
@@ -36,7 +38,7 @@ def debug(match: Match, trial: int, error: BaseException | None) -> None:
 
 def _replay_through(call: Callable[..., Any], match: Match, trial: int) -> Replay:
     wrapped = replace(match.algorithm, function=_Wrapped(match.algorithm.function, call))
-    return replay(replace(match, algorithm=wrapped), trial)
+    return replay(replace(match, algorithm=wrapped), trial, match.instance.n <= _MOST_WITH_RECORDS)
 
 
 class _Wrapped:

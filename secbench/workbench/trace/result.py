@@ -1,6 +1,6 @@
 """What a trace returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_ROWS_IN_A_NOTEBOOK = 200
+_MOST_CHANGES, _MOST_MEMBERS = 200, 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +26,7 @@ class Trace:
     """One trial. `arrivals` has a row for each, and `status` and `message` are as in a summary.
 
     `setting` is empty for the usual game, and `metrics` has this trial's value of each metric.
+    `records` has the `time`, `record` and `value` of each change in what the algorithm records.
     """
 
     cell: str
@@ -36,6 +38,7 @@ class Trace:
     message: str
     setting: str = ""
     metrics: Mapping[str, Any] = field(default_factory=dict)
+    records: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def figure(self) -> "Figure":
         """Draw the arrivals along time, by weight and decision."""
@@ -50,7 +53,9 @@ class Trace:
         header, rows = table_of(self.arrivals[:_MOST_ROWS_IN_A_NOTEBOOK])
         if more := len(self.arrivals) - len(rows):
             rows.append([f"… and {more:,} more, which are in .arrivals"])
-        return html_table(header, rows, title_of(self), outcome_of(self))
+        arrivals = html_table(header, rows, title_of(self), outcome_of(self))
+        header, rows = changes_of(self.records)
+        return arrivals + (html_table(header, rows, "Records", []) if rows else "")
 
 
 def arrivals_of(instance: Instance, played: Replay) -> pd.DataFrame:
@@ -81,6 +86,43 @@ def arrivals_of(instance: Instance, played: Replay) -> pd.DataFrame:
             "decision": pd.array(decisions, dtype="str"),
         }
     )
+
+
+def records_of(played: Replay) -> pd.DataFrame:
+    rows = [
+        (time, name, value)
+        for name, made in played.records.items()
+        for (time, value), before in zip(made, [None, *(value for _, value in made)], strict=False)
+        if value != before
+    ]
+    rows.sort(key=lambda row: row[0])
+    return pd.DataFrame(rows, columns=["time", "record", "value"], dtype=object).astype(
+        {"time": float}
+    )
+
+
+def changes_of(records: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """Return the header and the rows that show the records, with elements by their indices."""
+    rows, latest = [], dict[str, Any]()
+    for time, name, value in records[:_MOST_CHANGES].to_numpy().tolist():
+        shown, change, before = _text(value), "", latest.get(name)
+        if isinstance(value, frozenset):
+            shown = f"{{{_some(map(str, sorted(value)), ', ')}}}"
+            if isinstance(before, frozenset):
+                change = _some(
+                    (f"{'+' if e in value else '−'}{e}" for e in sorted(value ^ before)), " "
+                )
+        latest[name] = value
+        rows.append([f"{time:.4f}", name, change, shown])
+    if (more := len(records) - len(rows)) > 0:
+        rows.append([f"… and {more:,} more, which are in .records"])
+    return ["time", "record", "change", "value"], rows
+
+
+def _some(words: Iterable[str], between: str) -> str:
+    listed = list(words)
+    more = [f"… {len(listed):,} in all"] * (len(listed) > _MOST_MEMBERS)
+    return between.join([*listed[:_MOST_MEMBERS], *more])
 
 
 def title_of(traced: Trace) -> str:
