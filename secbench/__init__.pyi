@@ -33,6 +33,7 @@ from .model.setting import Setting as Setting
 from .model.setting import SettingFacts as SettingFacts
 from .model.setting import setting as setting
 from .model.suite import Suite as Suite
+from .report.api import combine as combine
 from .report.api import load as load
 from .report.api import plot as plot
 from .report.api import redraw as redraw

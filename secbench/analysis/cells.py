@@ -48,6 +48,8 @@ class CellFacts:
     metrics: dict[str, Measure] = field(default_factory=dict)  # by column; a tally has their bounds
     further_claims: tuple[Guarantee, ...] = ()
     curves: tuple[Curve, ...] = ()  # each stands with the first of its cells only
+    # Of its algorithm, instance, setting and metrics, and of its "deals", for combining runs.
+    fingerprints: dict[str, str] = field(default_factory=dict)
 
     @property
     def claims(self) -> tuple[Guarantee, ...]:

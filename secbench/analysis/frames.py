@@ -90,6 +90,7 @@ def results_of(cells: Sequence[Played], manifest: dict[str, Any]) -> Measurement
         _evidence=evidence_of(measured, known, summary["instance_variant"].nunique()),
         metrics=metrics_table(_metric_rows(cells)),
         claims=claims_table(_claim_rows(cells, verdicts)),
+        _fingerprints={cell.facts.id: cell.facts.fingerprints for cell in cells},
         _curves=tuple(curve for cell in cells for curve in cell.facts.curves),
     )
 

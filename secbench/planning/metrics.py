@@ -104,8 +104,9 @@ class Metrics:
         return self._claimed[name]
 
     def _part_of(self, column: str, call: Call) -> Part:
-        chosen = ChosenMetric(column, *self._maker.of_call(call).value)
-        return self._maker.of("metric", chosen, call)
+        called = self._maker.of_call(call)
+        part = self._maker.of("metric", ChosenMetric(column, *called.value), call)
+        return replace(part, fingerprint=called.fingerprint)
 
 
 def measures_of(metrics: Iterable[Part]) -> dict[str, Measure]:

@@ -5,7 +5,7 @@ worker receives, so the two cannot disagree.
 """
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from secbench.loading.dependencies import DependencyFinder
 from secbench.loading.kinds import Plugin
 from secbench.loading.packing import Packed, pack
 from secbench.loading.sources import LOCAL, Source
+from secbench.planning import fingerprints
 from secbench.planning.calls import Call
 from secbench.planning.experiment import Experiment
 from secbench.planning.instances import found_path, named_paths, resolved
@@ -31,6 +32,7 @@ class Part:
     value: Any = None
     digest: str = ""  # of the value alone
     key: str = ""  # of the value, and of the code and the files behind it
+    fingerprint: str = ""  # of the value and its own code; see fingerprints.py
     packed: Packed | None = None  # the value as it is sent to workers
     failure: Failure | None = None
 
@@ -74,7 +76,8 @@ class Parts:
         """Return the part whose value is a tuple: the plugin, its arguments and `more`."""
         self.fingerprint(call.plugin)
         value = (call.plugin.target, resolved(call.arguments, self._folder), *more)
-        return self.of(call.plugin.kind, value, call)
+        part = self.of(call.plugin.kind, value, call)
+        return replace(part, fingerprint=fingerprints.of_plugin(call.plugin, part.digest))
 
     def fingerprint(self, plugin: Plugin) -> None:
         """Note a plugin for the manifest."""

@@ -26,6 +26,7 @@ from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance, solution_of, with_features, with_solution
 from secbench.model.plugins import ClaimSource
 from secbench.model.setting import SettingFacts
+from secbench.planning import fingerprints
 from secbench.planning.axiom_screen import screened
 from secbench.planning.calls import Call, shown_arguments
 from secbench.planning.cells import Cell, Identities, cell_id, cell_key
@@ -177,6 +178,12 @@ class Planner:
                     count_queries=self._experiment.count_queries,
                     guarantee=None,
                     metrics=self._metrics.measures,
+                    fingerprints={
+                        "algorithm": self._algorithms[algorithm].fingerprint,
+                        "instance": instance.fingerprint,
+                        "setting": self._settings[setting].fingerprint,
+                        "deals": f"{stream:x}",
+                    },
                 )
                 cell = Cell(facts=facts, trials=self._trials(algorithm, choice, setting))
                 try:
@@ -220,6 +227,7 @@ class Planner:
             guarantee=claims[0] if claims else None,
             further_claims=tuple(claims[1:]),
             count_queries=rule.value[2],
+            fingerprints=cell.facts.fingerprints | {m.value.column: m.fingerprint for m in metrics},
             metrics=cell.facts.metrics | measures_of(m for m in metrics if m.value.column in means),
         )
         cell = replace(cell, facts=facts, key=cell_key(parts, stream))
@@ -243,7 +251,13 @@ class Planner:
         for_workers = with_solution(
             with_features(for_workers, instance._features), solution_of(instance)
         )
-        return replace(self._parts.of("instance", for_workers), value=instance)
+        part = self._parts.of("instance", for_workers)
+        fingerprint = (
+            self._part_of(instance, False).fingerprint
+            if is_named
+            else fingerprints.of_instance(instance, part.digest)
+        )
+        return replace(part, value=instance, fingerprint=fingerprint)
 
     def _deal(
         self, setting: Choice, instance: Part, stream: int, record: Record

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # pdfLaTeX has no font for most scripts, so there such a letter shows as its code point.
 LETTER_MACRO = (
@@ -43,6 +44,7 @@ _ACCENTS = dict(
 )
 
 
+@lru_cache(maxsize=2**14)  # each table is laid out in several ways
 def latex_text(text: str) -> str:
     """Return LaTeX that prints this text."""
     letters = unicodedata.normalize("NFC", re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", text))
