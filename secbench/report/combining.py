@@ -199,6 +199,7 @@ def _manifest(runs: list[Run]) -> dict[str, Any]:
             for end, widest in (("low", min), ("high", max)):
                 ends = (known[end], facts[end])
                 known[end] = None if None in ends else widest(ends)
+    versions = (manifest["versions"]["secbench"] for manifest in manifests.values())
     plugins = {tuple(p.values()): p for manifest in manifests.values() for p in manifest["plugins"]}
     return {
         "written_by": "secbench",
@@ -219,7 +220,7 @@ def _manifest(runs: list[Run]) -> dict[str, Any]:
             "figures": [],
         },
         "engine": " and ".join(dict.fromkeys(m["engine"] for m in manifests.values())),
-        "versions": {},
+        "versions": {"secbench": " and ".join(dict.fromkeys(versions))},
         "plugins": list(plugins.values()),
         "metrics": metrics,
         "runs": {
