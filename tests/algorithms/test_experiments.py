@@ -17,7 +17,7 @@ def named_in(name):
 
 
 def test_the_field_has_every_algorithm():
-    assert named_in("field") == set(SHIPPED)
+    assert named_in("field") | named_in("matching") | named_in("knapsack") == set(SHIPPED)
 
 
 @pytest.mark.slow

@@ -80,7 +80,7 @@ ON_ANY_GRAPH = [
     name
     for name, rule in SHIPPED.items()
     if name != "vertex-secretaries"  # which asks no queries
-    and rule.families in ((), ("graphic",))
+    and rule.families in ((), ("graphic",), ("any",))
     and set(rule.needs) <= {"weights", "rank", "structure"}
 ]
 

@@ -32,7 +32,7 @@ def test_the_commands_that_new_prints_lead_to_a_report(tmp_path):
     assert set(summary["algorithm"]) == {"My-idea", "dynamic-thinning"}
 
 
-@pytest.mark.parametrize("kind", ["matroid", "generator", "experiment"])
+@pytest.mark.parametrize("kind", ["matroid", "constraint", "generator", "experiment"])
 def test_the_other_kinds_pass_the_check_and_run(kind, tmp_path, summary_of):
     *plugins, experiment = secbench.scaffold(kind, "my-idea", out=tmp_path)
     summary = summary_of(experiment, trials=20)

@@ -19,6 +19,7 @@ _MOST_OWN = 8
 _SOME_SIZE = 8  # for a whole-number parameter that has no default
 _STEEPEST = 9  # a family that grows by more when its parameters double may never get built
 _FOR_ONE_ELEMENT = 5
+_MOST_SOLVED = 64  # elements of a constraint that is no matroid, whose solver may be slow
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,14 +107,16 @@ SHIPPED = [
 ]
 
 
+def _one_dominant(generator: str, key: str, family: str) -> Ladder:
+    def keys(n: int) -> Table | None:
+        return {"generator": generator, key: n} if n <= _MOST_SOLVED * 4 else None
+
+    return Ladder(generator, keys, family, _FOR_ONE_ELEMENT)
+
+
 OTHERS = [
-    Ladder(
-        name, lambda n, name=name, key=key: {"generator": name, key: n}, family, _FOR_ONE_ELEMENT
-    )  # type: ignore[misc]
-    for name, key, family in [
-        ("one-prize", "arriving", "bipartite-matching"),
-        ("full-items", "n", "knapsack"),
-    ]
+    _one_dominant("one-prize", "arriving", "bipartite-matching"),
+    _one_dominant("full-items", "n", "knapsack"),
 ]
 
 
@@ -146,15 +149,25 @@ def _heavy_optimum(ladder: Ladder) -> Ladder:
     )
 
 
-def own_ladders(tested: UnderTest, tables: Iterable[Table]) -> list[Ladder]:
+def own_ladders(
+    tested: UnderTest, tables: Iterable[Table], matroids_only: bool = False
+) -> list[Ladder]:
     """Return ladders through the user's instances that have a size."""
     ladders: dict[str, Ladder] = {}
+    tables = (table for table in tables if not matroids_only or _is_matroid(table, tested))
     for ladder in (each for table in tables for each in ladders_through(table, tested)):
-        if keys := ladder.keys(100):
+        if keys := ladder.keys(100) or ladder.keys(_MOST_SOLVED):
             ladders.setdefault(fingerprint(keys), ladder)
         if len(ladders) == _MOST_OWN:
             break
     return list(ladders.values())
+
+
+def _is_matroid(table: Table, tested: UnderTest) -> bool:
+    try:
+        return tested.build(table).is_matroid
+    except Exception:  # then its ladder has no members
+        return True
 
 
 def own_families(tested: UnderTest) -> list[Table]:
@@ -192,7 +205,7 @@ def ladders_through(table: Table, tested: UnderTest) -> Iterator[Ladder]:
             return inf
 
     def member(names: tuple[str, ...], n: int) -> Table | None:
-        for doublings in range(64):
+        for doublings in range(64 if n <= _MOST_SOLVED or _is_matroid(table, tested) else 0):
             low, high = size(names, doublings), size(names, doublings + 1)
             if not 0 < low < high <= _STEEPEST * low:
                 break

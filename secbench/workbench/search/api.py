@@ -129,7 +129,9 @@ class _Search:
         leader = race.failed or race.leaders(race.cases, 1)[0]
         tested = replace(tested, setting=leader.setting)
         families = ladders.own_ladders(
-            tested, [*given.points(tested), *ladders.own_families(tested)]
+            tested,
+            [*given.points(tested), *ladders.own_families(tested)],
+            scores.is_of_elements(measure),
         )
         families += ladders.shipped_ladders(tested, by_weight=measure == "weight_fraction")
         self._growth = growth = Growth(tested, runner, budget, families, measure, FIRST_TRIAL)

@@ -107,9 +107,11 @@ def tune(
         )
     folder = None if out is None else Path(out)
     ExperimentWriter(tested, folder, "tuned.toml")  # refuses a bad folder before the work
+    suite = given
     if instances is None and not instance_tables.is_for_matroids(tested):
-        given = GivenInstances(instance_tables.tables_for(tested, GivenInstances(None)).usual)
-    cases, skipped = instance_tables.given_cases(tested, given)
+        given = GivenInstances(None)
+        suite = GivenInstances(instance_tables.tables_for(tested, given).usual)
+    cases, skipped = instance_tables.given_cases(tested, suite)
     by_weight = tested.sees_weights or not all(map(scores.on_matroid, cases))
     shown = objective.name or scores.measure_for([], by_weight)
     name, is_grid = scores.base_of(shown), len(space.ranges) <= _MOST_IN_A_GRID
