@@ -133,6 +133,7 @@ def rows(ours: Watch, release: Watch) -> Iterator[Row]:
         yield Row(f"Watching for slips / not: {name}, K20", partial(watching, rule), most=1.05)
 
     yield Row("Oracle queries / n, K20", queries, most=6)
+    yield Row("Time, a report of 200 / 20 metrics", many_metrics, most=12)
     yield Row("Wall clock: one worker / two workers, one cell", workers, least=1.7)
     yield Row("Wall clock: 2,000 cells of 200 trials / one cell of as many", cells)
     yield Row("Wall clock: `secbench --help` / importing pandas and seaborn", start_up, most=0.5)
@@ -198,6 +199,21 @@ def watching(rule: Callable[..., None]) -> Measured:
 def queries() -> Measured:
     row = secbench.evaluate(THINNING, K20, trials=1000, count_queries=True).summary.iloc[0]
     return row["queries_mean"] / row["n"], f"the paper allows n + 1 = {row['n'] + 1}"
+
+
+def many_metrics() -> Measured:
+    def seconds(count: int) -> float:
+        metrics = [{"name": "best", "label": f"best-{number}"} for number in range(count)]
+        hats = {"generator": "hat", "claws": [2, 3, 4, 5]}
+        results = secbench.evaluate([THINNING, "singla"], hats, metrics=metrics, trials=20)
+        results.manifest["experiment"]["figures"] = [{"kind": "heatmap"}]
+        with tempfile.TemporaryDirectory() as folder:
+            began = time.process_time()
+            results.save(folder)
+            return time.process_time() - began
+
+    seconds(1)  # pays for imports
+    return times(seconds(200), seconds(20))
 
 
 def command(*arguments: object) -> float:

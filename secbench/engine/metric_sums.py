@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
-from math import inf, isfinite
+from math import inf, isfinite, sqrt
 from numbers import Integral, Real
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from secbench.model.metric import Better, Metric, Records, Trial, Value, key_tex
 from secbench.model.plugins import definition_place, source_file
 
 _NUMBERS = (int, float, np.bool_, Real)
+_PLAIN = {bool, int, float, np.float64, np.bool_}
 _PAIRS_AT_ONCE = 2**16
 
 
@@ -133,14 +135,18 @@ class MetricSums:
                 raise
             raise self._refusal(unfit[1], f" for the key {brief(unfit[0])}") from None
         if new := len(pairs) - len(self._checked):
-            for key, value in reversed(list(islice(reversed(pairs), new))):
-                if value is None:
-                    self._checked.append((-1, 0.0))
-                else:
-                    self._checked.append((self._number_of(key), self._number(value, (key,))))
-                    self._note_extreme(self._checked[-1][1], len(self._numbers) - 1, key)
+            self._check(list(islice(reversed(pairs), new))[::-1])
             if len(pairs) > _PAIRS_AT_ONCE:
                 self._sum_pairs()
+
+    def _check(self, pairs: list[tuple[Any, Any]]) -> None:
+        """Check the pairs of a key and a value that the latest trial was the first to have."""
+        held = [(k, self._number(value, (k,))) for k, value in pairs if value is not None]
+        checked = iter([(self._number_of(key), value) for key, value in held])
+        self._checked += [(-1, 0.0) if value is None else next(checked) for _, value in pairs]
+        for extreme in (min, max) if held else ():
+            key, value = extreme(held, key=itemgetter(1))
+            self._note_extreme(value, len(self._numbers) - 1, key)
 
     def _number_of(self, key: Any) -> int:
         if key not in self._keys:
@@ -155,6 +161,12 @@ class MetricSums:
         return self._keys[key]
 
     def _number(self, given: Any, key: tuple[Any, ...] = ()) -> float:
+        if (
+            type(given) in _PLAIN
+            and self._low <= (value := float(given)) <= self._high
+            and isfinite(value)
+        ):
+            return value
         if isinstance(given, np.ndarray) and not given.ndim:  # as np.where returns
             given = given.item()
         value = float(given) if isinstance(given, _NUMBERS) else inf
@@ -253,14 +265,19 @@ def _key_sums(
         return []
     size = int(keys.max()) + 1
     trials = np.bincount(keys, counts, size).astype(np.int64).tolist()
-    totals, squares = (
-        # Whole numbers add far more quickly than Fractions.
-        [int(total) if total.denominator == 1 else total for total in exact]
-        for exact in (
-            sums_of_products(counts, values, groups=keys, count=size),
-            sums_of_products(counts, values, values, groups=keys, count=size),
+    totals: list[Any]
+    squares: list[Any]
+    if (values % 1 == 0).all() and np.abs(values).max() < sqrt(2**52 / counts.sum()):
+        # Floats add these exactly, and whole numbers then add far more quickly than Fractions.
+        totals, squares = (
+            np.bincount(keys, counts * values**power, size).astype(np.int64).tolist()
+            for power in (1, 2)
         )
-    )
+    else:
+        totals, squares = (
+            sums_of_products(counts, *[values] * power, groups=keys, count=size).tolist()
+            for power in (1, 2)
+        )
     above, below = ([list[float]() for _ in range(size)] for _ in bounds)
     for kept, bound, side in ((above, bounds[1], values), (below, bounds[0], -values)):
         if not isfinite(bound):

@@ -37,8 +37,8 @@ class KeySums(NamedTuple):
             self.trials + other.trials,
             self.total + other.total,
             self.squares + other.squares,
-            _largest(self.above, other.above),
-            _largest(self.below, other.below),
+            self.above and _largest(self.above, other.above),
+            self.below and _largest(self.below, other.below),
         )
 
 

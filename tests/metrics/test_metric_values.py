@@ -97,15 +97,21 @@ def test_a_bad_value_fails_its_cell(function, complaint):
     assert complaint in failure_of(function, low=0, high=1)
 
 
-def test_the_limit_on_keys_holds_within_a_block_and_across_blocks(tmp_path, no_report):
-    assert len(measured(lambda t: dict.fromkeys(range(MAX_KEYS), 1), trials=2).metrics) == MAX_KEYS
-    at_once = failure_of(lambda t: dict.fromkeys(range(MAX_KEYS + 1), 1), trials=2)
-    assert f"more than {MAX_KEYS:,} keys" in at_once
+def test_the_limit_on_keys_is_the_stated_one():
+    complaint = failure_of(lambda t: dict.fromkeys(range(MAX_KEYS + 1), 1), trials=2)
+    assert "more than 10,000 keys" in complaint
+
+
+@pytest.mark.slow
+def test_the_limit_on_keys_holds_across_blocks(tmp_path, no_report, monkeypatch):
+    monkeypatch.setattr(metric_sums, "MAX_KEYS", 10)  # workers keep theirs, so only the sum is over
+    assert len(measured(lambda t: dict.fromkeys(range(10), 1), trials=2).metrics) == 10
+    at_once = failure_of(lambda t: dict.fromkeys(range(11), 1), trials=2)
     write(
         tmp_path / "m.py",
         "import secbench\n"
         "m = secbench.metric('m', low=0, high=1)("
-        "lambda trial: {(trial.times[0], k): 1 for k in range(3000)})",
+        "lambda trial: {(trial.times[0], k): 1 for k in range(3)})",
     )
     text = 'plugins = ["m.py"]\nmetrics = ["m"]\nalgorithms = [{name = "first-fit"}]\n'
     file = tmp_path / "e.toml"
@@ -177,6 +183,7 @@ def test_a_metric_sees_advice_that_the_algorithm_does_not_need():
     assert row_of("first-fit", FIVE, doubled, trials=50, metrics=agrees)["metric.m"] == 1
 
 
+@pytest.mark.slow
 def test_names_reach_a_metric_in_a_worker():
     named = secbench.Instance(
         secbench.make_instance(generator="free", n=2).matroid, [1, 2], names="ab"
