@@ -39,7 +39,7 @@ class GraphicMatroid(secbench.Matroid):
         self._weights: list[float | None] = []
         if isinstance(edges, Network):
             rows = list(edges.edges(data=weight_column or "weight"))
-            self._weights = [weight for _, _, weight in rows]
+            self._weights = [_number(weight) if weight_column else weight for _, _, weight in rows]
             if weight_column != "none" and all(weight is None for weight in self._weights):
                 self._unused = _numeric_attributes(edges)
                 if weight_column and rows:
@@ -120,7 +120,17 @@ class GraphicMatroid(secbench.Matroid):
 
 def _numeric_attributes(graph: Network) -> list[str]:
     values = (item for _, _, attributes in graph.edges(data=True) for item in attributes.items())
-    return list(dict.fromkeys(str(name) for name, value in values if isinstance(value, Real)))
+    return list(
+        dict.fromkeys(str(name) for name, value in values if isinstance(_number(value), Real))
+    )
+
+
+def _number(value: Any) -> Any:
+    """Graphs that were read from files often hold their numbers as text."""
+    try:
+        return float(value) if isinstance(value, str) else value
+    except ValueError:
+        return value
 
 
 def _are_keys(edges: Sequence[Edge], thirds: Sequence[float | None]) -> bool:

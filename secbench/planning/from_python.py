@@ -8,7 +8,7 @@ from secbench.loading.kinds import Kind, family_kind, kind_of, name_of, source_k
 from secbench.loading.undecorated import decorated, is_constraint_class
 from secbench.model.constraint import Constraint
 from secbench.model.instance import Instance
-from secbench.model.plugins import InstanceGenerator
+from secbench.model.plugins import InstanceGenerator, WeightLaw
 from secbench.planning.experiment import Table
 
 PluginLike: TypeAlias = Callable[..., Any] | str | Mapping[str, Any]
@@ -62,4 +62,7 @@ def by_name(kind: TableKind, table: Table) -> tuple[Table, list[object]]:
     )
     plugins = {key: decorated(table[key], kinds[key]) for key in kinds if callable(table.get(key))}
     plugins = {key: plugin for key, plugin in plugins.items() if kind_of(plugin) == kinds[key]}
-    return table | {key: name_of(plugin) for key, plugin in plugins.items()}, [*plugins.values()]
+    names: Table = {key: name_of(plugin) for key, plugin in plugins.items()}
+    if isinstance(law := plugins.get("weights"), WeightLaw) and law.arguments:
+        names["weights"], plugins["weights"] = {"name": law.name, **law.arguments}, law.base
+    return table | names, [*plugins.values()]

@@ -199,7 +199,7 @@ def test_an_attribute_that_changes_with_time_is_no_weight(read, refusal):
 
 
 def test_a_networkx_graph_s_other_numbers_are_pointed_out_and_can_be_chosen():
-    graph = nx.Graph([(0, 1, {"length": 4, "name": "High Street"}), (1, 2, {"length": 2.5})])
+    graph = nx.Graph([(0, 1, {"length": 4, "name": "High Street"}), (1, 2, {"length": "2.5"})])
     make = partial(secbench.make_instance, matroid="graphic", edges=graph)
     (warning,), _ = doubts(make)
     assert 'weight_column = "length" to' in warning
@@ -225,3 +225,81 @@ def test_too_many_lines_are_refused_before_they_are_held(refusal, monkeypatch, e
 def test_markup_may_have_more_lines(read, monkeypatch):
     monkeypatch.setattr(text, "_MOST_LINES", 1000)
     assert read(GRAPH, "graph [\n" + "edge [\nsource 1\ntarget 2\n]\n" * 300 + "]").n == 300
+
+
+MATRIX = {"format": "adjacency-matrix"}
+SLOTS, BIDDERS = ",s1,s2,s3\n", "Ann,4,7,\nBo,5,1,8\nCy,9,2,4\nDi,3,,1\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"","1","2","3","4"\n"1",5,3,0,0\n"2",0,4,0,2\n"3",0,0,1,0\n',
+        ",10,20,30,40\n7,5,3,,\n8,,4,,2\n12,,,1,\n",
+        ",who,s1,s2,s3,s4\n1,Ann,5,3,NA,NA\n2,Bo,NA,4,NA,2\n3,Cy,NA,NA,1,NA\n",
+    ],
+)
+def test_the_ids_round_a_matrix_are_no_ratings(read, content):
+    instance = outcomes(partial(read, GRAPH, content))[1][0]
+    assert (instance.n, instance.rank, instance.weights.sum()) == (5, 5, 15)
+
+
+def test_ids_in_no_order_are_pointed_out(read):
+    file = partial(read, GRAPH, ",30,10,20\n8,5,3,0\n7,0,4,2\n", **MATRIX)
+    warned, keys = doubts(file)
+    assert warned and file(**keys[0], bipartite=True).n == 4
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (SLOTS + "Total,21,10,13\n" + BIDDERS, 'line 2: "Total".*row of totals'),
+        (SLOTS + BIDDERS + "Total,21,10,13\nAverage,5.25,3.3,4.3\n", "line 6.*row of totals"),
+        (SLOTS + BIDDERS + "Slot total,21,10,13\n", "line 6.*row of totals"),
+        (SLOTS + BIDDERS + ",21,10,13\n", "line 6.*row of totals"),
+        (SLOTS + BIDDERS.replace("Cy", "Subtotal,9,8,8\nCy"), "line 4.*row of totals"),
+        (",Total,s1,s2\nAnn,11,4,7\nBo,6,5,1\n", "column of totals"),
+        (SLOTS + ",EUR,EUR,EUR\n" + BIDDERS, "line 2.*row of units"),
+    ],
+)
+def test_a_matrix_s_totals_are_refused(read, content, words):
+    with pytest.raises(secbench.InputError, match=words):
+        read(GRAPH, content, **MATRIX)
+
+
+@pytest.mark.parametrize(
+    ("last", "warns"),
+    [("All,5.25,3.3,4.3", True), ("Max,9,7,8", True), ("5,21,10,13", True), ("Max,1,1,1", False)],
+)
+def test_a_row_that_may_summarise_the_others_gets_a_warning(read, last, warns):
+    assert bool(doubts(partial(read, GRAPH, SLOTS + BIDDERS + last), **MATRIX)[0]) == warns
+    if last[0] != "5":
+        sheet = "name,a,b,c\n" + BIDDERS + last
+        assert bool(doubts(partial(read, TABLE, sheet), weight_column="a")[0]) == warns
+
+
+@pytest.mark.parametrize("more", [[], [("x", "y")]])
+def test_adjacency_lists_of_hashtags_are_asked_about(tmp_path, more):
+    nx.write_adjlist(nx.Graph([("#a", "#b"), ("#a", "bob"), *more]), path := tmp_path / "g.adjlist")
+    refusal, instances = outcomes(generator=GRAPH, path=str(path))
+    assert refusal and instances[0].n == 2 + len(more)
+
+
+def test_a_lone_column_keeps_its_blanks(read):
+    assert list(read(TABLE, 'score\n5\n""\n7\n<NA>\n', blank_weights="zero").weights) == [
+        5,
+        0,
+        7,
+        0,
+    ]
+
+
+def test_the_attributes_that_networkx_adds_to_pajek_are_columns(read):
+    content = "*vertices 3\n*edges\n1 3 1.0 length 4\n2 3 1.0 c Blue length 7\n"
+    assert 'not used: "length"' in read(GRAPH, content).note
+    assert list(read(GRAPH, content, weight_column="length").weights) == [4, 7]
+
+
+def test_no_offered_reading_contradicts_itself(refusal):
+    message = refusal(TABLE, "name,score,age\nA,5,31\nB,,45\nC,7,28\n")
+    assert "holds weights; no column" not in message

@@ -95,7 +95,7 @@ def test_giving_one_partner_twice_is_caught():
     """Both elements of one set then push out the same element of the other, which falls short."""
     case = uniform([1] * 8, 4), {"mix": [[0.9, [0, 1, 2, 3]], [0.1, [4, 5, 6, 7]]]}
     old = "return {f: g for g, f in owners.items()}"
-    new = "return {f: circuit[0] for f, circuit in circuits.items()}"
+    new = "return {f: circuit[0] for f, circuit in circuits.items() if circuit}"
     right, wrong = (
         measured(rule, case, 4000).metrics["mean"][4:]
         for rule in ("random-exchange", planted(random_exchange, "random_exchange", old, new))

@@ -18,7 +18,8 @@ def doubts(make=secbench.make_instance, **table):
         warnings.simplefilter("always")
         note = make(**table).note
     named = re.findall(r'give (\w+ = (?:\w+|"[^"]*"))', note)
-    return [str(warning.message) for warning in warned], [tomllib.loads(key) for key in named]
+    ours = [str(warning.message) for warning in warned if "importlib" not in warning.filename]
+    return ours, [tomllib.loads(key) for key in named]
 
 
 def outcomes(make=secbench.make_instance, **table):

@@ -1,7 +1,7 @@
 """Contention resolution on any matroid, by exchanges among the sets of the mix."""
 
 from functools import lru_cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import secbench
 from secbench_algorithms.other_settings.conditions import contention_mix
@@ -51,12 +51,18 @@ def _partners(
 
     This must not depend on the arrival, so it is the matching that the order of the labels gives.
     """
-    spare = sorted(copy - drawn)
-    circuits = {
-        f: [g for g in spare if matroid.is_independent([*copy - {g}, f])]
-        for f in sorted(drawn - copy)
-        if not matroid.is_independent([*copy, f])
-    }
+    spare, basis = copy - drawn, matroid.basis()
+    for g in copy:
+        basis.add(g, g in spare)
+    circuits: dict[secbench.Label, list[secbench.Label]] = {}
+    for f in sorted(drawn - copy):
+        found = []
+        while (last := basis.last_on_circuit(f)) is not None and basis.key(last):
+            found.append(last)
+            _move(basis, last, 0)  # to the front, so that the next spare member shows
+        for g in found:
+            _move(basis, g, 1)
+        circuits[f] = sorted(found)
     owners: dict[secbench.Label, secbench.Label] = {}
 
     def place(f: secbench.Label, tried: set[secbench.Label]) -> bool:
@@ -71,3 +77,8 @@ def _partners(
     for f in circuits:
         place(f, set())
     return {f: g for g, f in owners.items()}
+
+
+def _move(basis: Any, label: secbench.Label, key: int) -> None:
+    basis.remove(label)
+    basis.add(label, key)

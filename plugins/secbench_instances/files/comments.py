@@ -34,12 +34,16 @@ def ask_about_comments(text: str, records: Records, ends: list[int]) -> None:
     if uncommented(text, None) == text:
         return
     vertices = {vertex for j in ends for vertex in records.columns[j]}
+    if records.starts_with_ends:  # a vertex may head a list, and be in no edge that was read
+        vertices |= {
+            re.split(r"[\s,;|]", line)[0] for _, line in data_lines(uncommented(text, None))
+        }
     read = set(records.lines) if any(vertex[:1] in "#%" for vertex in vertices) else ()
     for number, line in data_lines(text):
         if line[0] not in "#%" or number in read:
             continue
         first, *rest = re.split(r"[\s,;|]+", line)
-        is_like_a_row = "{" in line or not vertices.isdisjoint(rest)
+        is_like_a_row = "{" in line or any(word in vertices or word[:1] == line[0] for word in rest)
         if first in vertices or (records.starts_with_ends and first.strip("#%") and is_like_a_row):
             cause = f"line {number}: {shown(line)} could be a comment or a row."
             if first in vertices or not (first[1:] in vertices or first[1:].isdecimal()):

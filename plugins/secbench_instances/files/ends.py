@@ -12,6 +12,7 @@ from secbench_instances.files.keys import Keys
 from secbench_instances.files.labels import empty_label
 from secbench_instances.files.questions import Answer, Question
 from secbench_instances.files.records import Records, folded
+from secbench_instances.files.totals import ROW_OF_TOTALS
 
 _MOST_COMPARED = 12
 _MOST_OFFERED = 3
@@ -49,7 +50,7 @@ def ends_of(records: Records, keys: Keys) -> list[int]:
     full = [j for j in free if all(records.columns[j])]
     if len(full) > 1 and (gapped := [j for j in ends if j not in full]):
         fault = empty_label(records, records.columns[gapped[0]].index(""), "vertex")
-        raise Question(fault, [_answer(records, *full[:2])])
+        raise Question(fault, [] if ROW_OF_TOTALS in fault else [_answer(records, *full[:2])])
     refuse_false_ends(records, ends)
     _ask_about_stray_rows(records, ends)
     return ends

@@ -146,7 +146,8 @@ def matrix_layout(source: Source) -> Layout:
 
 def _may_be_matrix(records: Records, keys: Keys) -> bool:
     """Say whether a table could have a row for each bidder and a column for each slot."""
-    values = records.columns[1:]
+    is_indexed = len(records.columns) > 3 and records.is_serial(0)
+    values = records.columns[1 + (is_indexed and not holds_numbers(records.columns[1])) :]
     is_settled = keys.format or keys.source_column or keys.weight_column or records.starts_with_ends
     if is_settled or end_columns(records.names) or len(values) < (2 if records.names else 3):
         return False
@@ -154,7 +155,7 @@ def _may_be_matrix(records: Records, keys: Keys) -> bool:
 
 
 def _offer_matrix(question: Question, records: Records) -> None:
-    stems = {name.rstrip("0123456789") for name in records.names[1:]}
+    stems = {name.rstrip("0123456789") for name in records.names[2:]}
     width, is_series = len(records.columns), len(stems) == 1
     if is_series and width > 7:  # it would have dozens of readings as a list of edges
         raise Question(MATRIX_OR_EDGES, [MATRIX]) from None

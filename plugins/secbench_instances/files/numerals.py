@@ -20,6 +20,7 @@ _GROUPED = {
 _WITH_UNIT = re.compile(r"[(+−-]?[$€£¥₹]?\s?[+−-]?[0-9][0-9.,'’\s]*+(?:[%$€£¥₹)}]|[a-zA-Z]{1,3})?")
 _TO_ASCII = {ord("−"): "-"} | {0xFEE0 + code: chr(code) for code in range(33, 127)}  # full width
 _MISSING = {"", "-", "--", "–", "—", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none", "inf"}
+_MISSING.add("<na>")
 
 
 class Stored(str):

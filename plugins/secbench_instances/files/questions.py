@@ -52,14 +52,17 @@ class Doubt:
     """A question that stops nothing, since many such files are read rightly as they are `taken`.
 
     It goes into the note. If the file gives a sign of the `other` reading, it is a warning too.
+    A doubt that no key can settle has neither answer.
     """
 
     cause: str
-    taken: Answer
-    other: Answer
+    taken: Answer | None = None
+    other: Answer | None = None
     warns: bool = True
 
     def __str__(self) -> str:
+        if not (self.taken and self.other):
+            return self.cause
         if not self.warns:
             return f"If {self.other.meaning}, give {self.other}."
         return (
@@ -99,14 +102,14 @@ class _Trial:
         self.is_complete = True
 
     def readings(self, question: Question, so_far: Answer) -> Iterator[str]:
-        for number, answer in enumerate(map(so_far.then, question.answers)):
+        open_answers = (own for own in question.answers if so_far.keys.keys().isdisjoint(own.keys))
+        for number, answer in enumerate(map(so_far.then, open_answers)):
             # Past the limit, the first question still gets two answers, and a later one gets one.
             if self._tries >= _MOST_TRIES and number >= (1 if so_far.keys else 2):
                 self.is_complete = False
                 return
-            if answer.keys != so_far.keys:
-                self._tries += 1
-                yield from self._tried(answer)
+            self._tries += 1
+            yield from self._tried(answer)
 
     def _tried(self, answer: Answer) -> Iterator[str]:
         if not self._affordable:
@@ -133,6 +136,9 @@ class _Trial:
             self._found.append(_content(instance))
             if self._found.count(self._found[-1]) == 1:
                 yield f"  {answer}\n      if {answer.meaning}. {_glimpse(instance)}"
+        elif not (doubts[0].taken and doubts[0].other):
+            meaning = f"{answer.meaning}. {doubts[0].cause.removesuffix('.')}"
+            yield from self._offered(replace(answer, meaning=meaning), instance, doubts[1:])
         elif doubts[0].warns:
             yield from self._tried(answer.then(doubts[0].other))
             yield from self._offered(answer.then(doubts[0].taken), instance, doubts[1:])

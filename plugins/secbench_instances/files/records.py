@@ -37,6 +37,7 @@ class Records:
     vertex_names: Mapping[str, str] = field(default_factory=dict)
     sides: tuple[str, str] | None = None  # where the two ends are numbered separately
     has_one_side: bool = False
+    is_matrix: bool = False
 
     @classmethod
     def of_edges(

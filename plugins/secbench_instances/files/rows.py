@@ -89,7 +89,7 @@ def text_rows(text: str, separator: str | None, comments: bool | None) -> Rows:
     numbered = enumerate(lines, 1)
     for number, line in numbered:
         marked = comments is not False and line.lstrip().startswith(_MARKERS)
-        if marked and (comments or _is_comment(line.strip(), number, rows, width)):
+        if marked and (comments or _is_comment(line.strip(), number, rows, width, sample)):
             skipped += 1
             if not rows.cells:
                 rows.preamble.append(line.strip().lstrip("#%").strip())
@@ -98,6 +98,9 @@ def text_rows(text: str, separator: str | None, comments: bool | None) -> Rows:
                     f"line {number}: {shown(line.strip())} starts the edges, so the rows above it"
                     " are vertices. Give a file that holds just the edges."
                 )
+        elif width == 1 and line.strip() == '""':  # how a lone cell that is empty is written
+            rows.cells.append(("",))
+            rows.lines.append(number)
         elif separator == SPACES:
             rows.append(number, tuple(words(line)))
         elif '"' not in line:
@@ -122,7 +125,7 @@ def _starts_with_numbers(sample: list[str]) -> bool:
     return bool(sample) and all(re.match(r"\s*\d+\s", line) for line in sample)
 
 
-def _is_comment(line: str, number: int, rows: Rows, width: int) -> bool:
+def _is_comment(line: str, number: int, rows: Rows, width: int, others: list[str]) -> bool:
     cells = cells_of(line, rows.separator)
     if width and (len(cells) != width or (width > 1 and not any(cells[1:]))):
         return True
@@ -133,7 +136,10 @@ def _is_comment(line: str, number: int, rows: Rows, width: int) -> bool:
         return True
     if not rows.cells and not re.search(r"\b\d", line) and (width > 2 or end_columns(cells)):
         return True  # a header behind a comment mark, or plain words
-    raise Question(f"line {number}: {shown(line)} could be a comment or a row.", [COMMENTS, ROWS])
+    raise Question(
+        f"line {number}: {shown(line)} could be a comment or a row.",
+        [COMMENTS, ROWS] if len(others) > 1 else [ROWS, COMMENTS],
+    )
 
 
 def _quoted_row(line: str, number: int, rest: Iterator[tuple[int, str]], separator: str) -> Row:

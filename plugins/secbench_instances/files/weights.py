@@ -87,7 +87,8 @@ def read_weights(records: Records, column: int | None, keys: Keys) -> NDArray[np
         records.remarks.append(f"{counted(below.size, 'negative weight')} became 0.")
     if (huge := np.flatnonzero(np.isinf(weights))).size:
         raise secbench.InputError(fault(int(huge[0]), "is above 1e308. Scale the weights down."))
-    refuse_total(records, weights)
+    if not records.is_matrix:  # whose own rows and columns have been looked at
+        refuse_total(records, weights)
     return weights
 
 

@@ -1,16 +1,19 @@
 """Adjacency matrices in a table, with or without labels."""
 
 from array import array
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import pairwise
-from math import isclose
+
+import numpy as np
+from numpy.typing import NDArray
 
 import secbench
 from secbench_instances.files.column_kinds import counts_up
 from secbench_instances.files.column_names import WEIGHT_NAMES, end_columns, names_id
 from secbench_instances.files.formats.labelled_matrix import (
     LabelledMatrix,
+    are_sorted_ids,
     is_label,
     split_labels,
     value_of,
@@ -18,11 +21,11 @@ from secbench_instances.files.formats.labelled_matrix import (
 from secbench_instances.files.keys import Keys
 from secbench_instances.files.numerals import is_count, is_number
 from secbench_instances.files.questions import Answer, Doubt, Question
-from secbench_instances.files.records import Records, folded
+from secbench_instances.files.records import Records, folded, shown
 from secbench_instances.files.rows import SAMPLE, Row, Rows
 from secbench_instances.files.sides import ONE_SIDE, TWO_SIDES
 from secbench_instances.files.text import refuse_above
-from secbench_instances.files.totals import names_total
+from secbench_instances.files.totals import check_summaries, summary_labels
 
 
 def is_matrix(rows: Rows, keys: Keys) -> bool | None:
@@ -62,7 +65,7 @@ def read_adjacency_matrix(rows: Rows, keys: Keys) -> Records:
     """Return an edge for each entry that is not 0, but only one triangle of a symmetric matrix."""
     matrix = _checked(rows, keys)
     _ask_about_labels(matrix, keys)
-    doubts = list(_doubts(matrix, keys))
+    doubts = [*_summaries(matrix, rows), *_doubts(matrix, keys)]
     matrix = _with_vertices(matrix, keys.bipartite)
     left, right = matrix.row_labels, matrix.column_labels
     bipartite = matrix.is_bipartite if keys.bipartite is None else keys.bipartite
@@ -83,7 +86,7 @@ def read_adjacency_matrix(rows: Rows, keys: Keys) -> Records:
     records = Records.of_edges(columns, places, remark)
     records.unit, records.sides = rows.unit, ("row", "column") if bipartite else None
     records.decimal, records.decimal_comma = keys.decimal, rows.chance_of_decimal_commas()
-    records.doubts = doubts
+    records.doubts, records.is_matrix = doubts, True
     return records
 
 
@@ -104,13 +107,41 @@ def _checked(rows: Rows, keys: Keys) -> LabelledMatrix:
                 f"{rows.place(i)}: {rows.quote(i)} has {len(row)} entries, and the matrix has"
                 f" {width} columns. Complete it."
             )
-    if any(len(set(labels)) < len(labels) for labels in (matrix.row_labels, matrix.column_labels)):
-        raise secbench.InputError("two rows or two columns have one label. Give each its own.")
-    if _ends_in_totals(matrix.row_labels, matrix.entries) or _ends_in_totals(
-        matrix.column_labels, zip(*matrix.entries, strict=True)
-    ):
-        raise secbench.InputError("the last row or column holds totals, not edges. Remove it.")
+    for label, count in (Counter(matrix.column_labels) | Counter(matrix.row_labels)).items():
+        if count > 1:
+            raise secbench.InputError(
+                f"two rows or two columns have the label {shown(label)}. Give each its own, and"
+                " keep just one row of column labels."
+            )
+    for i, row in enumerate(matrix.entries[:2], matrix.start):
+        if all(map(is_label, filter(None, row))) and any(row):
+            raise secbench.InputError(
+                f"{rows.place(i)}: {rows.quote(i)} holds no numbers. If it is a row of units,"
+                " remove it."
+            )
     return matrix
+
+
+def _summaries(matrix: LabelledMatrix, rows: Rows) -> Iterator[Doubt]:
+    """Refuse a row or a column of totals, and doubt one that may be that or hold means."""
+    if min(len(matrix.entries), len(matrix.entries[0])) == 0:
+        return
+    numbers = ([v if isinstance(v, float) else 0 for v in map(value_of, r)] for r in matrix.entries)
+    values = np.nan_to_num(np.array(list(numbers), dtype=np.float64))
+    sides: list[tuple[str, Row, NDArray[np.float64], Callable[[int], str]]] = [
+        ("row", matrix.row_labels, values, lambda i: rows.place(matrix.start + i)),
+        ("column", matrix.column_labels, values.T, lambda j: f"column {j + 1} of the matrix"),
+    ]
+    for line, labels, lines, place in sides:
+        if len(lines) > 2:
+            named = summary_labels(labels) if labels else {}
+            named |= {len(lines) - 1: ""} if labels and not labels[-1] else {}
+            yield from check_summaries(named, lines, place, line)
+            is_sum = np.allclose(lines[-1], lines[:-1].sum(axis=0), 1e-6, 0)
+            if is_sum and (lines[:-1] != 0).sum(axis=0).max() > 1 < lines.shape[1]:
+                yield Doubt(
+                    f"The last {line} is the sum of the others. If it holds totals, remove it."
+                )
 
 
 def _ask_about_labels(matrix: LabelledMatrix, keys: Keys) -> None:
@@ -141,12 +172,11 @@ def _doubts(matrix: LabelledMatrix, keys: Keys) -> Iterator[Doubt]:
     first = matrix.entries[0] if left else [row[0] for row in matrix.entries]
     is_open = bool(left) != bool(right) and getattr(keys, key) is None and not matrix.is_symmetric
     if is_open and all(map(is_count, first)) and len(set(first)) == len(first):
-        rises = len(first) > 2 and all(a < b for a, b in pairwise(map(int, first)))
         yield Doubt(
             f"The first {line} may number the {across}.",
             Answer({key: False}, f"the first {line} holds entries"),
             Answer({key: True}, f"the first {line} numbers the {across}"),
-            warns=rises or names_id((left or right)[0]),
+            warns=(len(first) > 2 and are_sorted_ids(first)) or names_id((left or right)[0]),
         )
     if (
         keys.row_labels is None
@@ -158,21 +188,22 @@ def _doubts(matrix: LabelledMatrix, keys: Keys) -> Iterator[Doubt]:
             Answer({"row_labels": True}, "it labels the rows"),
             Answer({"row_labels": False}, "the first column holds entries"),
         )
+    border = [matrix.entries[0][1:], [row[0] for row in matrix.entries[1:]]]
+    is_open = keys.header is None and not (left or right or matrix.entries[0][0])
+    if is_open and all(len(set(filter(is_count, ids))) == len(ids) > 1 for ids in border):
+        yield Doubt(
+            "The corner is empty, so the first row and the first column may hold ids.",
+            Answer({"header": False}, "they hold entries"),
+            Answer({"header": True}, "the first row and the first column are labels"),
+        )
     is_open = keys.bipartite is None and not (matrix.is_bipartite or matrix.is_symmetric)
     if is_open and not (matrix.labels_match and matrix.is_named):
         yield Doubt(
-            "The matrix is square, but its rows and its columns have different labels.",
+            "The rows and the columns of the matrix do not have the same labels.",
             replace(ONE_SIDE, meaning="the rows and the columns are the same vertices"),
             replace(TWO_SIDES, meaning="the rows and the columns are different things"),
             warns=bool(left and right) and not matrix.labels_match,
         )
-
-
-def _ends_in_totals(labels: Row, lines: Iterable[Row]) -> bool:
-    if len(labels) < 3 or not names_total(labels[-1]):
-        return False
-    sums = [sum(v for v in map(value_of, line) if isinstance(v, float)) for line in lines]
-    return isclose(sums[-1], sum(sums[:-1]), rel_tol=0.01)
 
 
 def _with_vertices(matrix: LabelledMatrix, bipartite: bool | None) -> LabelledMatrix:

@@ -1,12 +1,14 @@
 """Splitting a table into a matrix's entries and the labels of its rows and columns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from math import isclose
 
-from secbench_instances.files.column_kinds import is_word
+from secbench_instances.files.column_kinds import counts_up, is_word
 from secbench_instances.files.labels import loosely
-from secbench_instances.files.numerals import is_missing, is_number, plain
+from secbench_instances.files.numerals import is_count, is_missing, is_number, plain
 from secbench_instances.files.records import folded
 from secbench_instances.files.rows import Row
 
@@ -61,13 +63,18 @@ def split_labels(
     while start < len(table) - 2 and _is_title(table[start]) and len(table[-1]) > 2:
         start += 1
     first, *rest = _without_margins(table[start:])
+    is_numbered = rest and not first[0] and counts_up([row[0] for row in rest])
+    if is_numbered and len(first) > 3 and all(any(map(is_label, row[1:2])) for row in rest):
+        first, *rest = (row[1:] for row in [first, *rest])  # a data frame's index, before the names
     width = len(rest[-1] if rest else first)
     if has_header is None:
         heads = sorted(loosely(row[0]) for row in rest)
         labelled = sorted(map(loosely, first[1:])) == heads and not is_number(first[0])
         labelled = labelled and len(set(first[1:])) == len(rest)
         labelled = labelled or _names_numbered_rows(first, rest)
-        labelled = labelled or (not first[0] and bool(rest) and all(is_label(r[0]) for r in rest))
+        if rest and not first[0]:  # the empty corner of a labelled table
+            are_ids = are_sorted_ids(first[1:]) and are_sorted_ids([row[0] for row in rest])
+            labelled = labelled or are_ids or all(is_label(row[0]) for row in rest)
         one_too_many = len(set(first)) == len(rest) == width and bool(first[-1])
         has_header = any(map(is_label, first[1:])) or labelled or one_too_many or len(first) < width
     body = rest if has_header else [first, *rest]
@@ -76,7 +83,7 @@ def split_labels(
         any(map(is_label, labels))
         or (has_header and (not first[0] or len(first) < width))
         or (has_header and _names_numbered_rows(first, rest))
-        or width - 1 == len(set(labels)) == len(body)
+        or (width - 1 == len(set(labels)) == len(body) and all(labels))
     )
     has_labels = has_labels if row_labels is None else row_labels
     rows = labels if has_labels else ()
@@ -93,6 +100,10 @@ def value_of(entry: str) -> float | str:
     """Return an entry in a form that can be compared. What is missing is 0."""
     number = "0" if is_missing(entry) else plain(entry, ".") or plain(entry, ",")
     return float(number) if number else _TRUTHS.get(entry.casefold(), entry)
+
+
+def are_sorted_ids(cells: Sequence[str]) -> bool:
+    return all(map(is_count, cells)) and all(a < b for a, b in pairwise(map(int, cells)))
 
 
 def is_label(cell: str) -> bool:

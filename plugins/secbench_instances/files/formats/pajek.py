@@ -39,7 +39,12 @@ def read_pajek(text: str) -> Records:
                     f"line {line}: {shown(' '.join(cells))} is no edge between two of the"
                     f" {vertices:,} vertices. Mend it."
                 )
-            edges.add(line, u, v, {"weight": weight} if weight else {})
+            values = {"weight": weight} if weight else {}
+            if len(cells) > 4 and section in ("edges", "arcs"):
+                # networkx adds its attributes. Pajek's own options for drawing have shorter names.
+                pairs = zip(cells[3::2], cells[4::2], strict=False)
+                values = {key: cell for key, cell in pairs if len(key) > 3 and weight} | values
+            edges.add(line, u, v, values)
     edges.fill("weight", "1")
     records = edges.records("Read as Pajek.")
     records.vertex_names = labels
