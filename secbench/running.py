@@ -247,9 +247,9 @@ def _with_warnings(results: Results) -> Results:
                 RuntimeWarning,
                 stacklevel=4,
             )
-    failed = results.summary[results.summary["status"].isin(FAILED)]
-    if len(failed):
-        first = failed.iloc[0]
+    statuses = results.summary["status"].tolist()
+    if failed := [row for row, status in enumerate(statuses) if status in FAILED]:
+        first = results.summary.iloc[failed[0]]
         warnings.warn(
             f"{len(failed)} of {len(results.summary)} cells failed. The first is"
             f" {first['algorithm']} on {first['instance']}: {first['message']}",

@@ -1,7 +1,8 @@
 """From cells and their tallies to pandas tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from math import isfinite, isnan, nan
 from typing import Any, NamedTuple
 
@@ -16,11 +17,14 @@ from secbench.analysis.measure import SIDES, Measure
 from secbench.analysis.measures import BUILT_IN
 from secbench.analysis.metrics import key_means, worst_key
 from secbench.analysis.results import (
+    Later,
     Measurements,
     batch_table,
     claims_table,
+    frame_of,
     measures_of,
     metrics_table,
+    typed_frame,
 )
 from secbench.analysis.verdicts import FALSE_ALARM, Verdict, verdict_on
 from secbench.engine.exact_sums import column_means
@@ -35,6 +39,9 @@ from secbench.model.instance import (
     weights_of,
 )
 
+# Who calls `evaluate` in a loop mostly reads the summary alone, so the other tables come later.
+# They keep the instances alive meanwhile, which is why large ones do not wait.
+_MOST_KEPT_WAITING = 1000  # elements
 _ELEMENT_COLUMNS = {
     "cell": "str",
     "algorithm": "str",
@@ -70,8 +77,6 @@ def planned_summary(cells: Sequence[CellFacts]) -> pd.DataFrame:
 
 def results_of(cells: Sequence[Played], manifest: dict[str, Any]) -> Measurements:
     ran = {cell.facts.id: cell.outcome for cell in cells if isinstance(cell.outcome, Tally)}
-    index = pd.Index(list(ran), name="cell", dtype="str")
-    times = np.array([tally.arrival_times for tally in ran.values()], dtype=np.int64)
     measured = [
         (facts, tally, stages)
         for facts, tally, stages, _ in cells
@@ -81,15 +86,21 @@ def results_of(cells: Sequence[Played], manifest: dict[str, Any]) -> Measurement
     summary = summary_of(cells, verdicts)
     metrics = _metric_facts(ran.values())
     known = measures_of(summary, metrics).values()
+    instances = len(set(summary["instance_variant"].tolist()))
+    is_small = sum(cell.facts.built.n for cell in cells if cell.facts.built) <= _MOST_KEPT_WAITING
+
+    def table(make: Callable[[], Any]) -> Any:
+        return Later(make) if is_small else make()
+
     return Measurements(
         summary,
-        _elements_of(cells),
-        pd.DataFrame(times.reshape(-1, 2 * TIME_BINS), index=index),
-        _batches_of(measured, known),
+        table(lambda: _elements_of(cells)),
+        table(lambda: _arrival_times_of(ran)),
+        table(lambda: _batches_of(measured, known)),
         manifest | {"metrics": metrics},
-        _evidence=evidence_of(measured, known, summary["instance_variant"].nunique()),
-        metrics=metrics_table(_metric_rows(cells)),
-        claims=claims_table(_claim_rows(cells, verdicts)),
+        _evidence=table(lambda: evidence_of(measured, known, instances)),
+        metrics=table(lambda: metrics_table(_metric_rows(cells))),
+        claims=table(lambda: claims_table(_claim_rows(cells, verdicts))),
         _fingerprints={cell.facts.id: cell.facts.fingerprints for cell in cells},
         _curves=tuple(curve for cell in cells for curve in cell.facts.curves),
     )
@@ -107,31 +118,30 @@ def summary_of(
         "instance": [cell.instance for cell in facts],
         "setting": [cell.setting for cell in facts],
     }
-    parts = [
-        pd.DataFrame(names),
-        _parameter_columns("algorithm", [cell.algorithm_parameters for cell in facts]),
-        _parameter_columns("instance", [cell.instance_parameters for cell in facts]),
-        _parameter_columns("setting", [cell.setting_parameters for cell in facts]),
-        pd.DataFrame([_row(cell, own, metrics) for cell, own in judged]),
-    ]
-    summary = pd.concat(parts, axis=1).assign(
+    rows = [_row(cell, own, metrics) for cell, own in judged]
+    columns = dict(
+        **names,
+        **_parameter_columns("algorithm", [cell.algorithm_parameters for cell in facts]),
+        **_parameter_columns("instance", [cell.instance_parameters for cell in facts]),
+        **_parameter_columns("setting", [cell.setting_parameters for cell in facts]),
+        **{name: [row.get(name, nan) for row in rows] for name in dict.fromkeys(chain(*rows))},
         **variants_of(facts),
         algorithm_name=[cell.algorithm_name or cell.algorithm for cell in facts],
         weights_vary=[cell.weights_vary for cell in facts],
         constraint=[kind_of_constraint(cell.built) if cell.built else "" for cell in facts],
         weights_draw=[cell.weights_draw for cell in facts],
     )
-    return with_remarks_on_weights(summary)
+    return with_remarks_on_weights(frame_of(columns))
 
 
-def _parameter_columns(side: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
+def _parameter_columns(side: str, rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
     columns = {}
     for name in dict.fromkeys(name for row in rows for name in row):
         values = [row.get(name) for row in rows]
         if len({isinstance(value, str) for value in values if value is not None}) > 1:
             values = [None if value is None else str(value) for value in values]
         columns[f"{side}.{name}"] = [nan if value is None else value for value in values]
-    return pd.DataFrame(columns, index=range(len(rows)))
+    return columns
 
 
 def _row(cell: Played, verdicts: list[Verdict], metrics: dict[str, Any]) -> dict[str, Any]:
@@ -243,6 +253,12 @@ def _claim_rows(
             yield *names, claim.name or str(claim), str(claim), word, resolution, trials, message
 
 
+def _arrival_times_of(tallies: dict[str, Tally]) -> pd.DataFrame:
+    index = pd.Index(list(tallies), name="cell", dtype="str")
+    times = np.array([tally.arrival_times for tally in tallies.values()], dtype=np.int64)
+    return pd.DataFrame(times.reshape(-1, 2 * TIME_BINS), index=index)
+
+
 def _elements_of(cells: Sequence[Played]) -> pd.DataFrame:
     columns: dict[str, list[Any]] = {name: [] for name in _ELEMENT_COLUMNS}
     for facts, tally, stages, _ in cells:
@@ -271,10 +287,8 @@ def _elements_of(cells: Sequence[Played]) -> pd.DataFrame:
         )
         for parts, value in zip(columns.values(), values, strict=True):
             parts.append(value)
-    joined: dict[str, Any] = {
-        name: np.concatenate(parts) if parts else [] for name, parts in columns.items()
-    }
-    return pd.DataFrame(joined).astype(_ELEMENT_COLUMNS)
+    joined = (np.concatenate(parts) for parts in columns.values() if parts)
+    return typed_frame(joined, _ELEMENT_COLUMNS)
 
 
 def _metric_columns(cells: Sequence[Played]) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """What a run measured."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from math import inf
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from secbench.analysis.measures import BUILT_IN, COSTS, WEIGHT_FRACTION
 from secbench.analysis.metrics import metric_measure
 from secbench.engine.tally import BATCHES
 
+_TEXT = pd.Series(dtype="str").dtype  # before pandas 3, that is object
 FAILED = ("violation", "error", "timeout")
 METRIC_COLUMNS = {
     **dict.fromkeys(("cell", "algorithm", "instance", "setting", "metric", "key"), "str"),
@@ -32,14 +34,55 @@ _CLAIM_COLUMNS = {
 }
 
 
+def typed_frame(columns: Iterable[Any], types: Mapping[str, str]) -> pd.DataFrame:
+    """Return a frame with these columns, or with no rows. `astype` takes five times as long."""
+    given = list(columns) or [()] * len(types)
+    arrays = {
+        name: _texts(values) if kind == "str" else np.asarray(values, dtype=kind)
+        for (name, kind), values in zip(types.items(), given, strict=True)
+    }
+    return pd.DataFrame(arrays, copy=False)
+
+
+def frame_of(columns: Mapping[str, list[Any]]) -> pd.DataFrame:
+    """Return `pd.DataFrame(columns)`, sparing pandas the search for the plain columns' types."""
+
+    def typed(values: list[Any]) -> Any:
+        kinds = set(map(type, values))
+        if kinds == {str}:
+            return _texts(values)
+        if kinds == {int} and all(abs(value) < 2**63 for value in values):
+            return np.array(values, dtype=np.int64)
+        return np.array(values) if kinds <= {float, np.float64} or kinds == {bool} else values
+
+    # A copy joins the columns into blocks. Past 100 blocks, pandas warns whoever adds a column.
+    arrays = {name: typed(values) for name, values in columns.items()}
+    return pd.DataFrame(arrays, copy=len(arrays) > 60)
+
+
+def _texts(values: Any) -> Any:
+    objects = np.asarray(values, dtype=object)
+    return pd.array(objects, dtype=_TEXT) if isinstance(_TEXT, pd.StringDtype) else objects
+
+
 def claims_table(rows: Iterable[Iterable[Any]] = ()) -> pd.DataFrame:
     """Return `results.claims`, from rows with these columns. A cell's headline claim is first."""
-    return pd.DataFrame(list(rows), columns=list(_CLAIM_COLUMNS)).astype(_CLAIM_COLUMNS)
+    return typed_frame(zip(*rows, strict=True), _CLAIM_COLUMNS)
 
 
 def metrics_table(rows: Iterable[Iterable[Any]] = ()) -> pd.DataFrame:
     """Return `results.metrics`, from rows with these columns."""
-    return pd.DataFrame(list(rows), columns=list(METRIC_COLUMNS)).astype(METRIC_COLUMNS)
+    return typed_frame(zip(*rows, strict=True), METRIC_COLUMNS)
+
+
+class Later:
+    """Stands for a table of Measurements until it is first read, copied or pickled."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self.made = cache(make)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return itemgetter(0), ([self.made()],)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +103,12 @@ class Measurements:
     claims: pd.DataFrame = field(default_factory=claims_table)
     _curves: tuple[Curve, ...] = ()
     _fingerprints: dict[str, dict[str, str]] = field(default_factory=dict)  # see CellFacts
+
+    if not TYPE_CHECKING:
+
+        def __getattribute__(self, name: str) -> Any:
+            value = super().__getattribute__(name)
+            return value.made() if type(value) is Later else value
 
     @cached_property
     def _measures(self) -> dict[str, Measure]:

@@ -1,5 +1,7 @@
 """The command line. Commands import their work when called, so that --help stays quick."""
 
+import atexit
+import gc
 import signal
 import sys
 import warnings
@@ -62,6 +64,10 @@ def _options(
 def main() -> None:
     """Run the command line. Bad input ends in a message and exit code 2."""
     console.prepare()
+    # Searching pandas and matplotlib for garbage, as they load and at the exit, costs a quarter of
+    # a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     warnings.showwarning = lambda message, *_, **__: console.tell(f"warning: {message}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
     try:

@@ -119,6 +119,9 @@ class Registry:
             by_target.setdefault(id(plugin.target), plugin)
         for (kind, name), by_target in namesakes.items():
             rivals = list(by_target.values())
+            if len(rivals) == 1 and not self._only_imported:
+                self.plugins[kind, name] = rivals[0]
+                continue
             if (kind, name) in self._only_imported and all(p.is_shipped for p in rivals):
                 self.notices.append(
                     f"{self._not_offered(kind, name)} Until then, the shipped one is used."

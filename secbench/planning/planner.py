@@ -364,6 +364,8 @@ class Planner:
     ) -> bool:
         part = self._settings[setting]
         target, arguments = part.value
+        if target.prepare and not _are_shipped(target):  # it may hide them, and runs only once
+            return False
         plugins = [target, *facts_of(target, arguments).laws.values()]
         # A third party's setting might look at the weights in some trials only.
         deals = 1 if _are_shipped(target) else max(2, min(100, 20_000 // (instance.value.n + 1)))

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 from scipy.special import betainc, betaincc
 
 from secbench.analysis.drawn_weights import OWN, UNUSED
@@ -147,6 +146,7 @@ def _stages(element: dict[Any, Any]) -> int:
 
 def _squares(total: float, trials: int, tail: float, high: float) -> float:
     """Return the sum of squared shares that gives this upper bound."""
+    from scipy.optimize import brentq  # slow to import, and needed for format 1 alone
 
     def excess(squares: float) -> float:
         return mean_interval(total, squares, trials, tail)[1] - high

@@ -93,4 +93,4 @@ class Results(Measurements):
 
 
 def public_results(measured: Measurements) -> Results:
-    return Results(**{field.name: getattr(measured, field.name) for field in fields(measured)})
+    return Results(**{field.name: vars(measured)[field.name] for field in fields(measured)})

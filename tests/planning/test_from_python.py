@@ -1,5 +1,6 @@
 """Every entry point takes the same Python objects in place of tables."""
 
+import pickle
 import warnings
 
 import pytest
@@ -92,3 +93,11 @@ def test_control_characters_in_a_label_reach_neither_markdown_nor_html(tmp_path)
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert "red?[31m" in page
     assert f"measured with secbench {secbench.__version__}" in page
+
+
+def test_tables_that_are_made_when_read_outlast_pickling_and_stay_the_same_objects():
+    results = secbench.evaluate("singla", FREE, trials=5, metrics="accepted")
+    copied = pickle.loads(pickle.dumps(results))
+    assert results.elements is results.elements
+    for name in ("elements", "metrics", "claims", "worst"):
+        assert len(getattr(copied, name)) and getattr(copied, name).equals(getattr(results, name))
