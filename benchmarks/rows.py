@@ -136,6 +136,10 @@ def rows(ours: Watch, release: Watch) -> Iterator[Row]:
     yield Row("Time, a report of 200 / 20 metrics", many_metrics, most=12)
     yield Row("Wall clock: one worker / two workers, one cell", workers, least=1.7)
     yield Row("Wall clock: 2,000 cells of 200 trials / one cell of as many", cells)
+    yield Row("A one-trial `evaluate` / a further trial, K20", one_trial, most=200)
+    yield Row(
+        "Wall clock: a ten-trial `secbench run` / importing pandas and seaborn", short_run, most=2.5
+    )
     yield Row("Wall clock: `secbench --help` / importing pandas and seaborn", start_up, most=0.5)
 
 
@@ -243,6 +247,23 @@ def workers() -> Measured:
 
 def cells() -> Measured:
     return times(run_command(U10 | {"draws": 2000}, 200), run_command(U10, 2000 * 200))
+
+
+def one_trial() -> Measured:
+    instance = secbench.make_instance(**K20)
+
+    def seconds(trials: int) -> float:
+        began = time.process_time()
+        secbench.evaluate(THINNING, instance, trials=trials).summary  # noqa: B018
+        return time.process_time() - began
+
+    fixed = min(seconds(1) for _ in range(50))
+    return times(fixed, (min(seconds(5001) for _ in range(ROUNDS)) - fixed) / 5000)
+
+
+def short_run() -> Measured:
+    turns = [(run_command(U10, 10), command("-c", "import pandas, seaborn")) for _ in range(ROUNDS)]
+    return times(*map(min, zip(*turns, strict=True)))
 
 
 def start_up() -> Measured:
