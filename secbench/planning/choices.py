@@ -32,6 +32,8 @@ SUITE_SEED = 0
 
 _LABEL = Parameter("label", Annotated[str, MinLen(1)])
 _SAME_WEIGHTS = Parameter("same_weights", bool)
+_MAX_ELEMENTS = Parameter("max_elements", Annotated[int, Interval(ge=1)])
+_LATER_KEYS = ("claims", _MAX_ELEMENTS.name)
 _DRAWS = Parameter("draws", Annotated[int, Interval(ge=1, le=MAX_CELLS)])
 
 
@@ -44,6 +46,7 @@ class Choice:
     trials: int | None
     is_registered: bool = True  # or else it is a Python object, which its name does not identify
     claims: tuple[ClaimSource, ...] = ()
+    max_elements: int | None = None  # an algorithm is skipped on larger instances
 
 
 class ChosenLaw(NamedTuple):
@@ -87,11 +90,13 @@ def choices_of(kind: Kind, table: Table, registry: Registry) -> list[Choice]:
     label, trials = _optional(table, _LABEL), _optional(table, TRIALS)
     choices = []
     for plugin in plugins:
-        # An algorithm that has a parameter of that name keeps it.
-        takes_claims = kind == "algorithm" and "claims" not in plugin.parameters
-        claims = sources_in(table.get("claims", []), registry) if takes_claims else ()
-        calls = calls_of(plugin, table, KINDS[kind].reserved + ("claims",) * takes_claims, registry)
-        choices += [Choice(c, label or plugin.name, trials, not is_object, claims) for c in calls]
+        # An algorithm that has a parameter by one of these names keeps it.
+        keys = tuple(k for k in _LATER_KEYS if kind == "algorithm" and k not in plugin.parameters)
+        claims = sources_in(table.get("claims", []), registry) if "claims" in keys else ()
+        most = _optional(table, _MAX_ELEMENTS) if _MAX_ELEMENTS.name in keys else None
+        calls = calls_of(plugin, table, KINDS[kind].reserved + keys, registry)
+        name = label or plugin.name
+        choices += [Choice(call, name, trials, not is_object, claims, most) for call in calls]
     return choices
 
 

@@ -301,6 +301,8 @@ class Planner:
         record: Record,
     ) -> list[tuple[Guarantee, bool]]:
         """Return each claim, with whether it is shipped. Raise Failed if the cell is skipped."""
+        if (most := algorithm.max_elements) and instance.n > most:
+            raise Failed(Failure("skipped", f"the instance has more than max_elements = {most:,}"))
         rule, plugin = self._algorithms[algorithm], algorithm.call.plugin
         question = f"claims of {rule.key} in {self._settings[setting].key}"
 

@@ -7,6 +7,7 @@ import secbench
 from secbench.loading.registry import load_registry
 from secbench.model.claims import advice_needed
 from secbench_instances.suites.hard_1 import hard_1
+from secbench_instances.suites.hard_2 import hard_2
 from support.commands import ROOT
 
 
@@ -37,3 +38,32 @@ def test_the_leaderboard_has_every_algorithm_that_plays_the_secretary_game():
     assert entered == {plugin.name for plugin in shipped if not advice_needed(plugin.target)}
     page = (ROOT / "docs/leaderboard.md").read_text(encoding="utf-8")
     assert set(re.findall(r"^\| `([\w-]+)` \|", page, re.MULTILINE)) == entered
+
+
+def test_the_second_suite_adds_large_instances_that_no_seed_or_release_changes():
+    assert hard_2.tables[: len(hard_1.tables)] == hard_1.tables
+    large = [
+        {k: v for k, v in t.items() if k not in ("label", "trials")} for t in hard_2.tables[41:]
+    ]
+    built = [secbench.make_instance(**table, seed=seed) for seed, table in enumerate(large)]
+    assert min(instance.n for instance in built) > 1000
+    text = json.dumps([hard_2.tables[41:], [instance.weights.tolist() for instance in built]])
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "1a4dc1fd5e5c17ae"
+
+
+def test_the_optimum_has_nearly_all_the_weight_in_nearly_equal_parts():
+    of = {"generator": "complete-graph", "vertices": 12}
+    instance = secbench.make_instance(generator="heavy-optimum", of=of)
+    heavy = instance.weights[instance.optimum]
+    assert len(heavy) == 11
+    assert min(heavy.sum() / instance.weights.sum(), heavy.min() / heavy.max()) > 0.9999
+
+
+def test_max_elements_skips_larger_instances_but_takes_no_ones_parameter():
+    def own(game, max_elements: int = 0):
+        assert max_elements == 2
+
+    rules = [{"name": name, "max_elements": 2} for name in ("first-fit", own)]
+    summary = secbench.evaluate(rules, {"generator": "free", "n": [2, 3]}, trials=2).summary
+    statuses = summary.groupby("algorithm")["status"].agg(list).to_dict()
+    assert statuses == {"first-fit": ["ok", "skipped"], "own": ["ok", "ok"]}

@@ -131,11 +131,12 @@ def shipped_ladders(tested: UnderTest, by_weight: bool) -> list[Ladder]:
         ladders = list(dict.fromkeys([*ladders, *SHIPPED]))
     if by_weight:
         ladders = ladders + [each for each in OTHERS if each.matroid in constraints_of(tested)]
-    registry = tested.registry
+    registry, families = tested.registry, tested.plugin.target.families
     return [
         replace(each, keys=lambda n, each=each: as_shipped(each.keys(n), registry))  # type: ignore[misc]
         for each in ladders
         if is_installed(each.keys(100) or {}, registry)
+        and (not families or not {each.matroid, "any"}.isdisjoint(families))
     ]
 
 

@@ -50,6 +50,8 @@ def tables_for(
             tested.build(added[-1])  # says so if the optional package is missing
     known = battery.BATTERY + (battery.LARGE if large else [])
     known = known * is_for_matroids(tested) + constraint_tables(tested)
+    if (families := _families(tested)) and "any" not in families:  # it would skip the others
+        known = [table for table in known if table.get("matroid", families[0]) in families]
     usual = [as_shipped(table, registry) for table in known if is_installed(table, registry)]
     covered = {(kind, table.get(kind)) for table in usual for kind in _FAMILY_KINDS}
     for plugin in (each for kind in _FAMILY_KINDS for each in registry.of_kind(kind)):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scipy.special import stdtrit
 
 from secbench import progress
+from secbench.analysis.least import share_error
 from secbench.errors import InputError
 from secbench.workbench.instances.ladders import Ladder
 from secbench.workbench.playing import scores
@@ -222,8 +223,13 @@ class Growth:
 
         def lowest(part: str) -> float:
             """Another part must be clearly lower than the usual one, on the same rung."""
-            pairs = ((rung.get(part, rung[whole]), rung[usual]) for rung in rungs)
-            return min(a.value - b.value + 3.5 * hypot(a.error, b.error) for a, b in pairs)
+            leads = []
+            for case, rung in zip(climb.rungs, rungs, strict=True):
+                a, b = rung.get(part, rung[whole]), rung[usual]
+                # A count that is low by luck would also make its own error look small.
+                if_alike = share_error(b.value, case.tally.trials) * (a.part == scores.HEAVIEST)
+                leads.append(a.value - b.value + 4 * hypot(max(a.error, float(if_alike)), b.error))
+            return min(leads)
 
         other = min(rungs[-1], key=lowest)
         part = other if lowest(other) < 0 else usual

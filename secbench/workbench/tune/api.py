@@ -241,7 +241,7 @@ def _final_trials(arena: Arena) -> dict[str, int]:
     values, errors = np.array([scores.rough(case, arena.measure) for case in known]).T
     gaps = np.maximum(values - 2 * errors - values[0], 0)
     prices = np.array([arena.budget.price(1, case, arena.runner) for case in known])
-    needs = (gaps + max(_LEAST_GAP * abs(values[0]), errors[0], 1e-12)) ** -2 / np.sqrt(prices)
+    needs = (gaps + max(_LEAST_GAP * abs(values[0]), errors[0], 1e-12)) ** -2 / prices
     counts = _FINAL_SHARE * needs / (needs @ prices)
     ranked = {case.table["label"]: count for case, count in zip(known, counts, strict=True)}
     return {table["label"]: round_trials(ranked.get(table["label"], 0)) for table in arena.tables}
