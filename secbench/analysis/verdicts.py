@@ -107,6 +107,32 @@ def refutation(instance: Instance, tally: Tally, claim: Guarantee, risk: float) 
     return _against_means(tally, claim, _means(instance, tally, claim), risk)[0]
 
 
+def refuting_trial(tally: Tally, claim: Guarantee) -> int | None:
+    """Return a trial that refutes a claim by itself, if there is one."""
+    if claim.is_sure:
+        return _against_sure(tally, claim)[1]
+    if claim.distribution is None:
+        return None
+    return _against_possible(tally.metrics[claim.kind], claim)[1]
+
+
+def strain(instance: Instance, tally: Tally, claim: Guarantee) -> float:
+    """Return roughly how many standard errors the trials are against a claim, less their luck.
+
+    It says where more trials are worth spending, and no verdict rests on it.
+    """
+    if not _has_subject(instance, tally, claim) or why_untestable(tally, claim) or claim.is_sure:
+        return -inf
+    means = _means(instance, tally, claim)
+    against = [mean for mean in means if claim.relation != ("≥" if mean.gap > 0 else "≤")]
+    most = max((abs(mean.gap) / mean.error for mean in against), default=-inf)
+    together = -inf
+    if claim.distribution is not None:
+        counts, chances = np.array([(mean.total, mean.share) for mean in means]).T
+        together = sqrt(2 * max(log_evidence(counts, chances, FALSE_ALARM), 0))
+    return max(most - sqrt(2 * log(max(len(means), 1))), together)
+
+
 def why_untestable(tally: Tally, claim: Guarantee) -> str:
     """Return why no valid test of a claim exists, or ""."""
     metric = tally.metrics.get(claim.kind)
@@ -159,9 +185,7 @@ def _against_means(
     return (_evidence(max(singles, key=_surprise), claim), None) if singles else ("", None)
 
 
-def _against_distribution(
-    metric: MetricTally, claim: Guarantee, means: list[_Mean], risk: float
-) -> tuple[str, int | None]:
+def _against_possible(metric: MetricTally, claim: Guarantee) -> tuple[str, int | None]:
     possible = {key_text(outcome) for outcome, chance in claim.listed.items() if chance}
     if impossible := [key for key in metric.keys if key not in possible]:
         key = max(impossible, key=lambda key: (metric.keys[key].total, -metric.firsts[key]))
@@ -169,6 +193,14 @@ def _against_distribution(
         mean = mean._replace(total=float(metric.keys[key].total))
         trial = metric.firsts[key]
         return f"{_evidence(mean, claim)}; it first occurs in trial {trial}", trial
+    return "", None
+
+
+def _against_distribution(
+    metric: MetricTally, claim: Guarantee, means: list[_Mean], risk: float
+) -> tuple[str, int | None]:
+    if (found := _against_possible(metric, claim))[0]:
+        return found
     counts, chances = np.array([(mean.total, mean.share) for mean in means]).T
     pools = list(rare_pools(counts, chances))
     pooled = [

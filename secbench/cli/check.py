@@ -12,11 +12,16 @@ from secbench.cli.console import printable, working
 def check(
     name: Annotated[
         str,
-        typer.Argument(metavar="NAME", help="An algorithm, matroid, generator, setting or metric."),
+        typer.Argument(
+            metavar="NAME", help="An algorithm, matroid, generator, setting, metric or claim."
+        ),
     ],
     plugin: options.PluginFiles = None,
     parameters: options.Parameters = None,
     seed: options.Seed = 0,
+    algorithm: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For a claim, the algorithm to test it on.")
+    ] = None,
     catalogue: Annotated[
         int | None, typer.Option(metavar="N", help="Add every matroid on up to N elements.")
     ] = None,
@@ -53,6 +58,7 @@ def check(
             setting=[*settings] if settings else None,
             plugins=plugin or (),
             seed=seed,
+            algorithm=algorithm,
             catalogue=catalogue,
             instances=instances,
             trials=trials,

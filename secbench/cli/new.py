@@ -13,7 +13,7 @@ def new(
         str,
         typer.Argument(
             metavar="KIND",
-            help="algorithm, matroid, constraint, generator, setting, metric or experiment.",
+            help="algorithm, matroid, constraint, generator, setting, metric, claim or experiment.",
         ),
     ],
     name: Annotated[str, typer.Argument(metavar="NAME", help="Its name, such as my-rule.")],

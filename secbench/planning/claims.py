@@ -30,6 +30,10 @@ _CURVE_POINTS = 96
 _SECONDS_FOR_CURVES = 2.0  # in a whole plan; past that, figures mark the guarantees at the points
 
 
+class LacksRecord(Failure):
+    """A claim is about a record that the algorithm does not make."""
+
+
 def sources_in(given: Any, registry: Registry) -> tuple[ClaimSource, ...]:
     """Return the value of an [[algorithms]] table's `claims` as Guarantees and functions."""
     sources: list[ClaimSource] = []
@@ -120,6 +124,7 @@ def fitted_to(claim: Guarantee, metric: Metric, algorithm: Algorithm) -> Guarant
             claim,
             f'{about} needs the record "{lacking[0]}", and {algorithm.name} does not make it',
             f'Add records=["{lacking[0]}"] to @secbench.algorithm, and call game.record.',
+            LacksRecord,
         )
     if claim.distribution is not None and not metric.outcomes:
         raise _fault(claim, f"{about} has no outcomes", "Add outcomes=True to @secbench.metric.")
@@ -130,8 +135,8 @@ def fitted_to(claim: Guarantee, metric: Metric, algorithm: Algorithm) -> Guarant
     return claim
 
 
-def _fault(claim: Guarantee, what: str, mend: str = "") -> Failed:
-    return Failed(Failure("error", f'the claim "{claim.name or claim}" {what}', mend=mend))
+def _fault(claim: Guarantee, what: str, mend: str = "", cls: type[Failure] = Failure) -> Failed:
+    return Failed(cls("error", f'the claim "{claim.name or claim}" {what}', mend=mend))
 
 
 def warn_of_unused(names: list[str]) -> None:

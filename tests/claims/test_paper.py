@@ -16,13 +16,13 @@ KEEP = (
 )
 FAULTS = {
     "deletion rate": (
-        [("p * math.log(1 - random())", "p / 1.1 * math.log(1 - random())")],
+        [("-self.p * math.log", "-self.p / 1.1 * math.log")],
         "Lemma 5",
     ),
     "q": ([("math.exp(1 - t / p)", "0.95 * math.exp(1 - t / p)")], "Lemma 5"),
     "accepted deleted": (
         [
-            ("reference.add(e)", "reference.add(e); pool.append(e)"),
+            ("reference.add(e)", "reference.add(e); pool.add(e)"),
             (IMPROVES, IMPROVES.replace(":", " and game.can_accept(e):")),
         ],
         "Lemma 3",

@@ -28,6 +28,7 @@ from secbench.workbench.playing.cases import TIMEOUT, Case, Runner
 from secbench.workbench.search.budget import USUAL_SECONDS, Budget
 from secbench.workbench.search.growth import Growth
 from secbench.workbench.search.race import FIRST_TRIAL
+from secbench.workbench.subject.claims import refuse_lacking_records, with_algorithm
 from secbench.workbench.subject.settings import (
     SettingLike,
     attacks_on,
@@ -35,9 +36,17 @@ from secbench.workbench.subject.settings import (
     setting_plugins,
     settings_for,
 )
-from secbench.workbench.subject.under_test import UnderTest, under_test
+from secbench.workbench.subject.under_test import UnderTest, plugin_of, with_parameters
 
-_KINDS: tuple[Kind, ...] = ("algorithm", "matroid", "constraint", "generator", "setting", "metric")
+_KINDS: tuple[Kind, ...] = (
+    "algorithm",
+    "matroid",
+    "constraint",
+    "generator",
+    "setting",
+    "metric",
+    "claim",
+)
 _TRIALS_FOR_OTHERS = 200
 _LADDERS = ("uniform, rank 0.4 n", "hat", "random graph, degree 5")
 _ON_REQUEST = ("partition, 4 blocks, rank 0.4 n", "laminar, rank 0.4 n", "transversal")
@@ -58,14 +67,19 @@ def check(
     timeout: float = TIMEOUT,
     jobs: int | None = None,
     out: str | PathLike[str] | None = None,
+    algorithm: object = None,
 ) -> CheckResult:
     """Look for faults in a plugin, as `secbench check` does.
 
-    `target` is the name of an algorithm, a constraint, a generator, a setting or a metric, or the
-    function or class itself, or a Matroid. Except for a constraint or a generator, `instances` adds
-    instances as for `search`, `catalogue` adds every matroid on up to so many elements, and `out`
-    is a folder for an experiment that shows each finding. An algorithm is played in `setting` (a
-    name, a dict like a [[settings]] table, or a list of these), or else in those that it needs.
+    `target` is the name of an algorithm, a constraint, a generator, a setting, a metric or a claim,
+    or the function or class itself, or a Matroid. Except for a constraint or a generator,
+    `instances` adds instances as for `search`, `catalogue` adds every matroid on up to so many
+    elements, and `out` is a folder for an experiment that shows each finding. An algorithm is
+    played in `setting` (a name, a dict like a [[settings]] table, or a list of these), or else in
+    those that it needs.
+
+    A claim is tested on `algorithm`, or on the only one in its file, and `parameters` are that
+    algorithm's. Without either, it is only examined for faults of its own.
 
     >>> import secbench
     >>> def take_all(game):
@@ -76,7 +90,15 @@ def check(
     """
     given = GivenInstances(instances)
     more = [*given.plugins, *setting_plugins(setting)]
-    tested = under_test(target, _KINDS, parameters, plugins, seed, more)
+    tested, is_stand_in = plugin_of(target, _KINDS, plugins, seed, more), False
+    subject = tested.plugin
+    if subject.kind == "claim":
+        tested, is_stand_in = with_algorithm(tested, algorithm, parameters or {})
+        trials = _TRIALS_FOR_OTHERS if is_stand_in and trials is None else trials
+    elif algorithm is not None:
+        raise InputError("--algorithm is only for a claim. Leave it out.")
+    else:
+        tested = with_parameters(tested, parameters or {})
     kind = tested.plugin.kind
     with closing(Runner(jobs, timeout)) as runner:
         if kind in SOURCE_KINDS:
@@ -95,10 +117,23 @@ def check(
         writer = ExperimentWriter(tested, None if out is None else Path(out), "finding-*.toml")
         with closing(_StoppingGuard(runner.timeout)) as guard:
             cases, notes = _cases(replace(tested, guard=guard), given, catalogue, setting)
+        if subject.kind == "claim":
+            refuse_lacking_records(cases)
+            notes.append(_on_claim(subject.name, tested.plugin.name, is_stand_in))
         tested = replace(tested, setting=cases[0].setting)
         large = partial(_large_cases, tested, given, cases, runner) if kind == "algorithm" else list
-        result = check_by_playing(tested.plugin, cases, runner, trials, writer, large)
-    return replace(result, notes=(*dict.fromkeys(notes), *result.notes))
+        played = subject if is_stand_in else tested.plugin
+        result = check_by_playing(played, cases, runner, trials, writer, large)
+    return replace(result, name=subject.name, notes=(*dict.fromkeys(notes), *result.notes))
+
+
+def _on_claim(claim: str, algorithm: str, is_stand_in: bool) -> str:
+    if is_stand_in:
+        return (
+            f"{algorithm} played only to exercise {claim}, so this does not say whether it is true."
+            " --algorithm NAME tests it on an algorithm."
+        )
+    return f"{claim} was tested on {algorithm}, with that algorithm's own claims."
 
 
 def _cases(

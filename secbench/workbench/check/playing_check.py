@@ -13,13 +13,14 @@ from secbench.report.digits import counted, interval_text
 from secbench.workbench.check.result import CheckResult
 from secbench.workbench.findings.finding import Finding, finding_of
 from secbench.workbench.findings.saving import ExperimentWriter
-from secbench.workbench.findings.victim import with_victim
+from secbench.workbench.findings.victim import refutation_text
 from secbench.workbench.playing.cases import Case, Runner, rank_of
 from secbench.workbench.playing.scores import (
+    bound_claimed,
     claimed_measure,
     estimate,
     least_error,
-    refuting_evidence,
+    refutation,
     shortfall,
     why_untestable,
 )
@@ -69,7 +70,10 @@ def check_by_playing(
             notes.append(
                 "the algorithm is slow, so it got fewer trials. --trials sets their number."
             )
-        faults += _refuted(goals, runner, () if trials else _LATER_STAGES, resolutions)
+        if plugin.kind == "claim":  # the algorithm only stands in, so a refutation is no fault
+            runner.play(goals.items())
+        else:
+            faults += _refuted(goals, runner, () if trials else _LATER_STAGES, resolutions)
         reasons = dict.fromkeys(why_untestable(case) for case in sound if not case.failure)
         notes += [f"the guarantee was not tested where {why}." for why in reasons if why]
         if plugin.kind == "algorithm" and not any(case.cell.facts.guarantee for case in cases):
@@ -98,13 +102,14 @@ def check_by_playing(
         largest_n=max((instance.n for instance in instances), default=0),
         largest_rank=max(map(rank_of, instances), default=0),
         resolution=median(resolutions) if resolutions else nan,
-        _closest=_closest(cases),
+        _closest=() if plugin.kind == "claim" else _closest(cases),
     )
 
 
 def _closest(cases: list[Case]) -> tuple[list[str], ...]:
     """Return the instance, claim, measure and trials of those nearest to refuting their claims."""
-    claimed = [case for case in cases if not case.failure and shortfall(case) > -inf]
+    bounded = (case for case in cases if not case.failure and bound_claimed(case))
+    claimed = [case for case in bounded if shortfall(case) > -inf]
     return tuple(
         [
             case.label,
@@ -159,9 +164,9 @@ def _refuted(
         faults = []
         for case, goal in stage.items():
             complete = not case.failure and case.tally.trials == goal
-            if complete and (why := refuting_evidence(case, risk)):
-                message = with_victim(f"{why}, in {counted(goal, 'trial')}", case)
-                faults.append(Fault(Finding("refuted", message, case.label), case, None))
+            if complete and (found := refutation(case, risk)).evidence:
+                finding = Finding("refuted", refutation_text(found, case), case.label)
+                faults.append(Fault(finding, case, found.trial))
         if faults:
             return [_with_others(faults)]
         doubtful = sorted((e for e in claimed if not e.failure), key=shortfall, reverse=True)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from secbench.analysis.intervals import count_bounds
+from secbench.report.digits import counted
 from secbench.workbench.playing.cases import Case
-from secbench.workbench.playing.scores import optimum_counts
+from secbench.workbench.playing.scores import Refutation, optimum_counts
 
 
 class Victim(NamedTuple):
@@ -36,9 +37,12 @@ def victim_of(case: Case) -> Victim | None:
     return Victim(element, place, text)
 
 
-def with_victim(evidence: str, case: Case) -> str:
+def refutation_text(found: Refutation, case: Case) -> str:
     """Return a refutation's evidence, and which element suffers."""
-    victim = victim_of(case) if case.n > 1 else None
+    if found.trial is not None:
+        return found.evidence
+    evidence = f"{found.evidence}, in {counted(case.tally.trials, 'trial')}"
+    victim = victim_of(case) if case.n > 1 and found.has_victim else None
     return f"{evidence}; the victim is {victim.text}" if victim else evidence
 
 

@@ -14,7 +14,16 @@ from secbench.errors import InputError, suggest
 from secbench.loading.registry import load_registry
 from secbench.report.staging import staged
 
-KINDS = ("algorithm", "matroid", "constraint", "generator", "setting", "metric", "experiment")
+KINDS = (
+    "algorithm",
+    "matroid",
+    "constraint",
+    "generator",
+    "setting",
+    "metric",
+    "claim",
+    "experiment",
+)
 
 _LONGEST_NAME = 40
 # The templates need these for themselves, as do pytest and pip.
@@ -39,7 +48,7 @@ def scaffold(
 ) -> list[Path]:
     """Write a working plugin and an experiment that uses it, as `secbench new` does.
 
-    `kind` is "algorithm", "matroid", "constraint", "generator", "setting", "metric", or
+    `kind` is "algorithm", "matroid", "constraint", "generator", "setting", "metric", "claim", or
     "experiment" for a grid alone. `package` makes an installable package with a test. Returns the
     files. If one exists, none is written.
 

@@ -20,6 +20,7 @@ from secbench.analysis.measure import TAIL, Estimate, Measure
 from secbench.analysis.measures import BUILT_IN, MIN_PROBABILITY, WEIGHT_FRACTION
 from secbench.analysis.metrics import key_means, measure_in
 from secbench.analysis.results import Measurements
+from secbench.model.guarantee import Guarantee
 from secbench.model.instance import optimum_weight, weights_of
 from secbench.workbench.playing.cases import Case
 
@@ -178,9 +179,16 @@ def has_claim(case: Case) -> bool:
 
 
 def claimed_measure(case: Case) -> str:
-    claim = case.cell.facts.guarantee
-    assert claim is not None
+    """Return the measure that a case's headline claim bounds, or else the usual one."""
+    if (claim := bound_claimed(case)) is None:
+        return (MIN_PROBABILITY if on_matroid(case) else WEIGHT_FRACTION).name
     return next((m.name for m in BUILT_IN.values() if m.claim_kind == claim.kind), claim.kind)
+
+
+def bound_claimed(case: Case) -> Guarantee | None:
+    """Return a case's headline claim, if that is one number for a measure."""
+    claim = case.cell.facts.guarantee
+    return None if claim is None or claim.listed or claim.is_sure else claim
 
 
 def shortfall(case: Case) -> float:
@@ -197,10 +205,31 @@ def claim_gap(case: Case, trials: float, doubt: float, risk: float = verdicts.FA
     return max(gaps, default=-inf)
 
 
+class Refutation(NamedTuple):
+    """`trial` refutes the claim by itself. A claim of a least measure has a victim."""
+
+    evidence: str = ""
+    trial: int | None = None
+    has_victim: bool = False
+
+
+def refutation(case: Case, risk: float) -> Refutation:
+    """Return why the trials refute any of a case's claims. True ones run this `risk` together."""
+    claims, instance, tally = case.cell.facts.claims, case.instance, case.tally
+    each = risk / max(sum(not claim.is_sure for claim in claims), 1)
+    for claim in sorted(claims, key=lambda claim: not claim.is_sure):
+        if evidence := verdicts.refutation(instance, tally, claim, each):
+            name = claim.name or ("" if claim is claims[0] else str(claim))
+            return Refutation(
+                f"{name}: {evidence}" if name else evidence,
+                verdicts.refuting_trial(tally, claim),
+                claim is bound_claimed(case) and not claim.at_most,
+            )
+    return Refutation()
+
+
 def refuting_evidence(case: Case, risk: float) -> str:
-    """Return why the trials refute a case's guarantee, or "". A true one runs this `risk`."""
-    claim = case.cell.facts.guarantee
-    return verdicts.refutation(case.instance, case.tally, claim, risk) if claim else ""
+    return refutation(case, risk).evidence
 
 
 def least_error(case: Case, risk: float) -> float:
@@ -212,11 +241,11 @@ def least_error(case: Case, risk: float) -> float:
 
 
 def why_untestable(case: Case) -> str:
-    """Return why no valid test of a case's guarantee exists, or ""."""
-    facts = case.cell.facts
-    if not facts.guarantee or not measures.optimum_size(case.instance, case.tally):
+    """Return why no valid test of one of a case's claims exists, or ""."""
+    claims = case.cell.facts.claims
+    if not claims or not measures.optimum_size(case.instance, case.tally):
         return ""
-    return verdicts.why_untestable(case.tally, facts.guarantee)
+    return next(filter(None, (verdicts.why_untestable(case.tally, c) for c in claims)), "")
 
 
 def measurements_of(cases: Iterable[Case]) -> Measurements:
@@ -233,16 +262,22 @@ def optimum_counts(case: Case) -> tuple[Floats, Floats]:
 
 
 def _gaps(case: Case) -> list[tuple[float, Reading]]:
-    """Return how far each reading lies on the wrong side of the claim."""
-    claim = case.cell.facts.guarantee
-    if claim is None or not case.tally.trials:
+    """Return how far each reading lies on the wrong side of a claim."""
+    if not (trials := case.tally.trials):
         return []
-    readings = [r for r in _readings(case, claimed_measure(case)) if not isnan(r.value)]
-    gaps = [(claim.value - r.value, r) for r in readings]
-    if claim.exact:
-        gaps += [(-gap, r) for gap, r in gaps]
-        if is_of_elements(claimed_measure(case)) and len(readings) > 1:
-            gaps.append(((best := _extreme(case, -1)).value - claim.value, best))
+    claim, gaps = bound_claimed(case), []
+    if claim:
+        readings = [r for r in _readings(case, claimed_measure(case)) if not isnan(r.value)]
+        gaps += [(claim.value - r.value, r) for r in readings if not claim.at_most]
+        if claim.relation != "≥":
+            if is_of_elements(claimed_measure(case)) and len(readings) > 1:
+                readings.append(_extreme(case, -1))
+            gaps += [(r.value - claim.value, r) for r in readings]
+    # Other claims count as a coin that is as far off, once that is more than noise.
+    coin = Reading(0.5, 0.5 / sqrt(trials), spread=0.25)
+    for other in case.cell.facts.claims:
+        if other is not claim and (errors := verdicts.strain(case.instance, case.tally, other)) > 2:
+            gaps.append((errors * coin.error, coin))
     return gaps
 
 

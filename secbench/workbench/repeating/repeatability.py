@@ -9,13 +9,14 @@ from functools import cache
 from numbers import Real
 from statistics import median
 from time import perf_counter, process_time
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from secbench.engine.streams import TrialRandomness, digest
 from secbench.engine.trials import Match, Replay, replay
 from secbench.execution.worker.supervisor import in_fresh_worker
 from secbench.failure import Failed
 from secbench.loading.packing import unpack
+from secbench.model.metric import key_text
 from secbench.workbench.findings.finding import Finding, finding_of
 from secbench.workbench.repeating.randomness import RandomCall, record_calls, watching
 
@@ -29,7 +30,9 @@ _MENDS = {
     "algorithm": "Take all coins from game.rng.",
     "setting": "Take all randomness from rng.",
     "metric": "Let its value follow from the trial alone.",
+    "claim": "Let its metric's value follow from the trial alone.",
 }
+_SWAY_MEND = "Behind game.is_recorded, change nothing, and draw no coin before the last arrival."
 
 Step = tuple["Case", int]  # a case, and the number of a trial
 
@@ -46,6 +49,7 @@ class _Replayed(NamedTuple):
     outcome: str | None  # a hash of the deal, the decisions and the metrics; None after a failure
     calls: list[RandomCall]
     seconds: float
+    is_swayed: bool  # whether it decides otherwise when its records are read
 
 
 @dataclass
@@ -75,6 +79,10 @@ def check_repeatability(
             # With the same history, a fresh process repeats whatever comes from state alone.
             by_chance = _first_difference(first, _played(steps, timeout, kind, 2))
             repeated.faults.append(_blamed(steps, first, differs, by_chance, kind))
+        swayed = (step for step, seen in zip(steps, first, strict=True) if seen.is_swayed)
+        if not repeated.faults and (step := next(swayed, None)):
+            message = f"trial {step[1]} ends differently when its records are read. {_SWAY_MEND}"
+            repeated.faults.append(Fault(Finding("state", message, step[0].label), *step))
     except _Stopped as stopped:
         return Repeatability([stopped.args[0]])
     timings: dict[Case, list[float]] = {case: [] for case in cases}
@@ -122,7 +130,11 @@ def _replays(
         outcome = None if played.failure else _outcome(played)
         # Processor time hardly depends on the load, but misses an algorithm that waits.
         seconds = max(process_time() - processor, (perf_counter() - wall) / 8)
-        yield _Replayed(outcome, list(calls.values()), seconds)
+        is_swayed = False
+        if match.algorithm.records and outcome and match.instance.n <= _ARRIVALS_A_CASE:
+            unread, read = replay(replace(match, metrics=()), trial), replay(match, trial, True)
+            is_swayed = unread.accepted != read.accepted
+        yield _Replayed(outcome, list(calls.values()), seconds, is_swayed)
 
 
 def _with_all_advice(match: Match) -> Match:
@@ -143,8 +155,15 @@ def _outcome(played: Replay) -> str:
         played.elements,
         played.weights.tolist(),
         list(map(float, advice)),
-        played.metrics,
+        {column: _spelled(value) for column, value in played.metrics.items()},
     )
+
+
+def _spelled(value: Any) -> Any:
+    """Return a metric's number, outcome or mapping as JSON values."""
+    if hasattr(value, "items"):
+        return {key_text(key): x if x is None else float(x) for key, x in value.items()}
+    return key_text(value)
 
 
 def _first_difference(first: list[_Replayed], *others: list[_Replayed]) -> int | None:

@@ -15,7 +15,7 @@ from secbench.planning.experiment import Experiment
 from secbench.report.digits import counted
 from secbench.workbench.findings.finding import Finding, finding_of
 from secbench.workbench.findings.saving import ExperimentWriter
-from secbench.workbench.findings.victim import victim_of, with_victim
+from secbench.workbench.findings.victim import refutation_text, victim_of
 from secbench.workbench.instances import ladders
 from secbench.workbench.instances import tables as instance_tables
 from secbench.workbench.instances.given import GivenInstances, Instances
@@ -44,6 +44,7 @@ from secbench.workbench.subject.settings import (
 from secbench.workbench.subject.under_test import UnderTest, under_test
 
 _WELL_COMPARED = 1000  # trials
+_NO_RISK = 1e-300
 # Shares of the budget. The race has the rest, with whatever the ladders leave.
 _CLIMBING, _FOLLOWING, _MEASURING, _SHRINKING = 0.14, 0.15, 0.22, 0.1
 
@@ -156,11 +157,11 @@ class _Search:
             estimate = scores.estimate(winner, self._shown)
             if why := scores.why_untestable(winner):
                 notes.append(f"the guarantee was not tested: {why}.")
-            elif scores.has_claim(winner):
-                # This test alone decides, and it is the very one that a run of the file makes.
-                verdict = (
-                    "refuted" if scores.refuting_evidence(winner, FALSE_ALARM) else "consistent"
-                )
+            # This test alone decides, and it is the very one that a run of the file makes.
+            if scores.refuting_evidence(winner, FALSE_ALARM):
+                verdict = "refuted"
+            elif scores.has_claim(winner) and not why:
+                verdict = "consistent"
             # A figure that no run would give again must not pass for one that it would.
             faults += check_repeatability([winner], self._runner.timeout).faults
         trials = Experiment.trials if failure else winner.tally.trials
@@ -171,6 +172,9 @@ class _Search:
             least = shrinker.smallest(winner, growth.ladder_of(chosen), tried)
             findings.insert(0, _refutation(least, writer))
             smallest = Witness(least.instance, least.label, victim_of(least))
+        elif caught := _caught_by_one_trial([*race.cases, *growth.rungs]):
+            verdict, smallest = "refuted", Witness(caught.instance, caught.label, None)
+            findings.insert(0, _refutation(caught, writer))
         text, file = writer.save("worst", [winner], trials)
         return SearchResult(
             facts.built,
@@ -234,8 +238,14 @@ def _roughness(raced: Case, measure: str, budget: Budget) -> list[str]:
     ]
 
 
+def _caught_by_one_trial(cases: list[Case]) -> Case | None:
+    """Return the smallest case on which a trial broke a claim. That needs no fresh trials."""
+    played = (case for case in cases if case.tally.trials and not case.failure)
+    caught = (case for case in played if scores.refutation(case, _NO_RISK).trial is not None)
+    return min(caught, key=lambda case: case.n, default=None)
+
+
 def _refutation(case: Case, writer: ExperimentWriter) -> Finding:
-    trials = case.tally.trials
-    why = f"{scores.refuting_evidence(case, FALSE_ALARM)}, in {counted(trials, 'trial')}"
-    finding = Finding("refuted", with_victim(why, case), case.description)
-    return writer.attached(finding, "smallest", case, trials, None)
+    found = scores.refutation(case, FALSE_ALARM)
+    finding = Finding("refuted", refutation_text(found, case), case.description)
+    return writer.attached(finding, "smallest", case, case.tally.trials, found.trial)

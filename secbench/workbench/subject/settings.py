@@ -66,7 +66,8 @@ def settings_for(tested: UnderTest, setting: object, tables: list[Table]) -> lis
             f"{tested.plugin.name} needs the advice {' and '.join(advice)}, which no setting offers"
             " at its default parameters. Name one with --setting, and its file with --plugin."
         )
-    if not tested.asks_guarantee or tested.plugin.target.guarantee is None:
+    has_claims = tested.plugin.target.guarantee or tested.parameters.get("claims")
+    if not (tested.asks_guarantee and has_claims):
         return offering if advice else [tested]
     if not advice and _claims(tested, tables):
         return [tested]

@@ -203,7 +203,8 @@ def storable(parameters: Mapping[str, Any]) -> Table:
 
 def _check_parameters(tested: UnderTest) -> None:
     plugin = tested.plugin
-    refuse_unknown_parameters(tested.parameters, plugin.name, plugin.parameters)
+    given = tested.parameters.keys() - ({"claims"} if plugin.kind == "algorithm" else set())
+    refuse_unknown_parameters(sorted(given), plugin.name, plugin.parameters)
     if plugin.kind not in SOURCE_KINDS:
         require_parameters(tested)
         with at(plugin.name):

@@ -1,0 +1,94 @@
+"""`check`, `search` and `new` with claims beyond the headline."""
+
+import pytest
+
+import secbench
+from support.commands import cli, write
+
+QUICK = {"jobs": 1, "trials": 60}
+RULE = """
+    import secbench
+
+    def at_most_two(instance):
+        return secbench.Guarantee(name="Lemma 2", metric="accepted", always=2, at_most=True)
+
+    @secbench.algorithm("fill", guarantee=[secbench.Guarantee(weight=0), at_most_two])
+    def fill(game):
+        for e in game:
+            if game.can_accept(e):
+                game.accept(e)
+
+    @secbench.claim("never-first")
+    def never_first(instance):
+        return secbench.Guarantee(probability={0: 0.01}, at_most=True) if instance.n else None
+"""
+
+
+@pytest.fixture
+def plugin(tmp_path):
+    return write(tmp_path / "mine.py", RULE)
+
+
+def test_check_refutes_a_lemma_behind_a_true_headline_and_gives_its_trial(plugin, tmp_path):
+    (finding,) = secbench.check("fill", plugins=[plugin], out=tmp_path / "out", **QUICK).findings
+    assert finding.kind == "refuted" and finding.message.startswith("Lemma 2: trial 0 gives")
+    assert finding.command.startswith("secbench trace") and "victim" not in finding.message
+    assert secbench.trace(finding.file).metrics["metric.accepted"] > 2
+
+
+@pytest.mark.slow
+def test_search_refutes_a_lemma_behind_a_true_headline(plugin):
+    found = secbench.search("fill", plugins=[plugin], trials=40_000, jobs=1)
+    assert found.verdict == "refuted" and found.findings[0].message.startswith("Lemma 2")
+
+
+@pytest.mark.slow
+def test_search_takes_a_referees_claims(plugin):
+    found = secbench.search(
+        "singla", parameters={"claims": ["never-first"]}, plugins=[plugin], trials=40_000, jobs=1
+    )
+    assert found.verdict == "refuted" and found.findings[0].message.startswith("never-first")
+
+
+@pytest.mark.slow
+def test_a_claim_is_checked_on_the_algorithm_that_is_named(plugin, tmp_path):
+    command = ["check", "never-first", "--plugin", plugin, "--trials", 60, "--jobs", 1]
+    done = cli(*command, "--algorithm", "singla", cwd=tmp_path)
+    assert done.returncode == 1 and "never-first: element 0 is accepted at" in done.stdout
+
+
+@pytest.mark.slow
+def test_a_new_claim_passes_the_check_and_stands(tmp_path):
+    plugin, experiment = secbench.scaffold("claim", "my-lemma", out=tmp_path)
+    claims = secbench.run(experiment, out=tmp_path / "out", trials=500, jobs=1).claims
+    assert claims.loc[claims["claim"] == "my-lemma", "verdict"].tolist() == ["consistent"] * 2
+    checked = secbench.check("my-lemma", plugins=[plugin], **QUICK)
+    assert checked.passed and "does not say whether it is true" in str(checked)
+    with pytest.raises(secbench.InputError, match='parameter "p", which singla lacks'):
+        secbench.check("my-lemma", plugins=[plugin], algorithm="singla")
+    with pytest.raises(secbench.InputError, match=r'needs the record "X".*--algorithm'):
+        secbench.check("my-lemma", plugins=[plugin], algorithm="survivor")
+
+
+@pytest.mark.slow
+def test_check_finds_a_claim_whose_law_does_not_add_up_on_some_instance():
+    size = secbench.metric("size", outcomes=True)(lambda trial: len(trial.order))
+
+    @secbench.claim("halves")
+    def halves(instance):
+        return secbench.Guarantee(metric=size, distribution={instance.n: 1 - (instance.n > 5) / 2})
+
+    (finding,) = secbench.check(halves, **QUICK).findings
+    assert finding.kind == "error" and "add up to 0.5" in finding.message
+
+
+@pytest.mark.slow
+def test_check_finds_a_rule_that_decides_otherwise_when_it_is_watched():
+    @secbench.algorithm("shy", records=["X"])
+    def shy(game):
+        for e in game:
+            if not game.is_recorded("X") and game.can_accept(e):
+                game.accept(e)
+
+    (finding,) = secbench.check(shy, **QUICK).findings
+    assert "when its records are read" in finding.message
