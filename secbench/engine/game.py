@@ -24,7 +24,8 @@ class Game:
         return self
 
     def __next__(self) -> int:
-        self._referee.check_turn(self._turn)
+        if self._turn != self._referee.turn:  # asked here, as this is the most frequent call
+            self._referee.check_turn(self._turn)
         if not self._referee.advance(1.0):
             raise StopIteration
         arrival: int = self._referee.shown(self._referee.current)

@@ -42,12 +42,15 @@ cdef class Referee:
     @cython.locals(node=int, heavier=int)
     cdef int heavier_arrivals(self, int element) except -1
     cpdef begin(self, const int[::1] elements, const double[::1] times, Py_ssize_t offset, coins)
-    @cython.locals(element=int, other=int)
+    cpdef begin_next(self, Py_ssize_t offset, coins)
+    @cython.locals(arrival=int, position=Py_ssize_t, element=int, other=int)
     cpdef bint advance(self, double until) except -1
     @cython.locals(masked=cython.double[::1], element=int, best=list)
     cdef list best_among(self, arrivals, long long turn)
     @cython.locals(arrival=Py_ssize_t)
     cdef int element(self, e, long long turn) except -1
+    @cython.locals(arrival=Py_ssize_t)
+    cdef int _checked_element(self, e, long long turn) except -1
     cdef _converted(self, e)
     cdef record(self, name, value, time, long long turn)
     cdef _recorded_set(self, name, value, long long turn)

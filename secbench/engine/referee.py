@@ -82,6 +82,10 @@ class Referee:
         """Start the trial whose arrivals stand at `offset` in the two flat arrays."""
         self.elements = elements
         self.times = times
+        self.begin_next(offset, coins)
+
+    def begin_next(self, offset: int, coins: int) -> None:
+        """Start another trial from the same arrays, which saves taking hold of them again."""
         self.offset = offset
         self.coins = coins
         self.rng_is_seeded = False
@@ -103,17 +107,17 @@ class Referee:
 
     def advance(self, until: float) -> bool:
         """Reject the current arrival, and bring in the next if it comes by the time `until`."""
-        if self.has_batches and 0 <= self.current < self.arrived - 1 and self.time <= until:
+        arrival = self.arrived
+        if self.has_batches and 0 <= self.current < arrival - 1 and self.time <= until:
             self.current += 1  # the rest of a batch has arrived already
             return True
-        if self.arrived == self.n or self.times[self.offset + self.arrived] > until:
+        position = self.offset + arrival
+        if arrival == self.n or self.times[position] > until:
             self.current = -1
             return False
-        self.current = self.batch_start = self.arrived
-        self.time = self.times[self.offset + self.arrived]
-        element = self.elements[self.offset + self.arrived]
-        self.arrival_of[element] = self.arrived
-        self.arrived += 1
+        self.time, element = self.times[position], self.elements[position]
+        self.arrival_of[element] = self.current = self.batch_start = arrival
+        self.arrived = arrival + 1
         while self.has_batches and self.arrived < self.n:
             other = self.elements[self.offset + self.arrived]
             if self.batch_of[other] != self.batch_of[element]:
@@ -141,6 +145,13 @@ class Referee:
 
     def element(self, e: Any, turn: int) -> int:
         """Return the element behind the name e, which must have arrived."""
+        if turn == self.turn and type(e) is int and 0 <= e < 1_000_000_000:  # the usual, quickly
+            arrival = e
+            if arrival < self.arrived:
+                return self.elements[self.offset + arrival]
+        return self._checked_element(e, turn)
+
+    def _checked_element(self, e: Any, turn: int) -> int:
         self.check_turn(turn)
         try:
             arrival = e if type(e) is int else self._converted(e)

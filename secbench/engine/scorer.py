@@ -68,10 +68,11 @@ class Scorer:
                 self._arrival_times[min(moment, _TIME_BINS - 1)] += 1
                 if self._weights_vary:
                     self._place_accepted[half * self._rank + self._place_of[element]] += 1
-        for arrival in range(referee.n):
-            if self._place_of[referee.elements[referee.offset + arrival]] >= 0:
-                moment = int(referee.times[referee.offset + arrival] * _TIME_BINS)
-                self._optimum_times[min(moment, _TIME_BINS - 1)] += 1
+        for arrival in range(referee.arrived, referee.n):  # the algorithm may have left early
+            referee.arrival_of[referee.elements[referee.offset + arrival]] = arrival
+        for element in self._optimum:
+            moment = int(referee.times[referee.offset + referee.arrival_of[element]] * _TIME_BINS)
+            self._optimum_times[min(moment, _TIME_BINS - 1)] += 1
         if referee.rank < 0 and self.gained > self.best * (1 + _SLACK):
             raise ValueError(
                 f"the accepted set weighs {self.gained:.12g}, and the constraint's optimum only"

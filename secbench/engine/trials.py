@@ -183,6 +183,7 @@ class Trials:
         n, deadline = self._match.instance.n, self._began + seconds
         dealer, has_more_sums = self._dealer, bool(self._weights or self.metrics)
         step = max(1, _ARRIVALS_A_DEAL // max(n, 1))
+        first_coins = coins_of(stream, 0)
         for first in range(start, stop, step):
             last = min(first + step, stop)
             elements, times = self.arrivals = self.arrivals_of(first, last)
@@ -194,8 +195,10 @@ class Trials:
                         self._begin(
                             dealer.deal(trial, last, progress), trial, elements, times, offset
                         )
+                    elif trial > first:
+                        referee.begin_next(offset, first_coins + trial)
                     else:
-                        referee.begin(elements, times, offset, coins_of(stream, trial))
+                        referee.begin(elements, times, offset, first_coins + trial)
                     if is_checked := trial & (trial - 1) == 0 or self._checks_all:
                         referee.record_checks = 1 + _RECORDED_TO_CHECK // (n + 1)
                     returned = rule(Game(referee))
