@@ -25,7 +25,7 @@ cdef class GreedyBasis:
     @cython.locals(twin=GreedyBasis)
     cpdef GreedyBasis copy(self)
     cdef _start(self, Referee referee, bint own_order)
-    @cython.locals(waiting=int)
+    @cython.locals(waiting=int, found=int, place=int, element=int)
     cdef _fill(self, elements)
     @cython.locals(value=double)
     cdef inline int _keyed(self, e, key) except -1

@@ -181,16 +181,17 @@ class GreedyBasis:
             element = self._keyed(e, None)
             waiting += self._state[element] == _OUTSIDE
             self._state[element] = _SPARE
-        for place in range(self._referee.n):
-            if waiting == 0:
-                break
-            element = self._referee.by_weight[place]
-            if self._state[element] != _OUTSIDE:
-                waiting -= 1
-                if self._size != self._full_size and self._set.can_add(element):
-                    self._enter(element)
-                else:
-                    self._park(element)
+        referee, found, place = self._referee, 0, 0
+        while found < waiting:  # without a branch on the state, which would often be mispredicted
+            referee.scratch[found] = element = referee.by_weight[place]
+            found += self._state[element] != _OUTSIDE
+            place += 1
+        for place in range(found):
+            element = referee.scratch[place]
+            if self._size != self._full_size and self._set.can_add(element):
+                self._enter(element)
+            else:
+                self._park(element)
 
     def _keyed(self, e: int, key: float | None) -> int:
         element = self._referee.element(e, self._turn)

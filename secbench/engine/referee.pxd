@@ -28,7 +28,7 @@ cdef class Referee:
     cdef IndependentSet chosen
     cdef const double[::1] weights, true_weights, place, times
     cdef const int[::1] by_weight, elements
-    cdef int[::1] arrival_of
+    cdef int[::1] arrival_of, scratch
     cdef Py_ssize_t offset
     cdef long long turn
     cdef double time

@@ -20,6 +20,7 @@ from secbench.model.optimum import solved
 from secbench.model.oracle import Oracle, OracleSet
 
 _FEW_BATCHES = 14  # so that trials meet the same sets of arrivals again and again
+_NUMBERS = tuple(range(4096))  # to look an arrival's number up is quicker than to make it
 
 
 class Referee:
@@ -48,10 +49,12 @@ class Referee:
         places[instance.order] = np.arange(self.n)
         self.place = array("d", places.tobytes())
         self.arrival_of = array("i", [0]) * self.n
+        self.scratch = array("i", [0]) * self.n
         self.tosser = Coins(can_seed_side_by_side())
         self.turn = self.arrived = 0
         self.labelling = labelling
-        self.marked: Any = None if labelling is None else labelling.arrivals
+        plain = _NUMBERS if self.n <= len(_NUMBERS) else None
+        self.marked: Any = plain if labelling is None else labelling.arrivals
         self.has_tossed = False  # whether any trial has asked for game.rng
         self.advice: dict[str, Any] = {}
         self.features = instance._features
