@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
 
+from recording import seconds_a_trial
 from stopwatch import Stopwatch
 
 import secbench
@@ -132,6 +133,12 @@ def rows(ours: Watch, release: Watch) -> Iterator[Row]:
     for name, rule in (("a plain Python algorithm", sampling), ("one with a cache", caching)):
         yield Row(f"Watching for slips / not: {name}, K20", partial(watching, rule), most=1.05)
 
+    unread = partial(seconds_a_trial, K20)
+    yield Row(
+        "With / without its unread records, as plain Python, K20",
+        lambda: times(*unread()),
+        most=1.03,
+    )
     yield Row("Oracle queries / n, K20", queries, most=6)
     yield Row("Time, a report of 200 / 20 metrics", many_metrics, most=12)
     yield Row("Wall clock: one worker / two workers, one cell", workers, least=1.7)

@@ -135,6 +135,13 @@ def measure_of(results: Measurements, name: str) -> Measure:
     return COSTS.get(name) or results._measures[name]
 
 
+def refuted_beside_headline(results: Measurements) -> set[str]:
+    """Return the cells that are refuted for another claim than their first, which they show."""
+    claims = results.claims
+    is_refuted, is_further = claims["verdict"] == "refuted", claims["cell"].duplicated()
+    return set(claims["cell"][is_refuted]) - set(claims["cell"][is_refuted & ~is_further])
+
+
 def objective_of(results: Measurements) -> Measure:
     """Return the measure by which algorithms are ranked."""
     name = results.manifest.get("experiment", {}).get("objective", WEIGHT_FRACTION.name)

@@ -324,7 +324,9 @@ class Planner:
         claims = [(claim, plugin.is_shipped) for claim in record.answer(question, own)]
         for key, source in self._named_claims[algorithm].items() if self._asks_guarantees else ():
             who, was_unused = f'the claim "{name_of(source)}"', self.unused_claims.pop(key, "")
-            found = record.answer(f"{key} on {question}", partial(ask, (source,), self._guard, who))
+            found = record.answer(
+                f"{key} on {question}", partial(ask, (source,), self._guard_for(source), who)
+            )
             claims += [(claim, False) for claim in found]
             if was_unused and not found:
                 self.unused_claims[key] = was_unused

@@ -10,6 +10,7 @@ import pandas as pd
 from secbench.report.digits import Row
 from secbench.report.tables.table import Entry, Section, Table, name
 
+ANOTHER_REFUTED = "another claim refuted"
 MEANING = (
     "Resolution is about the least error in a claimed number that the trials would have refuted."
     " For a claim about every trial, it is the least share of trials that may break it."

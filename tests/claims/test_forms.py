@@ -1,12 +1,13 @@
 """Each form of claim, from its table or its algorithm to its row."""
 
 import re
+import tomllib
 
 import pytest
 
 import secbench
 from secbench import Guarantee
-from support.commands import cli, write
+from support.commands import ROOT, cli, write
 
 ONE_OF_FOUR = {"matroid": "uniform", "n": 4, "rank": 1, "weights": [4, 3, 2, 1]}
 pytestmark = pytest.mark.filterwarnings("ignore:.*cells failed")
@@ -213,3 +214,14 @@ def test_a_referees_claims_go_through_workers_the_store_and_trace(tmp_path):
     write(plugin, PLUGIN.replace("SHIFT = 0", "SHIFT = 0.2"))
     again = secbench.run(file, out=tmp_path / "out", jobs=1).claims
     assert again["verdict"].tolist() == ["consistent", "refuted", "refuted"]
+
+
+def test_the_manuals_lemma_stands_and_its_guess_is_refuted(tmp_path):
+    page = (ROOT / "docs/claims.md").read_text(encoding="utf-8")
+    plugin, *others = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    (text,) = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
+    grid, plugins = tomllib.loads(text), [write(tmp_path / "lemma.py", plugin)]
+    results = secbench.evaluate(grid["algorithms"], grid["instances"], trials=4000, plugins=plugins)
+    assert results.claims["verdict"].tolist() == ["consistent", "refuted"]
+    exec("\n".join(others), names := {"secbench": secbench})
+    assert names["results"].claims["verdict"].tolist() == ["consistent", "refuted"]

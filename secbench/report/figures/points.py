@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from secbench.analysis.measure import Measure
-from secbench.analysis.results import Measurements
+from secbench.analysis.results import Measurements, refuted_beside_headline
 from secbench.analysis.worst import worst_case
 from secbench.report.digits import absence
 from secbench.report.figures.selection import ONE_RULE, PLACE
@@ -29,11 +29,7 @@ def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> p
     claims = (spec.measure.claim_in(row) or ("", np.nan) for row in records)
     claim = pd.Series([number for _, number in claims], index=cells.index, dtype=float)
     reasons = [absence(row, spec.y) for row in records]
-    # A cell is refuted if any of its claims is, but only its headline claim is drawn.
-    headlines = results.claims[results.claims["cell"].duplicated(keep=False)].drop_duplicates(
-        "cell"
-    )
-    stands = cells["cell"].isin(headlines.loc[headlines["verdict"] != "refuted", "cell"])
+    stands = cells["cell"].isin(refuted_beside_headline(results))
     rows = cells.assign(
         value=cells[spec.y].astype(float),
         low=cells.get(f"{spec.y}_low", np.nan),

@@ -13,7 +13,13 @@ from markupsafe import Markup
 
 from secbench.analysis.leads import FALSE_LEAD, Lead
 from secbench.analysis.measures import WEIGHT_FRACTION
-from secbench.analysis.results import FAILED, Measurements, met_the_same_deals, objective_of
+from secbench.analysis.results import (
+    FAILED,
+    Measurements,
+    met_the_same_deals,
+    objective_of,
+    refuted_beside_headline,
+)
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.progress import printable
 from secbench.report import ranking
@@ -29,7 +35,7 @@ from secbench.report.columns import (
 )
 from secbench.report.digits import claim_text, counted, estimate_text, interval_text
 from secbench.report.mathematics import Piece, Typesetter
-from secbench.report.statements import MEANING, resolution_text, statements_of
+from secbench.report.statements import ANOTHER_REFUTED, MEANING, resolution_text, statements_of
 
 _MOST_CELLS = 3000
 _MOST_LISTED = 25
@@ -70,6 +76,7 @@ def page_of(
         trials=int(summary["trials"].sum()),
         claims=int((summary["verdict"] != "none").sum()),
         statements=statements,
+        verdicts=dict.fromkeys(refuted_beside_headline(results), ANOTHER_REFUTED),
         opens_with_claims=any(statement.name for statement in statements),
         meaning_of_resolution=MEANING,
         troubles={name: _listed(summary[cells], _MOST_LISTED) for name, cells in troubles.items()},

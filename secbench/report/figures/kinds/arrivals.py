@@ -41,13 +41,14 @@ def arrivals(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Draw
         for hue, style in series_styles(results.summary, rows, spec).items()
     }
     panels.keys |= {hue: marks.key(**style) for hue, style in styles.items()}
-    fewest = rows["arrivals"].min()
-    bins = next((count for count in (TIME_BINS, 25, 10) if fewest / count >= _FEWEST_A_BIN), 5)
-    times = (np.arange(bins) + 0.5) / bins
-    spacing = max(bins // 7, 1)
     is_random = bool((rows["setting.order"] == "random").all())
-    tables = []
+    tables, used = [], set()
     for ax, (_, panel) in zip(panels.axes, rows.groupby("panel", sort=False), strict=True):
+        fewest = panel["arrivals"].min()
+        bins = next((count for count in (TIME_BINS, 25, 10) if fewest / count >= _FEWEST_A_BIN), 5)
+        times = (np.arange(bins) + 0.5) / bins
+        spacing = max(bins // 7, 1)
+        used.add(bins)
         curves = []
         for number, row in enumerate(panel.to_dict("records")):
             values = _curve(results, row, bins, is_random)
@@ -67,7 +68,9 @@ def arrivals(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Draw
         ax.set_xticks([0, 0.25, 0.5, 0.75, 1], ["0", "0.25", "0.5", "0.75", "1"])
         ax.grid(True)
         marks.label_numbers(ax.yaxis)
-    caption = (_PROBABILITY if is_random else _DENSITY).format(bins) + _BANDS
+    caption = (_PROBABILITY if is_random else _DENSITY).format(
+        " or ".join(map(str, sorted(used)))
+    ) + _BANDS
     caption += " The area under a curve is the mean acceptance probability over the optimum."
     caption += " Each algorithm is shown on its worst instance." * spec.worst
     label = "Acceptance probability in OPT" if is_random else "Acceptance density in OPT"
