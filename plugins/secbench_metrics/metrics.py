@@ -1,5 +1,6 @@
 """The shipped metrics. A trial whose optimum is empty has missed nothing."""
 
+from contextlib import suppress
 from math import fsum
 from typing import Any
 
@@ -66,10 +67,15 @@ def stop_time(trial: secbench.Trial) -> float | None:
 
 
 @secbench.metric("selectability", low=0, high=1)
-def selectability(trial: secbench.Trial) -> dict[int, bool]:
+def selectability(trial: secbench.Trial) -> dict[int, bool | None]:
     """For each element of positive weight, whether it is accepted."""
     accepted = set(trial.accepted)
-    return {e: e in accepted for e in trial.weights.nonzero()[0].tolist()}
+    scores: dict[int, bool | None] = {}
+    # An element that can be active is a key, even if it never was.
+    if trial.weights is not trial.instance.weights and not trial.weights.all():
+        with suppress(secbench.InputError):
+            scores = {e: None for e, chance in enumerate(trial.advice("marginals")) if chance}
+    return scores | {e: e in accepted for e in trial.weights.nonzero()[0].tolist()}
 
 
 @secbench.metric(

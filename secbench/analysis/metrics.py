@@ -2,7 +2,7 @@
 
 import re
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import inf, isfinite, isnan, nan, sqrt
 
 import numpy as np
@@ -13,6 +13,7 @@ from secbench.analysis.measure import TAIL, Batches, Bounds, Estimate, Measure, 
 from secbench.analysis.measures import BUILT_IN, COSTS
 from secbench.analysis.tails import lacks_variance
 from secbench.engine.tally import KeySums, MetricTally, Tally
+from secbench.model.instance import Instance
 from secbench.model.metric import Better
 
 _interval = lru_cache(maxsize=2**15)(mean_interval)  # many keys have the same counts
@@ -36,9 +37,9 @@ def metric_measure(
         words,
         better,
         bounds,
-        estimator=lambda _, tally, stages: metric_mean(tally, column, stages),
-        batches=lambda _, tally: _batches(tally, column),
-        error=lambda _, tally: _error_of_worst(tally, column),
+        estimator=partial(_estimate, column),
+        batches=partial(_batches, column),
+        error=partial(_error_of_worst, column),
         claim_kind=column,
         is_keyed=is_keyed,
     )
@@ -60,6 +61,14 @@ def worst_key(tally: Tally, column: str, stages: int = 1) -> tuple[Estimate, str
     """Return the estimate for a metric's worst key, and the key that is most surely so bad."""
     if not (metric := tally.metrics.get(column)) or not metric.keys:
         return Estimate(), ""
+    estimate, key = _worst_counted(metric, stages)
+    if metric.uncounted and not isnan(estimate.low):  # such a key may be as bad as any can be
+        end = {"low": metric.bounds[0]} if metric.better == "higher" else {"high": metric.bounds[1]}
+        estimate = estimate._replace(**end)
+    return estimate, key
+
+
+def _worst_counted(metric: MetricTally, stages: int) -> tuple[Estimate, str]:
     means = key_means(metric, stages)
     keys, sign = list(means), 1 if metric.better == "higher" else -1
     if len(keys) == 1:
@@ -147,14 +156,18 @@ def _error(sums: KeySums, bounds: Bounds) -> float:
     )
 
 
-def _error_of_worst(tally: Tally, column: str) -> float:
+def _estimate(column: str, instance: Instance, tally: Tally, stages: int) -> Estimate:
+    return metric_mean(tally, column, stages)
+
+
+def _error_of_worst(column: str, instance: Instance, tally: Tally) -> float:
     estimate, key = worst_key(tally, column)
     if isnan(estimate.low):
         return nan
     return _error(tally.metrics[column].keys[key], tally.metrics[column].bounds)
 
 
-def _batches(tally: Tally, column: str) -> Batches | None:
+def _batches(column: str, instance: Instance, tally: Tally) -> Batches | None:
     if not (metric := tally.metrics.get(column)) or not metric.numbers:
         return None
     totals, sizes = (tally.sums[f"batch {part} of {column}"] for part in ("totals", "trials"))

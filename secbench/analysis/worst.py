@@ -111,7 +111,11 @@ def _pooled(results: Measurements, cells: pd.DataFrame, measure: Measure) -> tup
         return Estimate(), ""
     value, surest, high = values[0], 0, highs[0]
     if len(cells) > 1:
-        value, surest = pooled_least(values, _errors(results, cells, measure, highs - values))
+        errors = _errors(results, cells, measure, highs - values)
+        # A perfect score has no error, but says nothing of how bad the other instances are.
+        rest = np.flatnonzero((values < highs.max()) | (values == values.min()))
+        value, surest = pooled_least(values[rest], errors[rest])
+        surest = int(rest[surest])
         # The lower bound fails only if it fails for the worst cell; the upper, if it does for any.
         high = (sign * joint_bounds(results._evidence, cells, measure)).min()
     value = min(max(value, lows[surest]), highs.min(), high)

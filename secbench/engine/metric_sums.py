@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
-from math import inf, isfinite, sqrt
+from math import inf, isfinite, isnan, nan, sqrt
 from numbers import Integral, Real
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -141,9 +141,11 @@ class MetricSums:
 
     def _check(self, pairs: list[tuple[Any, Any]]) -> None:
         """Check the pairs of a key and a value that the latest trial was the first to have."""
-        held = [(k, self._number(value, (k,))) for k, value in pairs if value is not None]
-        checked = iter([(self._number_of(key), value) for key, value in held])
-        self._checked += [(-1, 0.0) if value is None else next(checked) for _, value in pairs]
+        numbers = [
+            (key, nan if value is None else self._number(value, (key,))) for key, value in pairs
+        ]
+        self._checked += [(self._number_of(key), value) for key, value in numbers]
+        held = [pair for pair in numbers if not isnan(pair[1])]
         for extreme in (min, max) if held else ():
             key, value = extreme(held, key=itemgetter(1))
             self._note_extreme(value, len(self._numbers) - 1, key)
@@ -179,11 +181,12 @@ class MetricSums:
         if not self._pairs:
             return
         keys, values = (np.array(column) for column in zip(*self._checked, strict=True))
-        counts, held = np.array(list(self._pairs.values())), keys >= 0
+        counts, held = np.array(list(self._pairs.values())), ~np.isnan(values)
         sums = _key_sums(keys[held], values[held], counts[held], self._keyed.bounds)
         texts = list(self._texts)
         found = {texts[number]: one for number, one in enumerate(sums) if one.trials}
-        self._keyed = self._keyed.plus(self._keyed._replace(keys=found))
+        blanks = [texts[number] for number in keys[~held].tolist()]
+        self._keyed = self._keyed.plus(self._keyed._replace(keys=found, blanks=blanks))
         self._pairs, self._checked = Counter(), []
 
     def _refusal(self, given: Any, where: str) -> Failed:
@@ -235,7 +238,7 @@ def metric_fault(tally: Tally) -> Failure | None:
             name = column.removeprefix("metric.")
             cause = f'the metric "{name}" returned a number in some trials and a mapping in others'
             return Failure("error", cause, mend="Return the same kind in all of them, or None.")
-        if len(metric.keys) > MAX_KEYS:
+        if len(metric.keys) + len(metric.uncounted) > MAX_KEYS:
             return _too_many_keys(column)
     return None
 

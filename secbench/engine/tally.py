@@ -64,11 +64,17 @@ class MetricTally(NamedTuple):
     mappings: int
     keys: dict[str, KeySums]
     firsts: Mapping[str, int] = {}
+    blanks: Sequence[str] = ()  # the keys that had the value None in some trial, sorted
 
     @property
     def trials(self) -> int:
         """The trials that it did not leave out."""
         return self.numbers + self.mappings
+
+    @property
+    def uncounted(self) -> list[str]:
+        """The keys that had the value None wherever they stood."""
+        return [key for key in self.blanks if key not in self.keys]
 
     def plus(self, other: "MetricTally") -> "MetricTally":
         ours = self.keys
@@ -77,7 +83,8 @@ class MetricTally(NamedTuple):
         keys = ours | keys
         if firsts := _least_of_each(self.firsts, other.firsts):
             keys = {key: KeySums(mappings, sums.total, sums.total) for key, sums in keys.items()}
-        return self._replace(numbers=numbers, mappings=mappings, keys=keys, firsts=firsts)
+        blanks = sorted({*self.blanks, *other.blanks})
+        return MetricTally(self.bounds, self.better, numbers, mappings, keys, firsts, blanks)
 
 
 @dataclass(eq=False)
@@ -218,14 +225,14 @@ def _metric(
     numbers: int,
     mappings: int,
     keys: dict[str, list[Any]],
-    *firsts: dict[str, int],
+    *more: Any,
 ) -> MetricTally:
     """Read a metric's sums from JSON, which holds a Fraction as text."""
     sums = {
         key: KeySums(trials, _exact(total), _exact(squares), above, below)
         for key, (trials, total, squares, above, below) in keys.items()
     }
-    return MetricTally((bounds[0], bounds[1]), better, numbers, mappings, sums, *firsts)
+    return MetricTally((bounds[0], bounds[1]), better, numbers, mappings, sums, *more)
 
 
 def _exact(number: str | int) -> Fraction | int:

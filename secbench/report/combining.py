@@ -25,6 +25,7 @@ _OF_SIDE = {
     "instance": ("draw", "n", "rank", "note"),
     "setting": ("weights_vary",),
 }
+_ENDINGS = ("", "_low", "_high", "_trials", "_key")
 _BLANKS = {"f": nan, "i": 0, "b": False}
 
 
@@ -35,6 +36,8 @@ def combined(given: Mapping[str, Measurements]) -> Measurements:
     for name, results in given.items():
         if twin := next((run for run in runs if run.results.summary.equals(results.summary)), None):
             notes.append(f'"{name}" holds the very results of "{twin.name}", so they count once.')
+        elif "runs" in results.manifest:
+            runs += _taken_apart(results, name, {*given, *(run.name for run in runs)})
         else:
             runs.append(Run(name, results))
     runs = _with_metrics_apart(runs, notes)
@@ -65,8 +68,28 @@ def combined(given: Mapping[str, Measurements]) -> Measurements:
     notes += matching.notes
     for note in notes:
         warnings.warn(note, RuntimeWarning, stacklevel=3)
-    manifest = _manifest(runs) | {"notes": notes, "same_deals": matching.same_deals}
+    manifest = _manifest(runs) | {
+        "notes": matching.remarks + notes,
+        "same_deals": matching.same_deals,
+    }
     return _joined(summary, ids, manifest)
+
+
+def _taken_apart(results: Measurements, name: str, taken: set[str]) -> list[Run]:
+    """Return the runs of results that were combined before, with their labels as they were."""
+    runs = []
+    for inner, manifest in results.manifest["runs"].items():
+        cells = results.summary[results.summary["run"] == inner]
+        if cells.empty:  # another run had all its trials
+            continue
+        own = [results._fingerprints[cell] for cell in cells["cell"]]
+        cells = cells.assign(**{side: [kept[f"{side} label"] for kept in own] for side in SIDES})
+        others = [m for m in metrics_of(cells) if cells[m].isna().all()]
+        cells = cells.drop(columns=[m + end for m in others for end in _ENDINGS], errors="ignore")
+        manifest = manifest | {"metrics": results.manifest["metrics"]}
+        part = replace(results, summary=cells, manifest=manifest)
+        runs.append(Run(f"{name}/{inner}" if inner in taken else inner, part))
+    return runs
 
 
 def _with_metrics_apart(runs: list[Run], notes: list[str]) -> list[Run]:
@@ -178,10 +201,11 @@ def _joined(
             if own.keys() >= set(curve.cells)
         ),
         _fingerprints={
-            new: run.results._fingerprints[old]
-            for run, own in ids.items()
-            for old, new in own.items()
-            if old in run.results._fingerprints
+            ids[run][old]: run.results._fingerprints.get(old, {})
+            | {f"{side} label": cell.row[side] for side in SIDES}
+            for run in ids
+            for cell in run.cells
+            if (old := cell.row["cell"]) in ids[run]
         },
     )
 

@@ -17,6 +17,7 @@ from secbench.analysis.results import Measurements, metrics_of
 from secbench.report.columns import is_standard
 
 SIDES = ("algorithm", "instance", "setting")
+_EDITED = "its code differs"
 _SHIPPED = re.compile(r"secbench \S+ \(")
 
 
@@ -89,7 +90,9 @@ class Matching:
 
     def __init__(self, runs: list[Run]) -> None:
         self.things: dict[str, list[Thing]] = {}
-        self.notes: list[str] = []
+        self.notes: list[str] = []  # of what needs care
+        self.remarks: list[str] = []  # on what is to be expected
+        self._reasons: dict[str, str] = {}
         self._thing_of: dict[tuple[str, Run, str], Thing] = {}
         for side in ("instance", "setting", "algorithm"):  # algorithms are compared on the others
             self.things[side] = self._matched(runs, side)
@@ -101,9 +104,7 @@ class Matching:
                 self.cells[place] = cell
         firsts: dict[tuple[Thing, ...], Cell] = {}
         played = ((place, cell) for place, cell in self.cells.items() if cell.row["trials"])
-        self.same_deals = all(
-            _same_deals(firsts.setdefault(p[1:], c), c) for p, c in played
-        ) and all(run.results.manifest.get("same_deals", True) for run in runs)
+        self.same_deals = all(_same_deals(firsts.setdefault(p[1:], c), c) for p, c in played)
         if not self.same_deals:
             self.notes.append(
                 "Some algorithms met different deals, as their runs had different seeds. Their"
@@ -137,18 +138,36 @@ class Matching:
         return things
 
     def _same_rule(self, ours: list[Cell], theirs: list[Cell]) -> bool:
-        """Say whether two runs have one algorithm, and of each common cell one run has it all."""
+        if why := self._why_apart(ours, theirs):
+            self._reasons.setdefault(ours[0].row["algorithm"], why)
+        return not why
+
+    def _why_apart(self, ours: list[Cell], theirs: list[Cell]) -> str:
+        """Return why two runs' algorithms of one name cannot stand as one, or ""."""
         a, b = ours[0], theirs[0]
-        if _code_differs(a, b) or not _same_plugin(a, b, "algorithm", a.row["algorithm_name"]):
-            return False
         games = {(self._thing("instance", c), self._thing("setting", c)): c for c in ours}
-        for b in theirs:
-            common = games.get((self._thing("instance", b), self._thing("setting", b)))
-            if common and common.row["trials"] and b.row["trials"]:
-                is_within = _same_deals(common, b) and (_covers(common, b) or _covers(b, common))
-                if not is_within or not _counts_agree(common, b):
-                    return False
-        return True
+        found = (
+            (games.get((self._thing("instance", c), self._thing("setting", c))), c) for c in theirs
+        )
+        common = [(own, other) for own, other in found if own]
+        played = [pair for pair in common if pair[0].row["trials"] and pair[1].row["trials"]]
+        if a.row["algorithm_name"] != b.row["algorithm_name"] or _differ(*map(_code, (a, b))):
+            return _EDITED
+        if not _same_plugin(a, b, "algorithm", a.row["algorithm_name"]):
+            return "it cannot be shown to be the same"
+        if not all(_same_deals(*pair) for pair in played):
+            return "the runs had different seeds"
+        if not all(_counts_agree(*pair) for pair in played):
+            return "it played the same trials differently"
+        if not all(_covers(x, y) or _covers(y, x) for x, y in played):
+            return "neither run has all the trials and all the metrics of the other"
+        # An edit elsewhere in its file does not matter if every cell of one run came out the same.
+        is_repeated = len(common) == min(len(ours), len(theirs)) and all(
+            x.row["trials"] == y.row["trials"] for x, y in common
+        )
+        if _differ(*map(_files, (a, b))) and not is_repeated:
+            return "its file was edited, and the runs' cells cannot show that it plays as it did"
+        return ""
 
     def _name(self, side: str) -> None:
         """Add their runs' names to the labels that stand for different things in different runs."""
@@ -163,9 +182,13 @@ class Matching:
             is_unclear = any(len(owners) > 1 for owners in alike.values())
             if side == "algorithm":  # or else two versions with other parameters make one curve
                 first = things[0].first
+                others = (thing.first for thing in things if first.run not in thing.cells)
                 is_unclear |= any(
-                    t.first.run is not first.run and _code_differs(first, t.first) for t in things
+                    _differ(of(first), of(c)) for c in others for of in (_code, _files)
                 )
+                why = self._reasons.get(label, _EDITED)
+                said = f'The algorithm "{label}" has a version for each run, since {why}.'
+                (self.remarks if why == _EDITED else self.notes).extend([said] * is_unclear)
             elif is_unclear:
                 self.notes.append(
                     f'The {side} "{label}" is not the same in all runs, or cannot be shown to be,'
@@ -187,8 +210,8 @@ class Matching:
             for name, fingerprint in (run.sources(kind) or {}).items():
                 seen[name].add(fingerprint)
         self.notes += [
-            f'The files behind the {kind} "{name}" differ between the runs. Where it has no run\'s'
-            " name, its own code is unchanged; make sure that what it calls is too."
+            f'The files behind the {kind} "{name}" were edited between the runs. Only its own code'
+            " was compared, so make sure that the functions it calls are unchanged."
             for name, fingerprints in seen.items()
             if len(fingerprints) > 1
         ]
@@ -223,13 +246,17 @@ def _same_plugin(a: Cell, b: Cell, what: str, name: str = "") -> bool:
     return ours is not None and ours == theirs and _is_spelled_out(a, what)
 
 
-def _code_differs(a: Cell, b: Cell) -> bool:
-    """Say whether two cells' algorithms are known to differ in more than their parameters."""
-    name = a.row["algorithm_name"]
-    files = [cell.run.sources("algorithm", name=name) for cell in (a, b)]
-    codes = [cell.fingerprint("algorithm").partition(":")[0] or None for cell in (a, b)]
-    differ = (None not in pair and pair[0] != pair[1] for pair in (files, codes))
-    return name != b.row["algorithm_name"] or any(differ)
+def _code(cell: Cell) -> str | None:
+    return cell.fingerprint("algorithm").partition(":")[0] or None
+
+
+def _files(cell: Cell) -> dict[str, str] | None:
+    return cell.run.sources("algorithm", name=cell.row["algorithm_name"])
+
+
+def _differ(ours: object, theirs: object) -> bool:
+    """Say whether two things are both known, and differ."""
+    return ours is not None and theirs is not None and ours != theirs
 
 
 def _same_setting(ours: list[Cell], theirs: list[Cell]) -> bool:
@@ -277,9 +304,7 @@ def _is_spelled_out(cell: Cell, side: str) -> bool:
 
 
 def _seed(cell: Cell) -> object:
-    """Return the seed of a cell's run. Results that were combined before have none."""
-    seed = cell.run.results.manifest["experiment"]["seed"]
-    return cell.run if seed is None else seed
+    return cell.run.results.manifest["experiment"]["seed"]
 
 
 def _same_deals(a: Cell, b: Cell) -> bool:

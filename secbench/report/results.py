@@ -38,6 +38,10 @@ class Results(Measurements):
     0  first-fit          2              1.0
     """
 
+    def __getstate__(self) -> dict[str, object]:
+        """The built-in measures are told by their identity, which a copy would not have."""
+        return {name: value for name, value in vars(self).items() if name != "_measures"}
+
     @cached_property
     def worst(self) -> pd.DataFrame:
         """Each algorithm's worst case over the instances, with the best algorithm first."""

@@ -54,7 +54,7 @@ def test_each_key_has_its_own_mean_and_the_column_has_the_worst(better, worst):
     def by_group(trial):
         first = trial.order[0]
         name = "heavy" if trial.weights[first] > 4 else "light"
-        return {name: trial.weights[first], "never": None}
+        return {name: trial.weights[first]}
 
     results = measured(by_group, low=0, high=9, better=better)
     firsts = pd.Series(t.weights[t.order[0]] for t in trials_of("singla", FIVE, None, 300))
@@ -68,6 +68,25 @@ def test_each_key_has_its_own_mean_and_the_column_has_the_worst(better, worst):
     assert means["mean"].to_dict() == pytest.approx(groups.mean().to_dict())
     (row,) = results.summary.to_dict("records")
     assert (row["metric.m"], row["metric.m_key"]) == (means["mean"][worst], worst)
+
+
+@pytest.mark.parametrize(("better", "end", "bound"), [("higher", "low", 0), ("lower", "high", 1)])
+def test_a_key_that_no_trial_counted_may_be_the_worst(better, end, bound):
+    def rows(rare):
+        keys = lambda t: {"a": 0.5, "b": 0.5 if t.times[0] < rare else None}  # noqa: E731
+        return measured(keys, low=0, high=1, better=better).summary.iloc[0]
+
+    never, often = rows(0), rows(0.5)
+    assert (never["metric.m"], never[f"metric.m_{end}"]) == (0.5, bound)
+    assert "no trial counted for the key b" in never["message"]
+    assert often[f"metric.m_{end}"] == pytest.approx(0.5, abs=0.05) and not often["message"]
+
+
+@pytest.mark.parametrize(("share", "is_unknown"), [(1e-9, True), (0, False)])
+def test_selectability_allows_for_an_element_that_can_be_active_and_never_was(share, is_unknown):
+    setting = {"name": "contention", "mix": [[0.5, [0]], [0.49, [1]], [share, [2]]]}
+    row = row_of("fading-coin", uniform([1, 1, 1]), setting, metrics="selectability", trials=200)
+    assert (row["metric.selectability_low"] == 0) == ("the key 2" in row["message"]) == is_unknown
 
 
 def test_keys_that_python_holds_equal_are_one_and_numbers_come_in_order():
@@ -140,7 +159,9 @@ def test_sums_are_exact_however_blocks_are_cut(setting, monkeypatch):
     def wild(trial):
         return (trial.times[0] - 0.5) * 10.0 ** (40 * trial.order[0] - 80)
 
-    keyed = secbench.metric("k")(lambda t: {t.order[1]: wild(t), "half": 0.5, "n": t.order[0]})
+    keyed = secbench.metric("k")(
+        lambda t: {t.order[1]: wild(t), "no": None, "half": 0.5, "n": t.order[0]}
+    )
     some = secbench.metric("s")(lambda t: wild(t) if t.accepted else None)
     match = match_in("greedy-improving", FIVE, setting, [keyed, some])
     whole = play(match, 0, 500)

@@ -1,6 +1,7 @@
 """An objective is the headline everywhere, and every measure is one record."""
 
 import json
+import pickle
 import re
 
 import numpy as np
@@ -65,6 +66,17 @@ def test_any_measure_can_be_the_objective(objective, column):
     assert results.worst[column].is_monotonic_decreasing and results.worst[column].nunique() == 3
     best = results.summary.groupby("instance_variant", sort=False)[column].max()
     assert [lead.leader[column] for lead in leads_of(results)] == list(best)
+
+
+def test_results_can_be_pickled_after_use(results):
+    shown = results._repr_html_()
+    assert pickle.loads(pickle.dumps(results))._repr_html_() == shown
+
+
+def test_a_perfect_score_does_not_hide_an_instance_with_few_trials():
+    sizes = {"matroid": "uniform", "n": [1, 50], "rank": 1}
+    results = secbench.evaluate("first-fit", sizes, objective="place", trials=2)
+    assert results.worst["metric.place"].item() == results.summary["metric.place"][1] > 1
 
 
 def test_an_unknown_objective_is_refused_with_the_mend():

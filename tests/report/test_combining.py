@@ -20,6 +20,10 @@ def mine(game):
         if game.time > {wait} and game.is_independent([*game.accepted, e]):
             game.accept(e)
 
+@secbench.algorithm("untouched")
+def untouched(game):
+    game.accept(next(iter(game)))
+
 @secbench.metric("some", low=0, high=1)
 def some(trial):
     return len(trial.accepted) > 1
@@ -28,7 +32,7 @@ EXPERIMENT = """
 plugins = ["mine.py"]
 metrics = ["some"]
 trials = 300
-algorithms = [{ name = "mine" }, { name = "singla" }]
+algorithms = [{ name = "mine" }, { name = "singla" }, { name = "untouched" }]
 instances = [{ generator = "hat", claws = [2, 5] }]
 figures = [{ kind = "heatmap" }]
 """
@@ -129,11 +133,25 @@ def test_an_instance_is_the_same_whatever_else_a_run_measures():
 
 
 def test_other_seeds_stay_apart_and_are_not_called_the_same_trials():
-    with pytest.warns(RuntimeWarning, match="different deals"):
+    with pytest.warns(RuntimeWarning, match="different seeds"):
         both = secbench.combine({"a": run("singla"), "b": run("singla", seed=1)})
     assert (names(both), len(names(both, "instance"))) == (["singla [a]", "singla [b]"], 2)
     assert "same trials" not in secbench.plot(both, "paired").caption
     assert (both.differences["difference_low"] < 0).all()
+
+
+def test_the_reason_is_given_for_an_algorithm_that_stays_apart():
+    runs = {name: run("singla", metrics=name, trials=20) for name in ("best", "place")}
+    with pytest.warns(RuntimeWarning, match='"singla" has a version for each run.*all the metrics'):
+        assert names(secbench.combine(runs)) == ["singla [best]", "singla [place]"]
+
+
+def test_combined_results_can_be_combined_again():
+    old, new, longer = run(waiting(0.3)), run(waiting(0.2)), run(waiting(0.2), trials=500)
+    both = secbench.combine({"old": old, "new": new})
+    again = secbench.combine({"both": both, "longer": longer})
+    assert names(again) == ["mine [old]", "mine [new, longer]"]
+    assert list(again.summary["trials"]) == [400, 500] * 2 and len(again.elements) == 2 * (5 + 11)
 
 
 def test_a_metric_or_a_setting_that_was_changed_stays_apart():
@@ -184,11 +202,12 @@ def test_the_command_combines_the_runs_of_an_edited_file(tmp_path):
     shutil.rmtree(tmp_path / "old")
     assert cli("report", "both", cwd=tmp_path).returncode == 0
     both = secbench.load(tmp_path / "both")
-    assert names(both) == ["mine [old]", "singla", "mine [new]"]
+    assert names(both) == ["mine [old]", "singla", "untouched", "mine [new]"]
     assert both.summary["metric.some"].notna().all()
     assert set(pd.read_csv(tmp_path / "both/figures/paired.csv")["baseline"]) == {"mine [old]"}
     page = (tmp_path / "both/report.html").read_text("utf-8")
     assert "combined from 2 runs" in page and "The files behind the metric" in page
+    assert "has a version for each run, since its code differs" in page
     assert cli("verify", "both", cwd=tmp_path).returncode != 0
 
 

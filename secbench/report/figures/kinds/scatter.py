@@ -3,10 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from secbench.analysis.results import Measurements, measure_of
-from secbench.report.columns import remarks_on
+from secbench.report.columns import plain_title, remarks_on
 from secbench.report.figures import marks
 from secbench.report.figures.captions import on_intervals
 from secbench.report.figures.columns import is_numeric
@@ -35,6 +37,7 @@ def scatter(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn
     line = {"linestyle": "-", "linewidth": 0.7} if is_joined else {}
     styles = series_styles(results.summary, rows, spec)
     panels.keys |= {hue: marks.key(**style.points() | line) for hue, style in styles.items()}
+    spans = [np.ptp(side.loc[rows.index, "value"]) for side in (across, rows)]
     for ax, (_, panel) in zip(panels.axes, rows.groupby("panel", sort=False), strict=True):
         points = []
         for hue, own in panel.groupby("hue", sort=False):
@@ -44,14 +47,12 @@ def scatter(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn
             marks.draw_intervals(ax, own["value"], xs, style.colour, sideways=True)
             points.append(marks.Series(xs["value"], own["value"], style.points() | line))
             if spec.along:
-                named = own[own[spec.along].notna()].index
-                for index in dict.fromkeys([*named[:1], *named[-1:]]) if is_joined else named:
-                    place = across["value"][index], own["value"][index]
-                    ax.annotate(fitted(own["row"][index], 1.2, 1), place, (3, 3), **_BESIDE)
+                places = pd.DataFrame({"x": xs["value"], "y": own["value"], "text": own["row"]})
+                _name_points(ax, places[own[spec.along].notna()], is_joined, spans)
         marks.draw_series(ax, points)
     for ax in panels.axes:  # only now, since seaborn would send the values through the scale
         ax.set(**{f"{axis}scale": "log" for axis in "xy" if getattr(spec, f"log_{axis}")})
-        ax.margins(0.08)
+        ax.margins(0.12 if spec.along else 0.08, 0.08)
         ax.grid(True)
         marks.label_numbers(ax.xaxis)
         marks.label_numbers(ax.yaxis)
@@ -62,6 +63,8 @@ def scatter(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn
         caption.append(
             f"A line follows {parameter_name(spec.along)}, whose value stands at its ends."
         )
+    lower = [one.measure for one in (spec, other) if one.measure.better == "lower"]
+    caption += [f"For {escaped(plain_title(measure))}, lower is better." for measure in lower]
     caption += ["The two worst cases may be on different instances."] * spec.worst
     panels.notes += map(escaped, remarks_on(other.measure, cells))
     data = table_behind(rows, spec).drop(columns=["x", "claim", "verdict"])
@@ -71,3 +74,17 @@ def scatter(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn
         data[spec.along] = rows[spec.along]
     labels = spec.axis_labels(measure_label(other, rows), measure_label(spec, rows))
     return Drawn(data, " ".join(caption), labels, 2.1)
+
+
+def _name_points(ax: Axes, places: pd.DataFrame, is_joined: bool, spans: list[float]) -> None:
+    """Name each point or, of a line, its ends, on the side away from the line."""
+    points = list(places.itertuples(index=False, name=None))
+    named = [(*point, 1) for point in points]
+    if is_joined and len(points) > 1:
+        (x, y, first), (last_x, last_y, last) = points[0], points[-1]
+        named = [(*points[0], x - points[1][0]), (*points[-1], last_x - points[-2][0])]
+        if abs(x - last_x) <= spans[0] / 15 and abs(y - last_y) <= spans[1] / 25:
+            named = [(x, y, f"{first} to {last}", 1)]
+    for x, y, text, away in named:
+        shift, side = (4, "left") if away >= 0 else (-4, "right")
+        ax.annotate(fitted(text, 1.2, 1), (x, y), (shift, 2), ha=side, **_BESIDE)
