@@ -1,6 +1,7 @@
 """How every command writes: all of its files or none, and never over a file that is not its own."""
 
 import errno
+import hashlib
 import shutil
 import time
 import warnings
@@ -88,7 +89,7 @@ class Stage:
     def _set_aside(self, path: Path) -> None:
         places = (path.with_stem(stem) for stem in numbered(f"{path.stem}-kept"))
         kept = path.rename(next(place for place in places if not lexists(place)))
-        _warn(f"secbench has no record of writing {path}, so it is kept as {kept.name}.")
+        _warn(f"secbench has no record of {path} as it is, so it is kept as {kept.name}.")
 
 
 @contextmanager
@@ -115,24 +116,31 @@ def staged(folder: Path, ours: Iterable[str] = (), is_locked: bool = False) -> I
 def replacing(folder: Path, output: str, marked: Collection[str] = ()) -> Iterator[Stage]:
     """Yield a stage whose files then replace a command's earlier `output` in a folder.
 
-    A hidden file lists that output. Files that bear a mark of their own are left off the list, so
-    that users can keep them by removing it; `marked` names those, old and new.
+    A hidden file lists that output with hashes, so a file that was edited since is the user's.
+    Files that bear a mark of their own are left off the list, so that users can keep them by
+    removing it; `marked` names those, old and new.
     """
     old_list, new_list = f".secbench-{output}", f".secbench-{output}.new"
     ours = {*marked, old_list, new_list}
     for name in (old_list, new_list):
         with suppress(OSError, ValueError):
-            listed = set((folder / name).read_text(encoding="utf-8").splitlines())
-            ours |= listed & {path.name for path in folder.iterdir()}  # so it points nowhere else
+            listed = (folder / name).read_text(encoding="utf-8").splitlines()
+            names = {line.partition(" ")[2] for line in listed}
+            found = (path for path in folder.iterdir() if path.name in names and path.is_file())
+            ours |= {path.name for path in found if _entry(path) in listed}
     with staged(folder, ours) as stage:
         yield stage
         if unmarked := [name for name in stage.files() if name not in marked]:
             for name in (old_list, new_list):
-                stage.write(name, "".join(f"{file}\n" for file in unmarked))
+                stage.write(name, "".join(f"{_entry(stage.path / file)}\n" for file in unmarked))
             stage.publish(first=new_list, last=old_list)
             (folder / new_list).unlink(missing_ok=True)
         else:
             stage.publish()
+
+
+def _entry(path: Path) -> str:
+    return f"{hashlib.sha256(path.read_bytes()).hexdigest()} {path.name}"
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import errno
 import os
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
@@ -106,9 +107,18 @@ def test_an_output_replaces_the_earlier_one_and_keeps_other_files(tmp_path):
     assert (tmp_path / "b-kept.png").read_text() == "mine"
 
 
+def test_an_edited_file_is_the_users(tmp_path):
+    put(tmp_path, "a.tex", "b.tex")
+    for name in ("a.tex", "b.tex"):
+        write(tmp_path / name, "edited")
+    with pytest.warns(RuntimeWarning, match="kept as a-kept.tex"):
+        assert put(tmp_path, "a.tex") == ["a-kept.tex", "a.tex", "b.tex"]
+
+
 def test_the_list_of_files_cannot_point_outside_its_folder(tmp_path):
     outside = write(tmp_path / "outside.txt", "mine")
-    write(tmp_path / "out/.secbench-test", f"../outside.txt\n{outside}\n")
+    digest = sha256(b"mine").hexdigest()
+    write(tmp_path / "out/.secbench-test", f"{digest} ../outside.txt\n{digest} {outside}\n")
     put(tmp_path / "out", "a.png")
     assert outside.exists()
 

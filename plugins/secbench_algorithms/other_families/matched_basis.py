@@ -58,7 +58,11 @@ class MatchedBasis:
         if not self._matching.augment(e, [v for v in self._neighbours[e] if v != vertex]):
             self._matching.augment(e, [vertex])
             return vertex
-        members = sorted(self._connected_to(e), key=self._by_weight)
+        component = self._connected_to(e)
+        if 100 * len(component) < len(self._greedy):
+            members = sorted(component, key=self._by_weight)
+        else:  # the basis lists its members in weight order, which is quicker than many comparisons
+            members = [f for f in self._greedy if f in component]
         return match([self._neighbours[f] for f in members])[members.index(e)]
 
     def _enter(self, e: int) -> None:

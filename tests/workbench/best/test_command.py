@@ -1,6 +1,7 @@
 """`secbench best`, as users run it."""
 
 import json
+from hashlib import sha256
 from itertools import permutations
 
 import pandas as pd
@@ -150,7 +151,7 @@ def test_the_files_keep_text_as_text(compared):
 def test_instances_alone_give_the_bounds_and_replace_earlier_files(tmp_path):
     stale = write(tmp_path / "reports/best-small/worst-orders-2.pdf", "")
     write(stale.with_name(".secbench-lock"), "")
-    write(stale.with_name(".secbench-best"), stale.name)
+    write(stale.with_name(".secbench-best"), f"{sha256().hexdigest()} {stale.name}")
     mine = write(stale.with_name("notes.txt"), "mine")
     uniform = '    [[instances]]\n    matroid = "uniform"\n    n = 3\n    rank = [0, 2]\n'
     done = best(tmp_path, [], uniform, "--objective", "probability", "--information", "known")
