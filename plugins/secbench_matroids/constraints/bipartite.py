@@ -61,11 +61,10 @@ class BipartiteMatching(DisjointEdges):
         # The weights lie so far apart that scipy would not see the light ones.
         rest, taken, covered = weights.copy(), [], set[int]()
         by_weight = np.argsort(-weights, kind="stable")
-        lighter = np.append(np.cumsum(weights[by_weight][::-1])[::-1], 0.0)[1:]
         for place, e in enumerate(by_weight.tolist()):
             # It is in every optimum if it outweighs the two edges that it could displace.
             if covered.isdisjoint(self.ends[e]):
-                if weights[e] <= min(lighter[place], 2 * weights[by_weight[place + 1 :][:1]].sum()):
+                if weights[e] <= weights[by_weight[place + 1 : place + 3]].sum():
                     break
                 taken.append(e)
                 covered.update(self.ends[e])
