@@ -1,10 +1,13 @@
 """The knapsack rule that plays either for one big item or for many small ones."""
 
+from bisect import bisect
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 import secbench
 from secbench_algorithms.other_constraints.prefix_optimum import bounds, skipped
+from secbench_algorithms.weight_order import heaviest_first
 
 _HALF = Fraction(1, 2)
 
@@ -54,31 +57,23 @@ def _one_big(game: secbench.Game) -> None:
 
 
 def _many_small(game: secbench.Game) -> None:
-    s, is_full = 2 * game.n // 3, False
-    fill: list[tuple[Fraction, int, Fraction]] = []  # densest first: size per weight, item, size
+    s, total = 2 * game.n // 3, Fraction(0)
+    fill: list[tuple[float, Any, Fraction]] = []  # the fractional optimum's items, densest first
+    by_weight = heaviest_first(game)
     for e in game:
-        size = game.structure(e)
-        if size > _HALF or game.weight(e) <= 0:
+        size, weight = game.structure(e), game.weight(e)
+        if size > _HALF or weight <= 0:
             continue
-        bulk, room, place = size / Fraction(game.weight(e)), Fraction(1), 0
-        if is_full and bulk > fill[-1][0]:
+        item = (size / weight, by_weight(e), size)
+        place = bisect(fill, item)
+        if place == len(fill) and total >= 1:
             continue
-        for other_bulk, other, other_size in fill:
-            if bulk < other_bulk or (bulk == other_bulk and game.heavier(e, other)):
-                break
-            room, place = room - other_size, place + 1
-        fill.insert(place, (bulk, e, size))
-        is_full = _cut_to_capacity(fill)
-        fraction = min(max(room, 0) / size, 1) if size else 1
-        if e >= s and game.rng.random() < fraction and game.can_accept(e):
-            game.accept(e)
-
-
-def _cut_to_capacity(fill: list[tuple[Fraction, int, Fraction]]) -> bool:
-    """Drop the items after the one that is cut, which never return. Say whether one is cut."""
-    total = Fraction(0)
-    for place, (_, _, size) in enumerate(fill):
-        if (total := total + size) >= 1:
-            del fill[place + 1 :]
-            return True
-    return False
+        fill.insert(place, item)
+        total += size
+        if e >= s:
+            room = 1 - sum(denser for *_, denser in fill[:place])
+            fraction = min(room / size, 1) if size else 1
+            if game.rng.random() < fraction and game.can_accept(e):
+                game.accept(e)
+        while total - fill[-1][2] >= 1:  # what comes after the item that is cut never returns
+            total -= fill.pop()[2]
