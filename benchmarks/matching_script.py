@@ -8,10 +8,12 @@ from scipy.optimize import linear_sum_assignment
 
 def trial(weights: np.ndarray, rng: np.random.Generator) -> float:
     """`weights` has a row for each arriving vertex, with 0 where there is no edge."""
-    shuffled, taken, total = weights[rng.permutation(len(weights))], set(), 0.0
+    order, taken, total = rng.permutation(len(weights)), set(), 0.0
     for t in range(int(len(weights) / e), len(weights)):
-        rows, columns = linear_sum_assignment(shuffled[: t + 1], maximize=True)
-        if rows[-1] == t and shuffled[t, columns[-1]] > 0 and columns[-1] not in taken:
-            taken.add(columns[-1])
-            total += shuffled[t, columns[-1]]
+        arrived = np.sort(order[: t + 1])  # so that ties do not depend on the arrival order
+        rows, columns = linear_sum_assignment(weights[arrived], maximize=True)
+        for column in columns[arrived[rows] == order[t]]:
+            if weights[order[t], column] > 0 and column not in taken:
+                taken.add(column)
+                total += weights[order[t], column]
     return total

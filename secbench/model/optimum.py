@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterable, Sequence
 from operator import index
+from typing import Any
 
 import numpy as np
 
@@ -33,14 +34,18 @@ def optimum_of(
 
 def solved(constraint: Constraint, weights: Sequence[float], by_weight: Sequence[int]) -> list[int]:
     """Return what a constraint's own solver finds, in the form that `optimum_of` promises."""
-    n, returned = len(weights), constraint.optimum(np.array(weights))
-    is_taken = bytearray(n)
-    if not hasattr(returned, "__iter__"):
+    n, given = len(weights), np.empty(len(weights))
+    copy: Any = given  # the solver may change its own
+    copy[:] = weights
+    returned, is_taken = constraint.optimum(given), bytearray(n)
+    if type(returned) is not list and not hasattr(returned, "__iter__"):
         raise _bad_optimum(constraint, returned, "not a list of elements")
     for e in returned:
-        is_whole = type(e) is int or (isinstance(e, np.integer | int) and type(e) is not bool)
-        element = index(e) if is_whole and 0 <= e < n else -1
-        if element < 0 or is_taken[element]:
+        try:
+            element = e if type(e) is int else -1 if type(e) is bool else index(e)
+        except (TypeError, OverflowError):
+            element = -1
+        if not 0 <= element < n or is_taken[element]:
             raise _bad_optimum(constraint, returned, f"not distinct elements from 0 to {n - 1}")
         is_taken[element] = 1
     best = []

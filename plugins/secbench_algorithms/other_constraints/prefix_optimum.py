@@ -54,8 +54,7 @@ def prefix_optimum(game: secbench.Game, fraction: SampleTime | None = None) -> N
             d = 2 if isinstance(game.structure(batch[0]), tuple) else 1  # contested vertices
             s = skipped(game.batch_count, d, fraction)
         arrived += batch
-        if place >= s and (fitting := [e for e in batch if game.can_accept(e)]):
-            best = game.optimum(arrived)
-            for e in fitting:
-                if e in best:
-                    game.accept(e)
+        if place >= s and any(map(game.can_accept, batch)):  # or else nothing need be solved
+            newest = max(game.optimum(arrived), default=-1)
+            if newest in batch and game.can_accept(newest):
+                game.accept(newest)

@@ -5,13 +5,13 @@ cdef double _WIDEST_RANGE
 @cython.final
 cdef class Assignment:
     cdef tuple _arguments
+    cdef object _blank
     cdef int[::1] _rows, _columns
     cdef int _n, _height, _width
 
     @cython.locals(
-        row_at=cython.int[::1], column_at=cython.int[::1], partner=cython.int[::1],
-        costs=cython.double[:, ::1], matched_rows=cython.Py_ssize_t[::1],
-        matched_columns=cython.Py_ssize_t[::1], lightest=double, heaviest=double,
-        height=int, width=int, live=int, e=int, i=int, j=int, k=Py_ssize_t,
+        scratch=cython.int[::1], costs=cython.double[:, ::1], matched_rows=list,
+        matched_columns=list, lightest=double, heaviest=double, row_at=int, column_at=int,
+        partner=int, height=int, width=int, live=int, e=int, i=int, j=int, k=int,
     )
     cpdef solve(self, const double[::1] weights, int too_few)

@@ -1,3 +1,4 @@
+# cython: wraparound=False
 """Handing a bipartite graph's edges of positive weight to scipy's assignment solver."""
 
 from array import array
@@ -5,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 _WIDEST_RANGE = 1e12  # of weights; beside the heaviest, floats still hold the lightest to 1e-4
 _solver: Any = None
@@ -18,47 +20,52 @@ class Assignment:
         self._rows, self._columns = array("i", rows), array("i", columns)
         self._n = len(rows)
         self._height, self._width = max(rows, default=0) + 1, max(columns, default=0) + 1
+        self._blank = array("i", [-1]) * (self._n + 1 + 2 * self._height + self._width)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Assignment, self._arguments
 
-    def solve(self, weights: Sequence[float], too_few: int) -> list[int] | None:
+    def solve(self, weights: NDArray[np.float64], too_few: int) -> list[int] | None:
         """Return a heaviest matching; None for `too_few` edges, or for weights too far apart."""
         global _solver
-        row_at, column_at = array("i", [-1]) * self._height, array("i", [-1]) * self._width
-        height = width = live = 0
+        # A rule calls this at every arrival, so four lists share one allocation.
+        scratch: Any = self._blank[:]
+        row_at = self._n + 1
+        column_at, partner = row_at + self._height, row_at + self._height + self._width
+        live = height = width = 0
+        for e in range(self._n):  # without a branch, which would go wrong half the time
+            scratch[live] = e
+            live += weights[e] > 0
         lightest, heaviest = 1e308, 0.0
-        for e in range(self._n):
-            if weights[e] > 0:
-                live += 1
-                lightest, heaviest = min(lightest, weights[e]), max(heaviest, weights[e])
-                if row_at[self._rows[e]] < 0:
-                    row_at[self._rows[e]] = height
-                    height += 1
-                if column_at[self._columns[e]] < 0:
-                    column_at[self._columns[e]] = width
-                    width += 1
+        for k in range(live):
+            e = scratch[k]
+            lightest, heaviest = min(lightest, weights[e]), max(heaviest, weights[e])
+            scratch[row_at + self._rows[e]] = scratch[column_at + self._columns[e]] = 0
         if live <= too_few or heaviest > lightest * _WIDEST_RANGE:
             return None
+        for i in range(row_at, column_at):
+            scratch[i], height = height, height + scratch[i] + 1
+        for j in range(column_at, partner):
+            scratch[j], width = width, width + scratch[j] + 1
         if _solver is None:
             from scipy.optimize import linear_sum_assignment  # slow to load
 
             _solver = linear_sum_assignment
         matrix = np.zeros((height, width))
         costs: Any = matrix
-        for e in range(self._n):
-            if weights[e] > 0:
-                i, j = row_at[self._rows[e]], column_at[self._columns[e]]
-                costs[i, j] = min(costs[i, j], -weights[e])  # the heaviest of parallel edges
-        matched_rows, matched_columns = _solver(matrix)
-        partner = array("i", [-1]) * height
+        for k in range(live):
+            e = scratch[k]
+            i, j = scratch[row_at + self._rows[e]], scratch[column_at + self._columns[e]]
+            costs[i, j] = min(costs[i, j], -weights[e])  # the heaviest of parallel edges
+        matched_rows, matched_columns = [side.tolist() for side in _solver(matrix)]
         for k in range(len(matched_rows)):
-            partner[matched_rows[k]] = matched_columns[k]
+            i = matched_rows[k]
+            scratch[partner + i] = matched_columns[k]
         best = []
-        for e in range(self._n):
-            if weights[e] > 0:
-                i, j = row_at[self._rows[e]], column_at[self._columns[e]]
-                if partner[i] == j and costs[i, j] == -weights[e]:
-                    best.append(e)
-                    partner[i] = -1
+        for k in range(live):
+            e = scratch[k]
+            i, j = scratch[row_at + self._rows[e]], scratch[column_at + self._columns[e]]
+            if scratch[partner + i] == j and costs[i, j] == -weights[e]:
+                best.append(e)
+                scratch[partner + i] = -1
         return best

@@ -53,7 +53,7 @@ class BipartiteMatching(DisjointEdges):
 
     def optimum(self, weights: NDArray[np.float64]) -> list[int]:
         weights = np.ascontiguousarray(weights, dtype=np.float64)
-        best = self._assignment.solve(weights.data, SEARCHED_IN_FULL)
+        best = self._assignment.solve(weights, SEARCHED_IN_FULL)
         if best is not None:
             return best
         if np.count_nonzero(weights) <= SEARCHED_IN_FULL:
@@ -69,7 +69,7 @@ class BipartiteMatching(DisjointEdges):
                 taken.append(e)
                 covered.update(self.ends[e])
         rest[[not covered.isdisjoint(ends) for ends in self.ends]] = 0
-        best = self._assignment.solve(rest.data, 0)
+        best = self._assignment.solve(rest, 0)
         return taken + (self._by_blossoms(rest) if best is None else best)
 
     def reshaped(
