@@ -208,10 +208,10 @@ def _measured(
         if not metric.keys:
             remarks.append(f"{column} has no value, since it left every trial out")
         elif (unseen := metric.uncounted) and not isnan(estimates[column].low):
-            more = f" and {len(unseen) - 1:,} more" * (len(unseen) > 1)
+            others = f" and {len(unseen) - 1:,} more" * (len(unseen) > 1)
             remarks.append(
-                f"no trial counted for the key {unseen[0]}{more} of {column}, so its worst key may"
-                " be far worse than the estimate; play more trials"
+                f"no trial counted for the key {unseen[0]}{others} of {column}, so its worst key"
+                " may be far worse than the estimate; play more trials"
             )
         elif isnan(estimates[column].low):
             remarks.append(

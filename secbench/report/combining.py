@@ -58,7 +58,7 @@ def combined(given: Mapping[str, Measurements]) -> Measurements:
     for instance, setting, algorithm in product(things[1], things[2], things[0]):
         sides = (algorithm, instance, setting)
         cell = matching.cells.get(sides)
-        row = blanks | (cell.row if cell else _not_played(sides)) | _names(sides)
+        row: dict[Any, Any] = blanks | (cell.row if cell else _not_played(sides)) | _names(sides)
         if not cell or row["cell"] in rows:
             row["cell"] = cell_id(*(thing.variant for thing in sides))
         if cell:

@@ -79,7 +79,7 @@ def scatter(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn
 def _name_points(ax: Axes, places: pd.DataFrame, is_joined: bool, spans: list[float]) -> None:
     """Name each point or, of a line, its ends, on the side away from the line."""
     points = list(places.itertuples(index=False, name=None))
-    named = [(*point, 1) for point in points]
+    named: list[tuple[Any, ...]] = [(*point, 1) for point in points]
     if is_joined and len(points) > 1:
         (x, y, first), (last_x, last_y, last) = points[0], points[-1]
         named = [(*points[0], x - points[1][0]), (*points[-1], last_x - points[-2][0])]
