@@ -2,32 +2,23 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from itertools import pairwise
-from math import ceil, isnan, nan
-from time import monotonic
 from typing import Any
 
 import numpy as np
 
-from secbench.analysis.cells import Curve
-from secbench.engine.streams import digest
 from secbench.errors import InputError, at, brief
 from secbench.failure import Failed, Failure
 from secbench.loading.kinds import Plugin, as_plugin
 from secbench.loading.registry import Registry
-from secbench.model.claims import claim_of, claims_from
+from secbench.model.claims import claims_from
 from secbench.model.guarantee import Guarantee
 from secbench.model.instance import Instance
 from secbench.model.metric import Metric, key_text
 from secbench.model.plugins import Algorithm, Claim, ClaimSource
 from secbench.model.setting import SettingFacts
-from secbench.planning.calls import Call, plain
 from secbench.planning.experiment import refuse_unknown_keys
-
-_CURVE_POINTS = 96
-_SECONDS_FOR_CURVES = 2.0  # in a whole plan; past that, figures mark the guarantees at the points
 
 
 class LacksRecord(Failure):
@@ -148,60 +139,3 @@ def warn_of_unused(names: list[str]) -> None:
             RuntimeWarning,
             stacklevel=2,
         )
-
-
-def axes_of(labelled: list[tuple[str, Call]]) -> Iterator[tuple[str, list[int]]]:
-    """Yield each real parameter, with the positions of calls that differ in it alone, in order."""
-    groups: dict[tuple[str, str], dict[float, int]] = defaultdict(dict)
-    for position, (label, call) in enumerate(labelled if len(labelled) > 1 else []):
-        for name, value in call.arguments.items():
-            if type(value) is float:
-                others = {key: plain(v) for key, v in call.arguments.items() if key != name}
-                groups[name, digest(label, call.plugin.name, others)][value] = position
-    for (name, _), positions in groups.items():
-        if len(positions) > 1:
-            yield name, [positions[value] for value in sorted(positions)]
-
-
-class CurveClock:
-    """The time that a plan may still spend on asking guarantees between its grid's points."""
-
-    def __init__(self) -> None:
-        self.left = _SECONDS_FOR_CURVES
-
-    def spend_on(self, ask: Callable[[float], Curve | None]) -> Curve | None:
-        if self.left <= 0:
-            return None
-        began = monotonic()
-        try:
-            return ask(self.left)
-        except (Failed, InputError):  # it need not have a value between the points
-            return None
-        finally:
-            self.left -= monotonic() - began
-
-
-def curve_of(
-    points: Curve, rule: tuple[Any, ...], instance: Instance, setting: SettingFacts, seconds: float
-) -> Curve | None:
-    """Return a guarantee's curve with the gaps between its points filled, if that is quick."""
-    (algorithm, arguments, _), deadline = rule, monotonic() + seconds
-    side, _, name = points.column.partition(".")
-    steps = ceil(_CURVE_POINTS / (len(points.x) - 1))
-    pieces = (np.linspace(a, b, steps, endpoint=False) for a, b in pairwise(points.x))
-    xs, ys, forms = [*np.concatenate(list(pieces)).tolist(), points.x[-1]], [], set()
-    for x in xs:
-        if side == "algorithm":
-            claim = claim_of(algorithm, instance, {**arguments, name: x}, setting)
-        else:
-            there = replace(setting, parameters={**setting.parameters, name: x})
-            claim = claim_of(algorithm, instance, arguments, there)
-        ys.append(claim.value if claim else nan)
-        forms |= {(claim.kind, claim.at_most)} if claim else set()
-        if monotonic() > deadline:
-            return None
-    # A setting's other facts may change with its parameter, and then the points show it.
-    agrees = all(
-        a == b or (isnan(a) and isnan(b)) for a, b in zip(ys[::steps], points.y, strict=True)
-    )
-    return points._replace(x=xs, y=ys) if agrees and len(forms) == 1 else None
