@@ -13,7 +13,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from secbench.analysis.cells import CellFacts
+from secbench.analysis.facts import CellFacts
 from secbench.analysis.intervals import Floats
 from secbench.analysis.measure import Measure, widened
 from secbench.engine.tally import Tally

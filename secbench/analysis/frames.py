@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from secbench.analysis import measures, varying
-from secbench.analysis.cells import CellFacts, variants_of
 from secbench.analysis.drawn_weights import with_remarks_on_weights
 from secbench.analysis.evidence import evidence_of
+from secbench.analysis.facts import CellFacts, variants_of
 from secbench.analysis.measure import SIDES, Measure
 from secbench.analysis.measures import BUILT_IN
 from secbench.analysis.metrics import key_means, worst_key

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from secbench.analysis.cells import Curve
+from secbench.analysis.facts import Curve
 from secbench.analysis.intervals import Floats
 from secbench.analysis.measure import Batches, Measure
 from secbench.analysis.measures import BUILT_IN, COSTS, WEIGHT_FRACTION

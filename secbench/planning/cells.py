@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from secbench import compiled
-from secbench.analysis.cells import CellFacts
+from secbench.analysis.facts import CellFacts
 from secbench.engine.streams import digest
 from secbench.engine.trials import Match
 from secbench.failure import Failure

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from secbench.analysis.cells import Curve
+from secbench.analysis.facts import Curve
 from secbench.engine.streams import digest
 from secbench.errors import InputError
 from secbench.failure import Failed

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from secbench.analysis.cells import variant_names
+from secbench.analysis.facts import variant_names
 from secbench.analysis.measure import Measure
 from secbench.analysis.measures import BUILT_IN
 from secbench.analysis.metrics import metric_measure

@@ -12,8 +12,8 @@ from time import monotonic
 from typing import Any
 
 from secbench import progress
-from secbench.analysis.cells import CellFacts
 from secbench.analysis.drawn_weights import OWN, SHARED, UNUSED
+from secbench.analysis.facts import CellFacts
 from secbench.engine.streams import digest
 from secbench.engine.trials import Match
 from secbench.failure import Failed, Failure

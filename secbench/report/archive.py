@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
-from secbench.analysis.cells import Curve
+from secbench.analysis.facts import Curve
 from secbench.analysis.results import Measurements
 from secbench.errors import InputError
 from secbench.execution.folder import MANIFEST_FILE

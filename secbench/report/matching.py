@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from secbench.analysis.cells import variant_names
+from secbench.analysis.facts import variant_names
 from secbench.analysis.results import Measurements, metrics_of
 from secbench.report.columns import is_standard
 

@@ -12,7 +12,7 @@ from scipy.stats import binom, binomtest
 
 import secbench
 from secbench.analysis import measures
-from secbench.analysis.cells import CellFacts
+from secbench.analysis.facts import CellFacts
 from secbench.analysis.frames import Played, summary_of
 from secbench.analysis.intervals import clopper_pearson, mean_interval
 from secbench.analysis.verdicts import FALSE_ALARM, refutation

@@ -5,7 +5,7 @@ from scipy.stats import binomtest
 
 import secbench
 from secbench.analysis import measures
-from secbench.analysis.cells import CellFacts
+from secbench.analysis.facts import CellFacts
 from secbench.analysis.frames import Played, results_of
 from secbench.engine import tally as layout
 from secbench.engine.tally import Tally

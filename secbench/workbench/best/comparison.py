@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from secbench.analysis.cells import variant_names
+from secbench.analysis.facts import variant_names
 from secbench.errors import InputError, at
 from secbench.loading.registry import Registry
 from secbench.planning.experiment import Experiment

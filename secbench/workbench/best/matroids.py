@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from secbench import progress
-from secbench.analysis.cells import variant_names
+from secbench.analysis.facts import variant_names
 from secbench.errors import InputError, at, describe
 from secbench.loading.registry import Registry
 from secbench.model.constraint import name_of

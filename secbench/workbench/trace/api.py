@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from annotated_types import Interval
 
-from secbench.analysis.cells import variants_of
+from secbench.analysis.facts import variants_of
 from secbench.engine.trials import Match
 from secbench.errors import InputError, at, suggest
 from secbench.model.parameters import Parameter, parameters_of
