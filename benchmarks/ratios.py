@@ -4,36 +4,18 @@ The exit code is 1 if a ratio is outside its bound.
 """
 
 import argparse
-import os
 import re
-import subprocess
 import sys
-import tempfile
-from contextlib import ExitStack, closing
-from functools import cache
+from contextlib import closing
 from pathlib import Path
 
 from rows import rows
 from stopwatch import Stopwatch
 
-from release import COMMIT, build_release
+import secbench
+from secbench.compiled import active_engine
 
-HERE = Path(__file__).parent
-PAGE = HERE.parent / "docs" / "performance.md"
-
-
-def started(stack: ExitStack, python: str, environment: dict[str, str]) -> Stopwatch:
-    """Start a stopwatch, and say which engine it measures."""
-    version = subprocess.run(
-        [python, "-m", "secbench", "--version"],
-        cwd=HERE,  # elsewhere, a checkout might shadow the installed package
-        env=os.environ | environment,
-        stdout=subprocess.PIPE,
-        text=True,
-        check=True,
-    )
-    print(f"Measuring {version.stdout.strip()}", file=sys.stderr)
-    return stack.enter_context(closing(Stopwatch(python, environment)))
+PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
 
 
 def write_line(name: str, line: str) -> None:
@@ -48,21 +30,12 @@ def write_line(name: str, line: str) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="measure only rows whose name holds one of these")
-    parser.add_argument(
-        "--release", metavar="PYTHON", help=f"a Python that has {COMMIT}, which is otherwise built"
-    )
     parser.add_argument("--write", action="store_true", help="also update the rows in the page")
     options = parser.parse_args()
 
-    with ExitStack() as stack:
-
-        def release() -> Stopwatch:
-            if options.release:
-                return started(stack, str(Path(options.release).absolute()), {})
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            return started(stack, sys.executable, build_release(folder))
-
-        every = list(rows(cache(lambda: started(stack, sys.executable, {})), cache(release)))
+    print(f"Measuring secbench {secbench.__version__}, {active_engine()}", file=sys.stderr)
+    with closing(Stopwatch()) as stopwatch:
+        every = list(rows(stopwatch))
         words = [word.casefold() for word in options.words] or [""]
         for word in words:
             if not any(word in row.name.casefold() for row in every):

@@ -16,7 +16,6 @@ from recording import seconds_a_trial
 from stopwatch import Stopwatch
 
 import secbench
-from release import COMMIT
 from secbench.engine.trials import play
 from secbench.execution.slips import watched_play
 
@@ -35,7 +34,6 @@ _cache: dict[int, float] = {}
 
 Table = dict[str, Any]
 Measured = tuple[float, str]  # a ratio, and the figures behind it
-Watch = Callable[[], Stopwatch]  # started when a row first needs it
 
 
 class Row(NamedTuple):
@@ -59,6 +57,7 @@ def tower(depth: int) -> Table:
 
 K20 = {"generator": "complete-graph", "vertices": 20}
 G200 = graph(1000)
+HAT = {"generator": "hat", "claws": 5}
 U10 = {"matroid": "uniform", "n": 10, "rank": 3}
 BIDS = {"generator": "random-bipartite-matching", "arriving": 50, "waiting": 50, "density": 0.1}
 BINARY = {"generator": "random-linear", "n": 1000, "dimension": 200, "field": 2}
@@ -88,9 +87,9 @@ GROWTH = [
 ]
 
 
-def rows(ours: Watch, release: Watch) -> Iterator[Row]:
-    def trial(algorithm: str, table: Table, watch: Watch = ours, **options: Any) -> Callable:
-        return lambda: watch().round(algorithm, table, **options)
+def rows(stopwatch: Stopwatch) -> Iterator[Row]:
+    def trial(algorithm: str, table: Table, **options: Any) -> Callable:
+        return lambda: stopwatch.round(algorithm, table, **options)
 
     def growth(algorithm: str, family: str, n: int) -> Callable[[], Measured]:
         return versus(*(trial(algorithm, FAMILIES[family](size)) for size in (n, n // 10)))
@@ -119,16 +118,18 @@ def rows(ours: Watch, release: Watch) -> Iterator[Row]:
         yield Row(name, partial(memory, *plays), most=12)
     yield Row("Memory, 10,000 / 1,000 trials: K20", partial(memory, (K20, 10_000), (K20, 1000)))
 
-    for name, algorithm, table, least in (
-        ("GF(2), 1,000 vectors of dimension 200", THINNING, BINARY, 10),
-        ("rationals, 200 vectors of dimension 32", THINNING, RATIONAL, 5),
-        ("`survivor`, G200", "survivor", G200, 2.5),
+    for name, table, most in (
+        ("GF(2), 1,000 vectors of dimension 200", BINARY, 10),
+        ("Rationals, 200 vectors of dimension 32", RATIONAL, 15),
     ):
-        gain = versus(trial(algorithm, table, release), trial(algorithm, table))
-        yield Row(f"Gain on {COMMIT}: {name}", gain, least)
-    for name, table in (("K20", K20), ("10 elements", U10)):
-        cost = versus(trial("plain", table), trial("plain", table, release))
-        yield Row(f"Today / {COMMIT}: a plain Python algorithm, {name}", cost, most=1.1)
+        yield Row(
+            f"{name} / G200", versus(trial(THINNING, table), trial(THINNING, G200)), most=most
+        )
+    plain = versus(trial("plain", K20), trial(THINNING, K20))
+    yield Row(f"A plain Python algorithm / `{THINNING}`, K20", plain, most=1.1)
+    coin = versus(trial("one coin", HAT), trial("no coin", HAT))
+    yield Row("One coin / none, a hat of 5 claws", coin, most=2.2)
+    yield Row("The first trial, `prophet` / `iid`, 100,000 elements", first_trials, most=2)
 
     for name, rule in (("a plain Python algorithm", sampling), ("one with a cache", caching)):
         yield Row(f"Watching for slips / not: {name}, K20", partial(watching, rule), most=1.05)
@@ -204,6 +205,18 @@ def watching(rule: Callable[..., None]) -> Measured:
             return time.process_time() - began
 
     turns = [[seconds(player) for player in (watched_play, play)] for _ in range(3 * ROUNDS)]
+    return times(*map(min, zip(*turns, strict=True)))
+
+
+def first_trials() -> Measured:
+    instance = secbench.make_instance(**FAMILIES["uniform"](100_000))
+
+    def seconds(setting: str) -> float:
+        began = time.process_time()
+        secbench.evaluate("first-fit", instance, trials=1, settings=setting)
+        return time.process_time() - began
+
+    turns = [(seconds("prophet"), seconds("iid")) for _ in range(ROUNDS)]
     return times(*map(min, zip(*turns, strict=True)))
 
 

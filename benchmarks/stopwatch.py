@@ -1,4 +1,4 @@
-"""Measure the CPU time of a trial, in a process that may hold another version of secbench."""
+"""Measure the CPU time of a trial, in a process of its own."""
 
 import json
 import os
@@ -28,10 +28,24 @@ def plain_python(game: secbench.Game) -> None:
             game.accept(e)
 
 
+def one_coin(game: secbench.Game) -> None:
+    if game.rng.random() < 0.5:
+        game.accept(next(game))
+
+
+def no_coin(game: secbench.Game) -> None:
+    e = next(game)
+    if game.time < 0.06:
+        game.accept(e)
+
+
+RULES = {"plain": plain_python, "one coin": one_coin, "no coin": no_coin}
+
+
 def evaluate(
     algorithm: str, instance: secbench.Instance, options: dict[str, Any], trials: int
 ) -> None:
-    rule = plain_python if algorithm == "plain" else algorithm
+    rule = RULES.get(algorithm, algorithm)
     summary = secbench.evaluate(rule, instance, trials=trials, **options).summary
     if summary["status"][0] != "ok":
         raise RuntimeError(f"{algorithm}: {summary['message'][0]}")
@@ -77,13 +91,13 @@ def prepared(request: str) -> tuple[Callable[[int], None], int]:
 
 
 class Stopwatch:
-    """A process that runs this file with the given Python."""
+    """A process that runs this file."""
 
-    def __init__(self, python: str, environment: dict[str, str] | None = None) -> None:
+    def __init__(self) -> None:
         # Idle threads of the linear algebra library spin, which would count as CPU time.
-        variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | (environment or {})
+        variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
         self._process = subprocess.Popen(
-            [python, __file__],
+            [sys.executable, __file__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=variables,
