@@ -164,13 +164,16 @@ def test_a_setting_and_a_metric_of_ones_own_travel_to_the_workers(cluster, tmp_p
     (worker,) = cluster.add_workers(1)
     write(tmp_path / "study/dials.py", "TOP = 2.0")
     write(tmp_path / "study/own.py", OWN_SETTING_AND_METRIC)
-    top = 'plugins = ["own.py"]\ntrials = 4000\nmetrics = ["took-the-last", "supervisor"]\n'
+    top = 'plugins = ["own.py"]\ntrials = 4000\nobjective = "metric.place"\n'
+    top += 'metrics = ["took-the-last", "supervisor", "selectability", "stop-time"]\n'
     tables = table("follows-hints") + '[[settings]]\nname = "heavy-last"\n' + UNIFORM
     file = write(tmp_path / "study/grid.toml", top + tables)
     remote = secbench.run(file, out=tmp_path / "remote", scheduler=cluster.address)
     local = secbench.run(file, out=tmp_path / "local", jobs=1)
 
     assert remote.summary["metric.supervisor"].tolist() == [worker.pid]
+    ours, theirs = (side.metrics.query("metric != 'supervisor'") for side in (remote, local))
+    assert ours.equals(theirs) and ours["key"].nunique() > 2
     measures = ["weight_fraction", "min_probability", "metric.took-the-last"]
     assert remote.summary[measures].values.tolist() == local.summary[measures].values.tolist()
     # The last element is taken unless two earlier ones passed their fair coins. The margin is five
