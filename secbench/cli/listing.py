@@ -95,6 +95,7 @@ def _facts(plugin: "Plugin") -> list[str]:
         facts += [
             f"guarantee: {_guarantee(plugin)}",
             f"information: {information_model(plugin.target)}",
+            f"records: {', '.join(plugin.target.records) or 'none'}",
             f"families: {', '.join(plugin.target.families) or 'all'}",
         ]
     elif plugin.kind == "setting":

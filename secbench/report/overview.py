@@ -3,7 +3,7 @@
 import pandas as pd
 
 from secbench.analysis.measure import Measure
-from secbench.analysis.results import FAILED, Measurements, objective_of
+from secbench.analysis.results import FAILED, Measurements, objective_of, refuted_beside_headline
 from secbench.report.columns import (
     has_remark,
     names_settings,
@@ -16,7 +16,13 @@ from secbench.report.columns import (
     unnamed_parameters,
 )
 from secbench.report.digits import Row, absence, claim_text, estimate_text
-from secbench.report.statements import MEANING, plain_table, resolution_text, statements_of
+from secbench.report.statements import (
+    ANOTHER_REFUTED,
+    MEANING,
+    plain_table,
+    resolution_text,
+    statements_of,
+)
 
 _MOST_MESSAGES = 20
 
@@ -35,11 +41,12 @@ def cells_table(results: Measurements, most: int) -> tuple[list[str], list[list[
     places = summary.groupby(["setting_variant", "instance_variant"], sort=False).ngroup()
     shown = places.sort_values(kind="stable")[:most]
     lines: list[list[str]] = []
+    beside = refuted_beside_headline(results)
     for _, group in summary.loc[shown.index].groupby(shown):
         rows = group.to_dict("records")
         size = size_text(rows[0]) + offline_text(rows[0])
         lines.append([": ".join(filter(None, [place_of(rows[0], named), size]))])
-        lines += [_line(row, measures) for row in rows]
+        lines += [_line(row, measures, row["cell"] in beside) for row in rows]
     rest = len(summary) - most
     notes = [f"… and {rest:,} more cells, in the summary."] if rest > 0 else []
     notes += [f"The setting {s} has {text}." for s, text in unnamed_parameters(summary).items()]
@@ -61,14 +68,14 @@ def claims_overview(
     return header, lines, [f"… and {rest:,} more claims, in claims.csv."] * (rest > 0)
 
 
-def _line(row: Row, measures: list[str]) -> list[str]:
+def _line(row: Row, measures: list[str], is_beside: bool) -> list[str]:
     numbers = ("–" if absence(row, m) else estimate_text(row, m) for m in measures)
     claim = claim_text(row) if row["guarantee_kind"] else ""
     return [
         row["algorithm_variant"],
         *numbers,
         claim,
-        state_of(row),
+        ANOTHER_REFUTED if is_beside else state_of(row),
         resolution_text(row["resolution"]),
     ]
 

@@ -12,8 +12,8 @@ from secbench.report.tables.table import Entry, Section, Table, name
 
 ANOTHER_REFUTED = "another claim refuted"
 MEANING = (
-    "Resolution is about the least error in a claimed number that the trials would have refuted."
-    " For a claim about every trial, it is the least share of trials that may break it."
+    "Resolution is about the least error in a claimed number that the trials would have refuted,"
+    " if it is off for all that it covers. For a claim about every trial, it is a share of trials."
 )
 _NUMBER = re.compile(r"-?\d[\d,]*(?:\.\d+)?(?:e[+-]?\d+)?")
 

@@ -223,5 +223,6 @@ def test_the_manuals_lemma_stands_and_its_guess_is_refuted(tmp_path):
     grid, plugins = tomllib.loads(text), [write(tmp_path / "lemma.py", plugin)]
     results = secbench.evaluate(grid["algorithms"], grid["instances"], trials=4000, plugins=plugins)
     assert results.claims["verdict"].tolist() == ["consistent", "refuted"]
+    assert "another claim refuted" in results._repr_html_()
     exec("\n".join(others), names := {"secbench": secbench})
     assert names["results"].claims["verdict"].tolist() == ["consistent", "refuted"]

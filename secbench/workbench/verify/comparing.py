@@ -34,7 +34,8 @@ def differences(reported: Path, replayed: Path, cells: Collection[str] | None) -
         yield f"it has {len(theirs):,} rows where the trials give {len(ours):,}"
         return
     for column in ours.columns if cells is None else COUNTS[replayed.name]:
-        if "seconds" in column or not (column in _TEXTS or is_numeric_dtype(ours[column])):
+        is_of_machine = "seconds" in column or column == "compiled"
+        if is_of_machine or not (column in _TEXTS or is_numeric_dtype(ours[column])):
             continue
         if column not in theirs:
             yield f"it lacks the column {column}"

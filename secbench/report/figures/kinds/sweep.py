@@ -132,7 +132,7 @@ def _guarantee_curve(
 def _known_stretches(points: pd.DataFrame) -> pd.DataFrame:
     """Return x and claim, with a gap between points unless they agree or are next in a count."""
     x, claims = points["x"].astype(float), points["claim"]
-    is_next = (x.diff() == 1) & (x % 1 == 0).all()
+    is_next = (x.diff() == 1) & bool((x % 1 == 0).all())
     is_apart = (claims.diff().abs() > 1e-12) & ~is_next
     gaps = pd.DataFrame({"x": (x - x.diff() / 2)[is_apart], "claim": np.nan})
     line = pd.concat([pd.DataFrame({"x": x, "claim": claims}), gaps])
