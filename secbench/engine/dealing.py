@@ -118,12 +118,9 @@ class Dealer:
         if self._fixed:
             if self._first:
                 self._confirm(self._first, trial)
-            return (
-                self._observed(self._fixed, trial) if self._dealing.gives_observed else self._fixed
-            )
-        if trial not in self._ahead:
+        elif trial not in self._ahead:
             self._deal_ahead(range(trial, max(stop, trial + 1)), progress or [0])
-        dealt = self._ahead.pop(trial)
+        dealt = self._fixed or self._ahead.pop(trial)
         if isinstance(dealt, Failed):
             raise dealt
         return self._observed(dealt, trial) if self._dealing.gives_observed else dealt
@@ -259,7 +256,8 @@ class Dealer:
             raise InputError(
                 "only some of its deals give observed weights. Give the true ones in the others."
             )
-        if self._dealing.features != set(() if deal.features is None else deal.features):
+        names = self._dealing.features
+        if names if deal.features is None else names != set(deal.features):
             raise InputError("its deals give different features. Give the same names in each.")
 
 

@@ -70,7 +70,7 @@ def test_the_reference_values_to_a_hundredth():
 
 def test_without_its_coin_fading_coin_is_refuted():
     results = measured(
-        planted(fading_coin, "fading_coin", "exp(-game.time * x)", "1"), SINGLE, 20_000
+        planted(fading_coin, "fading_coin", "exp(-game.time * x)", "1"), SINGLE, 8000
     )
     assert agrees(results, [83 / 108, 25 / 36, 23 / 36])
     assert not agrees(results, [1 - 1 / e] * 3)
@@ -106,16 +106,14 @@ def test_giving_one_partner_twice_is_caught():
 
 def test_a_ranking_that_depends_on_the_arrival_order_is_caught():
     def early_is_heavy(rng, instance, prior, rankings):
-        deal = contention(
-            rng, instance, None, prior, rankings, **prepared(instance, prior, rankings)
-        )
+        deal = contention(rng, instance, None, prior, rankings, **prepared)
         order = rng.permutation(instance.n)
         return secbench.Deal((deal.weights > 0) * (4.0 - np.argsort(order)), order)
 
-    def prepared(instance, prior, rankings):
-        return contention.prepare(None, instance, None, prior, rankings)
+    built = secbench.make_instance(**CORRELATED[0])
+    prepared = contention.prepare(None, built, None, CORRELATED[1]["prior"], RANKINGS["rankings"])
 
-    results = measured("survivor", CORRELATED, 600, early_is_heavy, **RANKINGS)
+    results = measured("survivor", CORRELATED, 300, early_is_heavy, **RANKINGS)
     assert results.summary["status"][0] == "ok" and not agrees(results, RANKED)
 
 

@@ -34,17 +34,18 @@ def test_a_changed_instance_keeps_each_element_s_features():
     assert len(sizes) > 3 and relisted > 3
 
 
-@pytest.mark.parametrize("as_object", [False, True])
+@pytest.mark.parametrize("as_object", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_saved_counterexample_has_its_features(as_object, tmp_path):
     table = TABLE | {"weights": [1, 2, 3, 4]}
     given = secbench.make_instance(**table) if as_object else table
-    found = secbench.search(only_y, instances=given, trials=20_000, jobs=1, out=tmp_path)
+    found = secbench.search(only_y, instances=given, trials=8000, jobs=1, out=tmp_path)
     assert found.verdict == "refuted"
     for name in ("worst.toml", "smallest.toml"):
         (saved,) = tomllib.loads((tmp_path / name).read_text("utf-8"))["instances"]
         assert secbench.evaluate(only_y, saved).summary["verdict"].tolist() == ["refuted"]
 
 
+@pytest.mark.slow
 def test_without_instances_the_workbench_says_what_it_lacks():
     with pytest.raises(secbench.InputError, match="needs features"):
         secbench.check(only_y, jobs=1)

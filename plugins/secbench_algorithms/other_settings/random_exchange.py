@@ -20,13 +20,13 @@ def selectability(
 
 @secbench.algorithm("random-exchange", guarantee=selectability, needs=["weights", "matroid", "mix"])
 def random_exchange(game: secbench.Game) -> None:
-    """Keep a working copy of each set of the mix, and swap every accepted element into all copies.
+    """Reconstruction: keep a copy of each set of the mix, and swap what is accepted into all.
 
     An active arrival draws one of the original sets that hold it, and is accepted if that set's
     copy still does.
 
-    Source: Adamczyk and Włodarczyk, "Random Order Contention Resolution Schemes" (2018). The rule
-    is a reconstruction, as the paper was not at hand.
+    Source: Adamczyk and Włodarczyk, "Random Order Contention Resolution Schemes" (2018), which
+    was not at hand.
     """
     mix = game.advice("mix")
     copies = [frozenset(members) for _, members in mix]
