@@ -192,6 +192,10 @@ def run_file(
             held.callback(store.close)
         store.put_records(plan.records)
         played = play_plan(plan, make_pool, store, flags)
+        if plan.from_python:
+            given = ", ".join([*map(repr, map(str, plugin_files)), *plan.from_python])
+            options = f"seed={experiment.seed}, trials={trials}, plugins=[{given}]"
+            command = f"secbench.run({str(path)!r}, {options})"
         sources, copies = files_to_keep(plan, played, plugin_files, folder)
         manifest = manifest_of(plan, command) | {SOURCES: sources}
         results = replace(public_results(results_of(played, manifest)), folder=folder)

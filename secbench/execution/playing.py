@@ -53,7 +53,7 @@ def play_plan(
     played: list[Played] = []
     for cell in plan.cells:
         outcome = cell.unplayable or quotas[cell.key, cell.trials].outcome
-        replay = _replay_command(cell, plan.experiment.path, flags)
+        replay = _replay_command(cell, plan, flags)
         if isinstance(outcome, Failure) and outcome.trial is not None and replay:
             mend = f"{outcome.mend} Replay it with: {replay} {outcome.trial}"
             outcome = replace(outcome, mend=mend.lstrip())
@@ -102,5 +102,12 @@ def _keep_and_show(now: Progress, store: Store | None) -> None:
     progress.show(now.share, text)
 
 
-def _replay_command(cell: Cell, file: Path | None, flags: str) -> str:
-    return f"secbench trace {quoted(file)}{flags} --cell {cell.facts.id} --trial" if file else ""
+def _replay_command(cell: Cell, plan: Plan, flags: str) -> str:
+    """Return the directions for replaying a trial, up to its number."""
+    experiment = plan.experiment
+    if experiment.path is None:
+        return ""
+    if plan.from_python:  # which a command would lack, and it might play their shipped namesakes
+        given = f"{str(experiment.path)!r}, cell={cell.facts.id!r}, seed={experiment.seed}"
+        return f"secbench.trace({given}, plugins=…, trial=k), with the same plugins and k ="
+    return f"secbench trace {quoted(experiment.path)}{flags} --cell {cell.facts.id} --trial"

@@ -57,6 +57,11 @@ class Plan:
     named_states: dict[str, str] = field(default_factory=dict)
     inputs: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def from_python(self) -> list[str]:
+        """The names of the plugins in use that no file or package holds."""
+        return [plugin.name for plugin in self.fingerprints if plugin.origin.is_python]
+
 
 def plan_experiment(
     experiment: Experiment,

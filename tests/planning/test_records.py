@@ -69,3 +69,14 @@ def test_the_replay_command_plays_the_rule_that_hides_a_shipped_one(tmp_path, no
     command = re.search(r"secbench (trace .*? --trial \d+)", done.stdout + done.stderr)[1]
     replayed = cli(*shlex.split(command), cwd=tmp_path)
     assert (replayed.returncode, "KeyError: 7" in replayed.stdout) == (1, True)
+
+
+def test_no_command_is_offered_for_a_rule_from_python(tmp_path, no_report):
+    mine = secbench.algorithm("singla")(lambda game: 1 / 0)
+    text = 'algorithms = [{name="singla"}]\ninstances = [{generator="free", n=2}]'
+    with pytest.warns(RuntimeWarning):
+        results = secbench.run(
+            write(tmp_path / "g.toml", text), out=tmp_path / "out", plugins=[mine], jobs=1
+        )
+    assert "plugins=…, trial=k), with the same plugins and k = 0" in results.summary["message"][0]
+    assert results.manifest["command"].endswith("plugins=[singla])")

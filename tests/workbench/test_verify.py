@@ -270,3 +270,18 @@ def test_a_report_does_not_replace_the_experiment_that_makes_it(report):
 def test_the_citation_has_the_version():
     assert f"\nversion: {secbench.__version__}\n" in (ROOT / "CITATION.cff").read_text()
     assert f'\nversion = "{secbench.__version__}"\n' in (ROOT / "pyproject.toml").read_text()
+
+
+@pytest.mark.slow
+def test_a_private_report_with_absolute_paths_is_verified_once_its_files_are_put_in(tmp_path):
+    work = tmp_path / "work"
+    for name, text in FILES.items():
+        write(work / name, text)
+    grid = FILES["study/grid.toml"].replace("..", work.as_posix()).replace(', "extra"', "")
+    write(work / "study/grid.toml", f"        keep_sources = false{grid}")
+    report = secbench.run(work / "study/grid.toml", out=tmp_path / "report", jobs=1).folder
+    assert not (report / "sources").exists()
+    assert verify(report)[0] == 2
+    (work / "study/grid.toml").unlink()
+    shutil.move(work, report / "sources")
+    assert verify(report)[0] == 0

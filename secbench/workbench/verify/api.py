@@ -55,7 +55,7 @@ def verify(
         return Verification([f"{MANIFEST_FILE} differs from its copy in {ARCHIVE_FILE}"])
     with TemporaryDirectory(prefix="secbench-verify-") as temporary:
         scratch = Path(temporary).resolve()
-        if changed := _copy_files(kept, folder, scratch):
+        if changed := _copy_files(kept, reported.manifest["experiment"]["text"], folder, scratch):
             return Verification(changed)
         experiment = _experiment_in(scratch, kept, reported.manifest["experiment"]["seed"])
         if experiment.text != reported.manifest["experiment"]["text"]:
@@ -104,7 +104,7 @@ def _complete(kept: KeptFiles | None, reported: Measurements, folder: Path) -> K
                 f"it lacks {file.path} ({file.size:,} bytes, SHA-256 {file.sha256}). Get that file"
                 " from the report's author, and put it there."
                 for file in kept.files
-                if not inside(folder, file.path).is_file()
+                if file.role != "experiment" and not inside(folder, file.path).is_file()
             ),
         ]
     if kept is None or missing:
@@ -112,14 +112,18 @@ def _complete(kept: KeptFiles | None, reported: Measurements, folder: Path) -> K
     return kept
 
 
-def _copy_files(kept: KeptFiles, folder: Path, scratch: Path) -> list[str]:
+def _copy_files(kept: KeptFiles, experiment: str, folder: Path, scratch: Path) -> list[str]:
     """Copy the listed files, and return a sentence for each that is not as the run read it."""
     changed = []
     try:
         (scratch / kept.working_folder).mkdir(parents=True)
         for file in kept.files:
             (copy := scratch / file.path).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(inside(folder, file.path), copy)
+            source = inside(folder, file.path)
+            if file.role == "experiment" and not (file.is_included and source.is_file()):
+                copy.write_bytes(experiment.encode())  # the manifest always has its text
+            else:
+                shutil.copyfile(source, copy)
             with copy.open("rb") as opened:
                 if hashlib.file_digest(opened, "sha256").hexdigest() != file.sha256:
                     changed.append(f"{file.path} has changed since the run")
