@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from secbench.report.digits import Row
-from secbench.report.tables.table import Entry, Section, Table, name
+from secbench.report.tables.table import Entry, PrintedTable, Section, name
 
 ANOTHER_REFUTED = "another claim refuted"
 MEANING = (
@@ -68,7 +68,7 @@ def plain_table(statements: list[Statement]) -> tuple[list[str], list[list[str]]
     return ["claim", "cells", "verdict", "resolution"], lines, []
 
 
-def printed_table(statements: list[Statement]) -> Table:
+def printed_table(statements: list[Statement]) -> PrintedTable:
     head = [name("Statement"), *map(Entry, ("Cells", "Verdict", "Resolution"))]
     sections = [
         Section(
@@ -88,7 +88,7 @@ def printed_table(statements: list[Statement]) -> Table:
         for algorithm, own in _by_algorithm(statements).items()
     ]
     caption = f"The verdict on each claim. {MEANING} Of several cells, the coarsest is given."
-    return Table(head, sections, caption, section_prefix="Algorithm: ")
+    return PrintedTable(head, sections, caption, section_prefix="Algorithm: ")
 
 
 def _by_algorithm(statements: list[Statement]) -> dict[str, list[Statement]]:

@@ -27,7 +27,7 @@ from secbench.report.staging import Stage, numbered, staged, write_text
 from secbench.report.statements import printed_table, statements_of
 from secbench.report.tables.content import table_of, tabled_measures
 from secbench.report.tables.markdown import markdown
-from secbench.report.tables.table import Table
+from secbench.report.tables.table import PrintedTable
 from secbench.report.tables.tabular import latex_pages
 
 _CSV_FILES = (
@@ -147,7 +147,7 @@ def _exhibit(results: Measurements, spec: FigureSpec, stage: Stage, asked_for: b
     return Exhibit(stem.name, drawing.pieces, svg, drawing.figure.get_figwidth())
 
 
-def _write_table(table: Table, measure: str, labels: Typesetter, stage: Stage) -> None:
+def _write_table(table: PrintedTable, measure: str, labels: Typesetter, stage: Stage) -> None:
     name = "tables/" + re.sub(r"[^a-z0-9]+", "-", measure.lower())[:80].strip("-")
     write_text(stage.claim(name, ["md"]).with_suffix(".md"), markdown(table, labels))
     pages = latex_pages(table, labels)

@@ -15,7 +15,7 @@ from secbench.analysis.results import FAILED, Measurements
 from secbench.report.columns import names_settings, remarks_on, unnamed_parameters
 from secbench.report.digits import Row, absence, digits_of, estimate_of, is_unsettled
 from secbench.report.tables.guarantees import CLAIMED, guarantee_entry
-from secbench.report.tables.table import Entry, Line, Section, Table, name
+from secbench.report.tables.table import Entry, Line, PrintedTable, Section, name
 
 _MOST_ROWS = 120
 _MOST_COLUMNS = 36
@@ -39,7 +39,7 @@ def table_of(
     measure: Measure,
     leaders: set[str],
     same_deals: bool = True,
-) -> Table:
+) -> PrintedTable:
     """Return a measure's table, turned if the algorithms are many. `leaders` are cells, in bold."""
     summary, worst = (_without_other_metrics(frame, measure) for frame in (summary, worst))
     algorithms, instances = (
@@ -72,7 +72,7 @@ def table_of(
     else:
         head = [Entry(""), *map(name, algorithms)]
         sections = [_section(title, grid, kept) for title, grid in zip(titles, grids, strict=True)]
-    table = Table(head, sections, "")
+    table = PrintedTable(head, sections, "")
     remarks += _legend(table, same_deals and bool(measure.base.batches) and not measure.is_keyed)
     if any(is_unsettled(row, measure.name) for row in summary.to_dict("records")):
         remarks.append("Where trials lack a variance, no interval pins the value down.")
@@ -185,7 +185,7 @@ def _without_other_metrics(frame: pd.DataFrame, measure: Measure) -> pd.DataFram
     return frame[[c for c in frame.columns.tolist() if c in own or not c.startswith("metric.")]]
 
 
-def _legend(table: Table, is_paired: bool) -> Iterator[str]:
+def _legend(table: PrintedTable, is_paired: bool) -> Iterator[str]:
     entries = [entry for line in table.lines for entry in line]
     if any(entry.bold for entry in entries):
         paired = (

@@ -4,12 +4,12 @@ import re
 
 from secbench.progress import printable
 from secbench.report.mathematics import Typesetter
-from secbench.report.tables.table import Entry, Line, Table, indents
+from secbench.report.tables.table import Entry, Line, PrintedTable, indents
 
 _DIGIT_SPACE = "\u2007"
 
 
-def markdown(table: Table, labels: Typesetter) -> str:
+def markdown(table: PrintedTable, labels: Typesetter) -> str:
     columns = [indents(column) for column in zip(table.head, *table.lines, strict=True)]
 
     def cell(entry: Entry, indent: dict[str, str]) -> str:

@@ -39,7 +39,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     """Each row starts with its name."""
 
     head: Line

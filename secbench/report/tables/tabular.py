@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from secbench.report.mathematics import Piece, Typesetter
 from secbench.report.tables.latex import LETTER_MACRO, latex_text
-from secbench.report.tables.table import Entry, Line, Table, indents
+from secbench.report.tables.table import Entry, Line, PrintedTable, indents
 
 # Widths count digits of a 9-point font, and heights count lines.
 _PAGE_WIDTH = 100  # a little under 6.5 in
@@ -44,7 +44,7 @@ class _Set(NamedTuple):
     height: int = 0
 
 
-def latex_pages(table: Table, labels: Typesetter) -> list[str]:
+def latex_pages(table: PrintedTable, labels: Typesetter) -> list[str]:
     """Return a tabular for each page. Columns that do not fit go on in a block below."""
     layouts = [
         _Layout(table, labels, stub, stacked)
@@ -72,7 +72,7 @@ def latex_pages(table: Table, labels: Typesetter) -> list[str]:
 class _Layout:
     """A row's intervals go below its values if any of them starts with a letter of `stacked`."""
 
-    table: Table
+    table: PrintedTable
     labels: Typesetter
     stub_width: float
     stacked: str

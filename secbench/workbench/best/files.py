@@ -11,7 +11,7 @@ from secbench.planning.experiment import Experiment
 from secbench.report.csv_files import write_csv
 from secbench.report.mathematics import Typesetter
 from secbench.report.staging import replacing, write_text
-from secbench.report.tables.table import Table
+from secbench.report.tables.table import PrintedTable
 from secbench.report.tables.tabular import latex_pages
 from secbench.workbench.best.comparison import Comparison
 from secbench.workbench.best.tables import bounds_table, worst_table
@@ -39,7 +39,7 @@ def _write_worst_orders(comparisons: Sequence[Comparison], labels: Typesetter, s
         save_figure(figure, _page(stem, number))
 
 
-def _write_latex(table: Table, labels: Typesetter, stem: Path) -> None:
+def _write_latex(table: PrintedTable, labels: Typesetter, stem: Path) -> None:
     for number, text in enumerate(latex_pages(table, labels), 1):
         write_text(_page(stem, number).with_suffix(".tex"), text)
 

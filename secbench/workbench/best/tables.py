@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from secbench.report.digits import between, digits_of
-from secbench.report.tables.table import Entry, Line, Section, Table, name
+from secbench.report.tables.table import Entry, Line, PrintedTable, Section, name
 from secbench.workbench.best.api import OBJECTIVES
 from secbench.workbench.best.comparison import Bound, Comparison
 from secbench.workbench.best.worst_order import WorstOrder
@@ -30,7 +30,7 @@ _MARKS = {
 _PLACES_BESIDE_A_MEASUREMENT = 4
 
 
-def bounds_table(comparisons: Sequence[Comparison]) -> Table:
+def bounds_table(comparisons: Sequence[Comparison]) -> PrintedTable:
     informations = sorted({information for c in comparisons for information in c.bounds})
     rows = [
         [name(str(c.matroid)), Entry(c.objective), *(_bound(c.bounds.get(i)) for i in informations)]
@@ -46,7 +46,7 @@ def bounds_table(comparisons: Sequence[Comparison]) -> Table:
     return _table(head, [Section("", [], rows, [])], sentences)
 
 
-def worst_table(comparisons: Sequence[Comparison], with_orders: bool) -> Table:
+def worst_table(comparisons: Sequence[Comparison], with_orders: bool) -> PrintedTable:
     """Return a section for each matroid and objective. The orders themselves are wide."""
     head = ["algorithm", "worst order", "best possible", "information", "orders tried"]
     sentences = list(METHOD)
@@ -71,10 +71,12 @@ def absence_of(worst: WorstOrder) -> str:
     return "skipped" if worst.failure.kind == "skipped" else "failed"
 
 
-def _table(head: list[str], sections: list[Section], sentences: list[str]) -> Table:
+def _table(head: list[str], sections: list[Section], sentences: list[str]) -> PrintedTable:
     used = "".join(entry.marks for section in sections for row in section.body for entry in row)
     notes = [f"{mark} {meaning}" for mark, meaning in _MARKS.items() if mark in used]
-    return Table(list(map(Entry, head)), sections, "\n".join(sentences + notes), section_prefix="")
+    return PrintedTable(
+        list(map(Entry, head)), sections, "\n".join(sentences + notes), section_prefix=""
+    )
 
 
 def _meanings(comparisons: Sequence[Comparison]) -> list[str]:
