@@ -1,4 +1,4 @@
-# cython: wraparound=False
+# cython: wraparound=False, boundscheck=False
 """Handing a bipartite graph's edges of positive weight to scipy's assignment solver."""
 
 from array import array
@@ -28,6 +28,8 @@ class Assignment:
     def solve(self, weights: NDArray[np.float64], too_few: int) -> list[int] | None:
         """Return a heaviest matching; None for `too_few` edges, or for weights too far apart."""
         global _solver
+        if len(weights) != self._n:  # every other index is this class's own, and goes unchecked
+            raise ValueError(f"{len(weights)} weights for {self._n} edges")
         # A rule calls this at every arrival, so four lists share one allocation.
         scratch: Any = self._blank[:]
         row_at = self._n + 1
@@ -57,7 +59,8 @@ class Assignment:
             e = scratch[k]
             i, j = scratch[row_at + self._rows[e]], scratch[column_at + self._columns[e]]
             costs[i, j] = min(costs[i, j], -weights[e])  # the heaviest of parallel edges
-        matched_rows, matched_columns = [side.tolist() for side in _solver(matrix)]
+        solution = _solver(matrix)
+        matched_rows, matched_columns = solution[0].tolist(), solution[1].tolist()
         for k in range(len(matched_rows)):
             i = matched_rows[k]
             scratch[partner + i] = matched_columns[k]

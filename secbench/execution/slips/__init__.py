@@ -22,9 +22,6 @@ from secbench.loading.installed import is_shipped
 from secbench.loading.kinds import module_of
 from secbench.model.plugins import NamedFunction, definition_place
 
-_FEWEST_REPEATED, _MOST_REPEATED = 32, 256  # trials; between these, one in a hundred
-_REPEATED_SECONDS = 0.02
-
 
 def watched_play(
     match: Match, start: int, stop: int, seconds: float, progress: Watched | None = None
@@ -41,9 +38,16 @@ def watched_play(
         outcome = _play_unknown(match, Memory(roots), start, stop, seconds, progress)
     else:
         outcome = play(match, start, stop, seconds, progress)
-    if start == 0 and isinstance(outcome, Tally) and has_labels(match.algorithm):
-        remark = depends_on_the_shuffle(match, outcome, _is_unknown(match.algorithm), progress)
-        outcome.remarks += (remark,) if remark else ()
+    if (
+        start == 0
+        and isinstance(outcome, Tally)
+        and not outcome.remarks
+        and has_labels(match.algorithm)
+    ):
+        remark = depends_on_the_shuffle(
+            match, outcome, stop, _is_unknown(match.algorithm), progress
+        )
+        outcome.remarks = (remark,) if remark else ()
     return outcome
 
 
@@ -55,36 +59,29 @@ def _play_unknown(
 
     history = repeating.history_of(match.algorithm.function)
     generators = repeating.global_generators() if start == 0 else {}
-    head_stop = min(stop, max(_FEWEST_REPEATED, min(stop // 100, _MOST_REPEATED)))
-    head, began = None, perf_counter()
-    if start == 0 and (memory.unread or memory.caches):  # only these first trials see it unused
-        outcome = head = player(0, head_stop, min(seconds, _REPEATED_SECONDS))
+    first, began = None, perf_counter()
+    if start == 0 and (memory.unread or memory.caches):  # only this trial meets them unused
+        outcome = first = player(0, 1)
         seconds -= perf_counter() - began
-        if isinstance(head, Tally) and head.trials < stop and seconds > 0:
-            rest = player(head.trials, stop, seconds)
-            outcome = head + rest if isinstance(rest, Tally) else rest
+        if isinstance(first, Tally) and stop > 1 and seconds > 0:
+            rest = player(1, stop, seconds)
+            outcome = first + rest if isinstance(rest, Tally) else rest
     else:
         outcome = player(start, stop, seconds)
-    history.add(memory)
+    changed = history.add(memory)
     if isinstance(outcome, Failure):
         return outcome
     now = repeating.global_generators() if generators else {}
     suspects = [name for name in generators if generators[name] != now[name]]
     suspects += [f'"{name}"' for name in memory.unread if start == 0]
-    suspects += (
-        ["a cached result that a trial changes"] if head and memory.caches_containers() else []
-    )
-    changed = [(variable, held) for variable, held in memory.variables if not variable.holds(held)]
-    has_changed = history.before and not memory.has_lost_track()
-    if has_changed and (failure := repeating.kept_state(history, player, start, outcome)):
-        return failure
-    if suspects:
-        with history.undone():
-            repeating.put_back(history.after + changed)
-            head = head or player(0, min(head_stop, outcome.trials), _REPEATED_SECONDS)
-            repeating.put_back(history.after + changed)
-            if isinstance(head, Tally) and repeating.differ(head, player(0, head.trials)):
-                return replace(outcome, remarks=(repeating.unseeded(suspects),))
+    if first and memory.caches_containers():
+        suspects.append("a cached result that a trial changes")
+    is_due = history.before and (changed or start == 0 or not history.was_probed)
+    if is_due and not memory.has_lost_track():  # noqa: SIM102
+        if failure := repeating.kept_state(history, player, range(start, stop), outcome):
+            return failure
+    if suspects and not repeating.repeats(history, changed, player, first, stop):
+        return replace(outcome, remarks=(repeating.unseeded(suspects),))
     return outcome
 
 

@@ -14,9 +14,11 @@ from secbench.execution.slips.memory import MOST_ITEMS, Memory, Variable
 from secbench.failure import Failure
 from secbench.model.plugins import definition_place
 
-_MOST_PROBES = 48
+_MOST_PROBES = 32
 _CONFIRMATIONS = 8  # so that coins from elsewhere are not taken for state
 _FIRST_SECONDS, _SECONDS_A_CELL, _SHARE = 0.1, 0.01, 0.02  # what may be spent on probes
+_FEWEST_REPEATED, _MOST_REPEATED = 32, 256  # trials; between these, one in two hundred
+_REPEATED_SECONDS = 0.04
 _MOST_HISTORIES = 16
 
 Contents: TypeAlias = list[tuple[Variable, Any]]
@@ -35,6 +37,7 @@ class History:
     after: Contents = field(default_factory=list)
     seconds_left: float = _FIRST_SECONDS
     seconds_a_probe: float = 0.0
+    was_probed: bool = False
 
     def forget_if_edited(self) -> None:
         """What the user has changed since is the new starting point."""
@@ -42,14 +45,13 @@ class History:
         if is_large or not all(variable.holds(content) for variable, content in self.after):
             self.before, self.after = [], []
 
-    def add(self, memory: Memory) -> None:
+    def add(self, memory: Memory) -> Contents:
+        """Note what a block has changed, and return that as it was before the block."""
+        changed = [(one, content) for one, content in memory.variables if not one.holds(content)]
         known = {variable.identity for variable, _ in self.before}
-        self.before += [
-            (variable, content)
-            for variable, content in memory.variables
-            if variable.identity not in known and not variable.holds(content)
-        ]
+        self.before += [pair for pair in changed if pair[0].identity not in known]
         self.after = [(variable, variable.read()) for variable, _ in self.before]
+        return changed
 
     @contextmanager
     def undone(self) -> Iterator[None]:
@@ -72,20 +74,21 @@ def history_of(function: object) -> History:
     return history
 
 
-def kept_state(history: History, play: Player, start: int, tally: Tally) -> Failure | None:
+def kept_state(history: History, play: Player, block: range, tally: Tally) -> Failure | None:
     """Play some of a block's trials with and without what earlier ones left, as time allows."""
-    history.seconds_left += _SHARE * tally.seconds + _SECONDS_A_CELL * (start == 0)
+    history.seconds_left += _SHARE * tally.seconds + _SECONDS_A_CELL * (block.start == 0)
     if history.seconds_a_probe == 0:  # a cache that is slow to fill ends its block at once
         history.seconds_a_probe = tally.seconds / tally.trials
     began, afresh = process_time(), {}
     with history.undone():
-        for trial in range(start, start + min(tally.trials, _MOST_PROBES)):
+        for trial in block[:_MOST_PROBES]:
             if (now := process_time()) - began + history.seconds_a_probe > history.seconds_left / 2:
                 break
             put_back(history.before)
             afresh[trial] = play(trial, trial + 1)
             history.seconds_a_probe = process_time() - now
         put_back(history.after)
+        history.was_probed = bool(afresh)
         unlike = next((t for t, first in afresh.items() if differ(first, play(t, t + 1))), None)
         history.seconds_left -= process_time() - began
         if unlike is None or not _is_steady(history, play, unlike):
@@ -102,6 +105,26 @@ def kept_state(history: History, play: Player, start: int, tally: Tally) -> Fail
         definition_place(variables[0].owner),
         mend="Make that anew inside the function, and cache only what is the same in every trial.",
     )
+
+
+def repeats(
+    history: History, changed: Contents, play: Player, first: Tally | Failure | None, stop: int
+) -> bool:
+    """Say whether the first trials end the same way twice. `first` is trial 0 as it was played."""
+
+    def again(start: int, stop: int) -> Tally | Failure:
+        put_back(history.after + changed)
+        return play(start, stop)
+
+    last = min(stop, max(_FEWEST_REPEATED, min(stop // 200, _MOST_REPEATED)))
+    start, deadline = 0, process_time() + _REPEATED_SECONDS
+    with history.undone():
+        while start < last and (start == 0 or process_time() < deadline):
+            end = min(4 * start or 1, last)
+            if differ((start == 0 and first) or again(start, end), again(start, end)):
+                return False
+            start = end
+    return True
 
 
 def unseeded(sources: Iterable[str]) -> str:

@@ -28,7 +28,7 @@ _REMARK = (
 
 
 def depends_on_the_shuffle(
-    match: Match, tally: Tally, is_unknown: bool, progress: Watched | None
+    match: Match, tally: Tally, stop: int, is_unknown: bool, progress: Watched | None
 ) -> str:
     """Play the first trials under other shuffles. Return a remark if that matters, or else "".
 
@@ -39,7 +39,7 @@ def depends_on_the_shuffle(
     if not tally.accepted.any() or not (has_ties or (is_unknown and is_quick)):
         return ""
     history = history_of(match.algorithm.function)
-    count = max(1, min(tally.trials, int(_SECONDS * tally.trials / max(tally.seconds, 1e-9))))
+    count = max(1, min(stop, int(_SECONDS * tally.trials / max(tally.seconds, 1e-9))))
 
     def played(trials: int) -> Iterator[tuple[Tally, bool]]:
         """Yield each shuffle's tally, and whether the algorithm tossed coins."""
