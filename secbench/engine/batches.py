@@ -13,7 +13,8 @@ class Batches:
 
     def __init__(self, batch_of: Sequence[int], stream: int) -> None:
         self._batch_of = np.array(batch_of)
-        self._count = int(self._batch_of.max()) + 1
+        self._sizes = np.bincount(self._batch_of)
+        self._count = len(self._sizes)
         self._stream, self._within = stream, int(digest("within batches", stream)[:24], 16)
 
     def arrivals(self, start: int, stop: int) -> tuple[Sequence[int], Sequence[float]]:
@@ -22,11 +23,11 @@ class Batches:
         drawn = arrivals_of(self._stream, self._count, start, stop)
         batches, times = (np.asarray(part).reshape(trials, self._count) for part in drawn)
         shuffled = np.asarray(arrivals_of(self._within, n, start, stop)[0]).reshape(trials, n)
-        places = np.take_along_axis(batches.argsort(axis=1), self._batch_of[shuffled], axis=1)
-        by_place = places.argsort(axis=1, kind="stable")
-        places.sort(axis=1)
-        elements = np.take_along_axis(shuffled, by_place, axis=1)
-        return elements.ravel().data, np.take_along_axis(times, places, axis=1).ravel().data
+        # numpy sorts small types by their digits, which is several times quicker.
+        place_of = batches.argsort(axis=1).astype(np.min_scalar_type(self._count))
+        places = np.take_along_axis(place_of, self._batch_of[shuffled], axis=1)
+        elements = np.take_along_axis(shuffled, places.argsort(axis=1, kind="stable"), axis=1)
+        return elements.ravel().data, times.repeat(self._sizes[batches].ravel()).data
 
     def reorder(
         self, order: NDArray[np.intc], elements: NDArray[np.intc], times: NDArray[np.float64]

@@ -39,7 +39,8 @@ class BipartiteMatching(DisjointEdges):
                 f"the graph has {sizes[0]:,} × {sizes[1]:,} vertices, and the limit for an exact"
                 f" optimum is {MOST_PAIRS:,} pairs. Use a smaller graph."
             )
-        super().__init__(graph, [(~u, v) for u, v in zip(arriving, waiting, strict=True)])
+        # The waiting vertices have the first numbers.
+        super().__init__(graph, [(sizes[1] + u, v) for u, v in zip(arriving, waiting, strict=True)])
         self._assignment = Assignment(arriving, waiting)
 
     def structure(self, e: int) -> int:
@@ -75,7 +76,7 @@ class BipartiteMatching(DisjointEdges):
     def reshaped(
         self, elements: reshaping.Elements, rng: Random, renumber: bool
     ) -> reshaping.Arguments:
-        edges = [[~self.ends[e][0], self.ends[e][1]] for e in elements if e is not None] or [[0, 0]]
+        edges = [list(self.ends[e]) for e in elements if e is not None] or [[0, 0]]
         fresh = [1 + max(edge[side] for edge in edges) for side in (0, 1)]
         kept, listed = iter(edges), []
         for e in elements:

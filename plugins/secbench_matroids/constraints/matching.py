@@ -1,5 +1,6 @@
 """Matchings of a graph whose edges arrive one by one."""
 
+from array import array
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 import secbench
 from secbench_matroids import reshaping
+from secbench_matroids.constraints.covered import Covered
 from secbench_matroids.constraints.exact import SEARCHED_IN_FULL, whole_numbers
 from secbench_matroids.graphic import Edge, GraphicMatroid, Network
 
@@ -19,13 +21,15 @@ class DisjointEdges(secbench.Constraint):
     def __init__(self, graph: GraphicMatroid, ends: Sequence[tuple[int, int]]) -> None:
         super().__init__(len(ends))
         self._graph, self.ends = graph, ends
+        self._flat = array("i", [vertex for pair in ends for vertex in pair])
+        self._vertices = max(self._flat, default=-1) + 1
 
     def is_independent(self, elements: Sequence[int]) -> bool:
         ends = self.ends
         return len({vertex for e in elements for vertex in ends[e]}) == 2 * len(elements)
 
     def independent_set(self) -> secbench.IndependentSet:
-        return _Covered(self.ends)
+        return Covered(self._flat, self._vertices)
 
     def own_weights(self) -> list[float] | None:
         return self._graph.own_weights()
@@ -75,22 +79,3 @@ class Matching(DisjointEdges):
         if np.count_nonzero(weights) <= SEARCHED_IN_FULL:
             return list(super().optimum(weights))
         return self._by_blossoms(weights)
-
-
-class _Covered(secbench.IndependentSet):
-    """A matching that grows, as the vertices that it covers."""
-
-    def __init__(self, ends: Sequence[tuple[int, int]]) -> None:
-        super().__init__()
-        self._ends = ends
-        self._covered: set[int] = set()
-
-    def can_add(self, e: int) -> bool:
-        u, v = self._ends[e]
-        return u != v and u not in self._covered and v not in self._covered
-
-    def add(self, e: int) -> None:
-        self._covered.update(self._ends[e])
-
-    def remove(self, e: int) -> None:
-        self._covered.difference_update(self._ends[e])

@@ -34,8 +34,9 @@ def watched_play(
                 f'"{name}" of "{plugin.name}" is an iterator, which the first trial would use up'
             )
             return Failure("error", cause, definition_place(plugin), mend="Give a list.")
+    history = repeating.history_of([plugin.function for plugin, _, _ in roots])
     if roots:
-        outcome = _play_unknown(match, Memory(roots), start, stop, seconds, progress)
+        outcome = _play_unknown(match, Memory(roots), history, start, stop, seconds, progress)
     else:
         outcome = play(match, start, stop, seconds, progress)
     if (
@@ -45,19 +46,24 @@ def watched_play(
         and has_labels(match.algorithm)
     ):
         remark = depends_on_the_shuffle(
-            match, outcome, stop, _is_unknown(match.algorithm), progress
+            match, history, outcome, stop, _is_unknown(match.algorithm), progress
         )
         outcome.remarks = (remark,) if remark else ()
     return outcome
 
 
 def _play_unknown(
-    match: Match, memory: Memory, start: int, stop: int, seconds: float, progress: Watched | None
+    match: Match,
+    memory: Memory,
+    history: repeating.History,
+    start: int,
+    stop: int,
+    seconds: float,
+    progress: Watched | None,
 ) -> Tally | Failure:
     def player(first: int, last: int, most_seconds: float = inf) -> Tally | Failure:
         return play(match, first, last, most_seconds, progress)
 
-    history = repeating.history_of(match.algorithm.function)
     generators = repeating.global_generators() if start == 0 else {}
     first, began = None, perf_counter()
     if start == 0 and (memory.unread or memory.caches):  # only this trial meets them unused

@@ -27,12 +27,12 @@ Player: TypeAlias = Callable[[int, int], Tally | Failure]  # plays the trials st
 
 @dataclass
 class History:
-    """What one function's trials have changed in this process, and what that held before them.
+    """What the trials of some functions have changed in this process, and what it held before.
 
     A rule may have learnt all that it can in an earlier cell, and change nothing in this one.
     """
 
-    function: object
+    functions: list[object]  # held, so that their ids stay their own
     before: Contents = field(default_factory=list)
     after: Contents = field(default_factory=list)
     seconds_left: float = _FIRST_SECONDS
@@ -63,11 +63,12 @@ class History:
             put_back(self.after)
 
 
-_histories: dict[int, History] = {}
+_histories: dict[tuple[int, ...], History] = {}
 
 
-def history_of(function: object) -> History:
-    history = _histories[id(function)] = _histories.pop(id(function), History(function))
+def history_of(functions: list[object]) -> History:
+    key = tuple(dict.fromkeys(map(id, functions)))
+    history = _histories[key] = _histories.pop(key, History(functions))
     if len(_histories) > _MOST_HISTORIES:
         del _histories[next(iter(_histories))]
     history.forget_if_edited()

@@ -12,7 +12,7 @@ from secbench.engine.dealing import Dealer, Watched
 from secbench.engine.labels import Labelling, labelling_of
 from secbench.engine.tally import Tally
 from secbench.engine.trials import Match, Trials
-from secbench.execution.slips.repeating import history_of, put_back
+from secbench.execution.slips.repeating import History, put_back
 from secbench.model.claims import advice_needed
 
 _SHUFFLES = 8
@@ -28,17 +28,21 @@ _REMARK = (
 
 
 def depends_on_the_shuffle(
-    match: Match, tally: Tally, stop: int, is_unknown: bool, progress: Watched | None
+    match: Match,
+    history: History,
+    tally: Tally,
+    stop: int,
+    is_unknown: bool,
+    progress: Watched | None,
 ) -> str:
     """Play the first trials under other shuffles. Return a remark if that matters, or else "".
 
     Coins may go to other elements under another shuffle, so then only the means are compared.
     """
-    has_ties = _has_ties(match)
+    has_ties = _has_ties(match, history)
     is_quick = tally.seconds / tally.trials < _SECONDS / 4
     if not tally.accepted.any() or not (has_ties or (is_unknown and is_quick)):
         return ""
-    history = history_of(match.algorithm.function)
     count = max(1, min(stop, int(_SECONDS * tally.trials / max(tally.seconds, 1e-9))))
 
     def played(trials: int) -> Iterator[tuple[Tally, bool]]:
@@ -67,14 +71,14 @@ def depends_on_the_shuffle(
     return _REMARK if len(tallies) > 1 and _means_differ(tallies) else ""
 
 
-def _has_ties(match: Match) -> bool:
+def _has_ties(match: Match, history: History) -> bool:
     """Say whether the first trial's advice gives two elements the same number or text."""
     if not (names := advice_needed(match.algorithm)):
         return False
     if match.dealing.fixed:
         advice: Mapping[str, Sequence[Any]] = match.dealing.fixed.advice
     else:
-        with history_of(match.algorithm.function).undone():
+        with history.undone():
             advice = Dealer(match.dealing, match.instance, match.stream, names).deal(0).advice
     listed = (advice[name] for name in names if isinstance(advice[name], Sequence | np.ndarray))
     plain = ([x for x in values if isinstance(x, Real | str)] for values in listed)
