@@ -1,6 +1,6 @@
 """The weight fraction where each trial has weights of its own: a ratio of two means.
 
-All weights here are in units of the largest optimum to reckon with, so that they lie in [0, 1].
+All weights here are divided by a bound on the optimum's weight, so that they lie in [0, 1].
 """
 
 from fractions import Fraction
