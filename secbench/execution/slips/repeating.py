@@ -90,7 +90,7 @@ def kept_state(history: History, play: Player, block: range, tally: Tally) -> Fa
             history.seconds_a_probe = process_time() - now
         put_back(history.after)
         history.was_probed = bool(afresh)
-        unlike = next((t for t, first in afresh.items() if differ(first, play(t, t + 1))), None)
+        unlike = _first_unlike(afresh, play)
         history.seconds_left -= process_time() - began
         if unlike is None or not _is_steady(history, play, unlike):
             return None
@@ -162,6 +162,16 @@ def differ(first: Tally | Failure, second: Tally | Failure) -> bool:
 def put_back(contents: Contents) -> None:
     for variable, content in contents:
         variable.write(content)
+
+
+def _first_unlike(afresh: dict[int, Tally | Failure], play: Player) -> int | None:
+    """Return a trial that now ends otherwise. Mostly none does, which one block shows."""
+    tallies = [outcome for outcome in afresh.values() if isinstance(outcome, Tally)]
+    if tallies and len(tallies) == len(afresh):
+        together = play(min(afresh), max(afresh) + 1)
+        if isinstance(together, Tally) and not differ(sum(tallies[1:], tallies[0]), together):
+            return None
+    return next((t for t, first in afresh.items() if differ(first, play(t, t + 1))), None)
 
 
 def _is_steady(history: History, play: Player, trial: int) -> bool:
