@@ -108,7 +108,11 @@ def test_a_paired_figure_subtracts_the_baseline_on_the_same_instance(grid):
         assert (own["difference_low"] < own["difference"]).all()
         assert (own["difference"] < own["difference_high"]).all()
     widest = table.loc["first-fit", f"{measure}_high"] - table.loc["singla", f"{measure}_low"]
-    assert list(own["difference_high"]) == pytest.approx(list(widest[own.index]))
+    assert (own["difference_high"] > widest[own.index]).all()  # the two share the risk
+    rows = grid.differences.query("baseline == 'singla' and measure == 'min_probability'")
+    assert list(own["difference_high"]) == list(
+        rows.set_index("cell")["difference_high"][own["cell"]]
+    )
 
 
 @pytest.mark.parametrize("measure", ["weight_fraction", "competitive_ratio", "min_probability"])
