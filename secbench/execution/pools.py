@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -116,7 +117,10 @@ class WorkerPool:
     def _open(self, jobs: int) -> int:
         """Make the back end ready, and return its number of workers."""
         try:
-            self._opened.enter_context(Parallel(jobs, self._backend))
+            options = {}
+            if type(self._backend) is MultiprocessingBackend:
+                options = {"initializer": _end_quietly} | self._backend.backend_kwargs
+            self._opened.enter_context(Parallel(jobs, self._backend, **options))
             workers: int = self._backend.effective_n_jobs(jobs)
             if workers < 1:
                 raise InputError("it has no workers")
@@ -174,6 +178,12 @@ def checked_jobs(jobs: int | None) -> int | None:
     """Return the number of workers that a user asks for. As in joblib, -1 means all."""
     with at("jobs"):
         return jobs if jobs in (None, -1) else _JOBS.validated(jobs)
+
+
+def _end_quietly() -> None:
+    """A forked process has the driver's handlers, which would answer signals with a traceback."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _wait_for(result: Callable[[], list[Any]], deliver: Deliver) -> None:

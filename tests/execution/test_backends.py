@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -253,3 +254,19 @@ def test_a_hanging_worker_under_loky_ends_with_a_killed_driver(tmp_path):
         for left in started:  # loky's own processes wait five minutes for more work
             with suppress(psutil.NoSuchProcess):
                 left.kill()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+@pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
+def test_ctrl_c_ends_a_back_ends_processes_without_a_traceback(backend, tmp_path):
+    body = f"open({str(tmp_path / 'began')!r}, 'w').close()\ntime.sleep(0.01)"
+    with_plugin(tmp_path, "slow", body, "trials = 1_000_000", UNIFORM)
+    flags = ("--backend", backend, "--jobs", 2)
+    with start("run", "grid.toml", *flags, cwd=tmp_path, start_new_session=True) as run:
+        wait_until((tmp_path / "began").exists, "a trial has begun")
+        started = psutil.Process(run.pid).children(recursive=True)
+        os.killpg(run.pid, signal.SIGINT)
+        _, errors = run.communicate(timeout=180)
+    assert (run.returncode, "Traceback" in errors) == (130, False), errors
+    wait_until(lambda: all(map(is_gone, started)), "all its processes have ended")
