@@ -14,7 +14,7 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
 from secbench.loading import module_state
-from secbench.loading.installed import is_shipped, plugin_entry_points
+from secbench.loading.installed import installs, is_shipped, plugin_entry_points
 from secbench.loading.sources import LOCAL, Source, source_at
 from secbench.moved import MOVED
 
@@ -207,42 +207,39 @@ def engine_digest() -> str:
     return text_digest(b"".join(path.read_bytes() for path in files))
 
 
-@cache
 def release_of(top: str) -> str:
     """Return what tells a library's versions apart, and is the same on every machine.
 
     That is its number, and a hash if it was not installed from an index, or has no number.
     """
-    if not (distributions := _distributions_of(top)):
-        source = locate(top)
-        return (text_digest(source.text) if source else _binary_of(top))[:12]
-    return " ".join(map(_release_of, distributions))
+    if release := _versions(top, installs())[1]:
+        return release
+    source = locate(top)
+    return (text_digest(source.text) if source else _binary_of(top))[:12]
 
 
-def _release_of(distribution: metadata.Distribution) -> str:
-    if distribution.read_text("direct_url.json") is None:
-        return distribution.version
-    lines = (distribution.read_text("RECORD") or "").splitlines()
-    sources = sorted(line for line in lines if ".py," in line and not line.startswith(".."))
-    return f"{distribution.version} ({text_digest(ascii(sources).encode())[:12]})"
-
-
-@cache
 def _version(top: str) -> str:
-    return " ".join(map(_version_of, _distributions_of(top)))
+    return _versions(top, installs())[0]
 
 
-def _distributions_of(top: str) -> list[metadata.Distribution]:
-    with suppress(metadata.PackageNotFoundError, ValueError):
-        return [metadata.distribution(top)]
-    return [metadata.distribution(name) for name in _distributions().get(top, [])]
-
-
-def _version_of(distribution: metadata.Distribution) -> str:
-    """One's own package is often installed again under the same number, so its files count."""
-    is_own = distribution.read_text("direct_url.json") is not None
-    files = distribution.read_text("RECORD") if is_own else None
-    return distribution.version + (f" {text_digest(files.encode())}" if files else "")
+@lru_cache(maxsize=1024)
+def _versions(top: str, when: object) -> tuple[str, str]:
+    """Return a library's version as this machine has it, and as any machine would."""
+    try:
+        found = [metadata.distribution(top)]
+    except (metadata.PackageNotFoundError, ValueError):
+        found = [d for n in _distributions().get(top, []) for d in metadata.distributions(name=n)]
+    here, anywhere = [], []
+    for distribution in found:
+        here.append(version := distribution.version)
+        anywhere.append(version)
+        # One's own package is often installed again under the same number, so its files count.
+        if distribution.read_text("direct_url.json") is not None:
+            files = distribution.read_text("RECORD") or ""
+            sources = [line for line in files.splitlines() if ".py," in line and line[:2] != ".."]
+            here.append(text_digest(files.encode()))
+            anywhere.append(f"({text_digest(ascii(sorted(sources)).encode())[:12]})")
+    return " ".join(here), " ".join(anywhere)
 
 
 _distributions = cache(metadata.packages_distributions)

@@ -8,7 +8,12 @@ from importlib import metadata
 
 def plugin_entry_points() -> tuple[metadata.EntryPoint, ...]:
     """Return the entry points of our group. They are looked for again after any install."""
-    return _entry_points(tuple(map(_stamp, sys.path)))
+    return _entry_points(installs())
+
+
+def installs() -> tuple[object, ...]:
+    """Return a value that changes whenever something is installed."""
+    return tuple(map(_stamp, sys.path))
 
 
 def is_shipped(module: str) -> bool:

@@ -148,3 +148,19 @@ def test_a_module_s_variable_that_is_set_from_outside(head, count, change, tmp_p
     exec(f"module.{change}")
     assert taken(secbench.evaluate(module.rule, FREE, trials=10)) == 3
     assert taken(run(plugins=[module])) == 3
+
+
+def test_a_library_that_is_upgraded_during_the_session(tmp_path, monkeypatch):
+    site = tmp_path / "site-packages"
+    write(site / "dial_library.py", "MOST = 1")
+    record = write(site / "dial_library-1.dist-info/METADATA", "Name: dial_library\nVersion: 1\n")
+    monkeypatch.syspath_prepend(site)
+    body = "import dial_library\n" + TAKE.format("dial_library.MOST")
+    write(tmp_path / "rule.py", plugin_text("rule", body))
+    run = runner(tmp_path)
+    assert taken(run()) == 1
+    write(site / "dial_library.py", "MOST = 1 + 2")
+    write(record, "Name: dial_library\nVersion: 2\n").parent.rename(
+        site / "dial_library-2.dist-info"
+    )
+    assert taken(run()) == 3
