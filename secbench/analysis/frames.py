@@ -42,6 +42,7 @@ from secbench.model.instance import (
 # Who calls `evaluate` in a loop mostly reads the summary alone, so the other tables come later.
 # They keep the instances alive meanwhile, which is why large ones do not wait.
 _MOST_KEPT_WAITING = 1000  # elements
+_MOST_REMARKS = 4  # on one cell's claims
 _ELEMENT_COLUMNS = {
     "cell": "str",
     "algorithm": "str",
@@ -241,10 +242,15 @@ def _verdicts_on(cells: Sequence[Played]) -> list[list[Verdict]]:
 def _overall(facts: CellFacts, verdicts: list[Verdict]) -> tuple[str, list[str]]:
     """Return the headline's verdict unless any claim is refuted, and what there is to say."""
     remarks = []
-    for claim, verdict in zip(facts.claims, verdicts, strict=True):
+    pairs = zip(facts.claims, verdicts, strict=True)
+    for claim, verdict in sorted(pairs, key=lambda pair: pair[1].word != "refuted"):
         name = claim.name or ("" if claim is facts.guarantee else str(claim))
         if verdict.word != "consistent":
             remarks.append(f"{name}: {verdict.message}" if name else verdict.message)
+    if len(remarks) > _MOST_REMARKS:
+        remarks[_MOST_REMARKS - 1 :] = [
+            f"{len(remarks) - _MOST_REMARKS + 1} more are in claims.csv"
+        ]
     words = [verdict.word for verdict in verdicts] or ["none"]
     return "refuted" if "refuted" in words else words[0], remarks
 

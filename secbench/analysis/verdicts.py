@@ -77,7 +77,8 @@ def verdict_on(instance: Instance, tally: Tally, claim: Guarantee, risk: float) 
         return Verdict(message=f"no test of the guarantee is valid, since {why}")
     if claim.is_sure:
         evidence, trial = _against_sure(tally, claim)
-        trials = tally.metrics[claim.kind].trials if claim.metric else tally.trials
+        keys = tally.metrics[claim.kind].keys.values() if claim.metric else ()
+        trials = min((sums.trials for sums in keys), default=tally.trials)
         return Verdict("refuted" if evidence else "consistent", evidence, 1 / trials, trial)
     means = _means(instance, tally, claim)
     evidence, trial = _against_means(tally, claim, means, risk)
@@ -163,7 +164,7 @@ def _against_sure(tally: Tally, claim: Guarantee) -> tuple[str, int | None]:
         for side, sign in sides
         if (extreme := tally.extremes.get(f"{side} {claim.kind}"))
     ]
-    if not found or max(found)[0] <= 1e-9 * max(abs(claim.value), 1e-3):
+    if not found or max(found)[0] <= 1e-12 * max(abs(claim.value), 1):
         return "", None
     _, value, (_, trial, key) = max(found)
     what = f"makes {value:,.0f} independence queries"
@@ -210,13 +211,15 @@ def _against_distribution(
         )
         for size, count, chance in pools
     ]
-    for some in (means, pooled):
-        if refuted := [mean for mean in some if _is_refuted(mean, "=", risk)]:
-            return _evidence(max(refuted, key=_surprise), claim), None
-    if log_evidence(counts, chances, risk * 0.6) > -log(risk * 0.6):
-        furthest = _evidence(max(means, key=_surprise), claim)
-        return f"the outcomes together miss the claimed law. Furthest off, {furthest}", None
-    return "", None
+    if refuted := [mean for mean in means if _is_refuted(mean, "=", risk)]:
+        return _evidence(max(refuted, key=_surprise), claim), None
+    if refuted := [mean for mean in pooled if _is_refuted(mean, "=", risk)]:
+        together = _evidence(max(refuted, key=_surprise), claim)
+    elif log_evidence(counts, chances, risk * 0.6) > -log(risk * 0.6):
+        together = "the outcomes together miss the claimed law"
+    else:
+        return "", None
+    return f"{together}. Furthest off, {_evidence(max(means, key=_surprise), claim)}", None
 
 
 def _means(instance: Instance, tally: Tally, claim: Guarantee) -> list[_Mean]:
@@ -321,19 +324,25 @@ def _evidence(mean: _Mean, claim: Guarantee) -> str:
 def _resolution(claim: Guarantee, means: list[_Mean], risk: float) -> tuple[float, str]:
     """Return the least error that is refuted about half of the time, and any remark on it.
 
-    A listed number may be wrong alone, so the one that is hardest to refute counts. A single
-    number is wrong for all that it covers, so there the sharpest test does.
+    Of several numbers or keys, the one that is hardest to refute counts. A chance for the whole
+    optimum is also tested on its average, and there the sharpest test counts.
     """
     if not means:
         return nan, ""
     sharpest, bluntest = (pick(means, key=lambda mean: mean.error) for pick in (min, max))
     alone = _least_error(bluntest, claim.relation, risk)
-    if claim.listed or sharpest is bluntest:
-        return alone, ""
+    if claim.listed or claim.metric or sharpest is bluntest:
+        return alone, _seen(bluntest) * (len(means) > 1 and not isfinite(alone))
     least = min(_least_error(sharpest, claim.relation, risk), alone)
-    noun = "key" if claim.metric else "element"
-    size = f"{alone:.2g} off" if isfinite(alone) else "given more trials"
-    return least, f"one {noun} alone would have to be {size}" * (alone > 1.5 * least)
+    remark = f"one element alone would have to be {alone:.2g} off"
+    if not isfinite(alone):
+        remark = "these trials are too few to refute it for one element alone"
+    return least, remark * (alone > 1.5 * least)
+
+
+def _seen(mean: _Mean) -> str:
+    value = mean.claimed + mean.gap * mean.scale
+    return f"{mean.subject} {value:.4g} in {mean.trials:,} trials, which cannot refute any error"
 
 
 def _least_error(mean: _Mean, relation: str, risk: float) -> float:

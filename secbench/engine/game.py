@@ -211,7 +211,10 @@ class Game:
 
     def is_recorded(self, name: str) -> bool:
         """Say whether anything reads this record. If not, work that only serves it can be left."""
-        return name in self._referee.recorded
+        if name not in self._referee.recorded:
+            return False
+        self._referee.has_told = True
+        return True
 
     def _current(self, e: int) -> int:
         referee = self._referee

@@ -16,6 +16,7 @@ cdef class Referee:
     cdef public tuple records
     cdef public int record_checks
     cdef Py_ssize_t recorded_size
+    cdef readonly bint has_told
     cdef tuple needs, marked
     cdef readonly bint has_tossed
     cdef int n, rank, current, batch_start, batch_count
@@ -53,7 +54,7 @@ cdef class Referee:
     cdef int _checked_element(self, e, long long turn) except -1
     cdef _converted(self, e)
     cdef record(self, name, value, time, long long turn)
-    cdef _recorded_set(self, name, value, long long turn)
+    cdef _recorded_set(self, name, value, double time, long long turn)
     cdef inline shown(self, int arrival)
     @cython.locals(arrival=int)
     cpdef list accepted_elements(self)

@@ -2,9 +2,10 @@
 
 import traceback
 from array import array
+from bisect import insort
 from collections.abc import Collection, Iterable, Sequence
 from numbers import Real
-from operator import index
+from operator import index, itemgetter
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ from secbench.model.oracle import Oracle, OracleSet
 
 _FEW_BATCHES = 14  # so that trials meet the same sets of arrivals again and again
 _NUMBERS = tuple(range(4096))  # to look an arrival's number up is quicker than to make it
+
+_TIME = itemgetter(0)
 
 
 class Referee:
@@ -62,6 +65,7 @@ class Referee:
         self.records: tuple[str, ...] = ()  # the names that the algorithm declares
         self.recorded: dict[str, list[tuple[float, Any]]] = {}  # of those that something reads
         self.record_checks = self.recorded_size = 0
+        self.has_told = False  # whether any trial has learnt that a record is read
         self.accepted: list[int] = []
         self.violation: RuleViolation | None = None
 
@@ -189,12 +193,13 @@ class Referee:
             self.record_checks -= 1
         if time is not None and not (isinstance(time, Real) and 0 <= float(time) <= 1):
             raise self.foul(f'the record "{name}" has the time {brief(time)}; give one from 0 to 1')
+        time = self.time if time is None else float(time)
         if not isinstance(value, Real | np.bool_):
-            value = self._recorded_set(name, value, turn)
+            value = self._recorded_set(name, value, time, turn)
         if name in self.recorded:
-            self.recorded[name].append((self.time if time is None else float(time), value))
+            insort(self.recorded[name], (time, value), key=_TIME)
 
-    def _recorded_set(self, name: str, value: Any, turn: int) -> frozenset[int]:
+    def _recorded_set(self, name: str, value: Any, time: float, turn: int) -> frozenset[int]:
         # Going through an iterator would use it up, and so change what the algorithm does next.
         if not isinstance(value, Collection) or isinstance(value, str | bytes | bytearray):
             raise self.foul(
@@ -205,6 +210,8 @@ class Referee:
         try:
             for e in value:
                 elements.append(self.element(e, turn))
+                if self.times[self.offset + self.arrival_of[elements[-1]]] > time:
+                    raise self.foul(f"element {e} had not arrived by its time {time:.6g}")
         except RuleViolation as error:
             error.args = (f'in the record "{name}", {error}',)
             raise

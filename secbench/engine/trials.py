@@ -78,6 +78,7 @@ class Replay:
     records: Records
     features: Features
     observed: NDArray[np.float64] | None
+    queries: int | None = None
 
 
 def play(
@@ -123,6 +124,7 @@ def replay(match: Match, trial: int, all_records: bool = False) -> Replay:
         trials.referee.recorded,
         features=trials.referee.features,
         observed=dealt.observed,
+        queries=trials.total(trial).queries if match.count_queries and not failure else None,
     )
 
 
@@ -183,7 +185,7 @@ class Trials:
         n, deadline = self._match.instance.n, self._began + seconds
         dealer, has_more_sums = self._dealer, bool(self._weights or self.metrics)
         step = max(1, _ARRIVALS_A_DEAL // max(n, 1))
-        first_coins = coins_of(stream, 0)
+        first_coins, is_read = coins_of(stream, 0), bool(referee.recorded)
         for first in range(start, stop, step):
             last = min(first + step, stop)
             elements, times = self.arrivals = self.arrivals_of(first, last)
@@ -202,6 +204,8 @@ class Trials:
                     if is_checked := trial & (trial - 1) == 0 or self._checks_all:
                         referee.record_checks = 1 + _RECORDED_TO_CHECK // (n + 1)
                     returned = rule(Game(referee))
+                    if is_read and referee.has_told and (is_checked or self._match.count_queries):
+                        self._play_unread(offset, first_coins + trial)
                     if referee.violation is not None:
                         raise referee.violation
                     if returned is not None:
@@ -218,6 +222,23 @@ class Trials:
                 if perf_counter() > deadline:
                     return None
         return None
+
+    def _play_unread(self, offset: int, coins: int) -> None:
+        """Play a trial again as if nothing read its records, whose queries must not count."""
+        referee = self.referee
+        if referee.violation is not None:
+            return
+        recorded, accepted, referee.recorded = referee.recorded, referee.accepted, {}
+        try:
+            referee.begin_next(offset, coins)
+            self._rule(Game(referee))
+        finally:
+            referee.recorded = recorded
+        if referee.accepted != accepted:
+            referee.foul(
+                "the algorithm decides otherwise when its records are read; behind"
+                " game.is_recorded, change nothing, and draw no coin before the last arrival"
+            )
 
     def arrivals_of(self, start: int, stop: int) -> tuple[Sequence[int], Sequence[float]]:
         if self._batches:

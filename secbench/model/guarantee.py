@@ -44,7 +44,7 @@ class Guarantee:
     at_most: bool = False
     name: str = ""
     distribution: Mapping[Any, float] | None = None
-    always: float | str | tuple[Any, ...] | None = None
+    always: float | str | tuple[Any, ...] | frozenset[Any] | None = None
     queries: float | None = None
 
     def __post_init__(self) -> None:
@@ -61,11 +61,13 @@ class Guarantee:
             )
         if not isinstance(self.name, str):
             raise ValueError(f"a Guarantee's name is text, not {brief(self.name)}")
-        if self.exact and (self.at_most or self.queries is not None):
+        if self.exact and self.queries is not None:
+            raise ValueError("queries= is an upper bound. Drop exact=True.")
+        if self.exact and self.at_most:
             raise ValueError("a Guarantee is exact or an upper bound, not both. Drop exact=True.")
         if self.at_most and self.distribution is not None:
             raise ValueError("a distribution is exact. For upper bounds on chances, use mean=.")
-        if isinstance(self.always, str | tuple) and not self.at_most:  # an outcome
+        if isinstance(self.always, str | tuple | frozenset) and not self.at_most:  # an outcome
             object.__setattr__(self, "distribution", {self.always: 1.0})
             object.__setattr__(self, "always", None)
             given = ["distribution"]

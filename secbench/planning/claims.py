@@ -130,12 +130,14 @@ def _fault(claim: Guarantee, what: str, mend: str = "", cls: type[Failure] = Fai
     return Failed(cls("error", f'the claim "{claim.name or claim}" {what}', mend=mend))
 
 
-def warn_of_unused(names: list[str]) -> None:
-    if names:
+def warn_of_unused(unused: list[str], left_out: list[str]) -> None:
+    if unused or left_out:
+        where = "tested in no cell" if unused else "not tested in some cells"
         warnings.warn(
-            f'the claim "{names[0]}" is tested in no cell. Its function returned None, or it was'
-            " not asked: a claim is about the instance's own weights in random order, unless its"
-            " function takes the parameter setting.",
+            f'the claim "{[*unused, *left_out][0]}" is {where}. A claim is about the instance\'s'
+            " own weights in random order, unless it comes from a function that takes the parameter"
+            " setting. A function may also return None, and a chance for the optimum needs a"
+            " matroid.",
             RuntimeWarning,
             stacklevel=2,
         )

@@ -122,7 +122,7 @@ def plan_experiment(
                 if cell.trials > cells.setdefault(cell.facts.id, cell).trials:
                     cells[cell.facts.id] = cell
     if for_report:
-        warn_of_unused(list(planner.unused_claims.values()))
+        warn_of_unused(list(planner.unused_claims.values()), list(planner.left_out_claims.values()))
     return Plan(
         experiment,
         list(cells.values()),

@@ -41,7 +41,8 @@ _WORTH_A_RECORD = 0.5  # seconds; shipped code that is quicker simply runs again
 class Planner:
     """Crosses instances with the given algorithms and settings.
 
-    `unused_claims` names those of the tables' claims that no cell has made so far.
+    `unused_claims` names those of the tables' claims that no cell has made so far, and
+    `left_out_claims` the fixed ones that some cell has not.
     """
 
     def __init__(
@@ -80,6 +81,7 @@ class Planner:
         shared: dict[tuple[str, str], dict[str, ClaimSource]] = defaultdict(dict)
         keys: dict[int, str] = {}
         self.unused_claims: dict[str, str] = {}
+        self.left_out_claims: dict[str, str] = {}
         for choice in algorithms:
             own = self._named_claims[choice] = shared[choice.label, self._identity_of[choice]]
             for source in choice.claims:
@@ -233,6 +235,8 @@ class Planner:
             claims += [(claim, False) for claim in found]
             if was_unused and not found:
                 self.unused_claims[key] = was_unused
+            if not found and not callable(source):
+                self.left_out_claims[key] = name_of(source)
         return claims
 
     def _id(self, algorithm: Choice, instance: str, identity: str, setting: Choice) -> str:

@@ -12,8 +12,8 @@ from secbench.report.tables.table import Entry, PrintedTable, Section, name
 
 ANOTHER_REFUTED = "another claim refuted"
 MEANING = (
-    "Resolution is about the least error in a claimed number that the trials would have refuted,"
-    " if it is off for all that it covers. For a claim about every trial, it is a share of trials."
+    "Resolution is about the least error in a claimed number that the trials refute, which they do"
+    " half of the time. For a claim about every trial, it is the share of trials that break it."
 )
 _NUMBER = re.compile(r"-?\d[\d,]*(?:\.\d+)?(?:e[+-]?\d+)?")
 
@@ -53,7 +53,7 @@ def statements_of(claims: pd.DataFrame) -> list[Statement]:
 
 def resolution_text(resolution: float) -> str:
     if not isfinite(resolution):
-        return "" if isnan(resolution) else "too few trials"
+        return "" if isnan(resolution) else "∞"
     if not 1e-7 <= resolution < 1e6:
         return f"{resolution:.1e}"
     return f"{float(f'{resolution:.2g}'):,.8f}".rstrip("0").rstrip(".")

@@ -167,6 +167,26 @@ def test_a_claim_that_no_cell_tests_gets_a_warning():
         assert claims_on({"probability": 0.9}, settings="iid", trials=1).claims.empty
 
 
+def test_a_claim_that_one_setting_leaves_out_gets_a_warning():
+    with pytest.warns(RuntimeWarning, match="not tested in some cells"):
+        assert len(claims_on({"queries": 9}, settings=["secretary", "iid"], trials=1).claims) == 1
+
+
+def test_a_rare_key_sets_the_resolution_of_a_claim_on_all_keys():
+    @secbench.metric("rare", low=0, high=1)
+    def rare(trial):
+        return {"a": 1, "b": 0 if trial.times[0] < 0.001 else None}
+
+    row = claims_on({"metric": rare, "mean": 0.9}).claims.iloc[0]
+    assert row["resolution"] > 0.8 and "for the key b is 0 in" in row["message"]
+
+
+def test_the_trace_of_a_refuted_query_bound_shows_the_queries():
+    assert (
+        secbench.trace({"name": "first-fit", "claims": [{"queries": 3}]}, ONE_OF_FOUR).queries == 4
+    )
+
+
 def test_a_claims_metric_sees_the_elements_names():
     named = secbench.metric("named")(lambda trial: trial.instance.names[0] == "Ann")
     free = secbench.make_instance(generator="free", n=1)

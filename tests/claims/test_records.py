@@ -55,6 +55,7 @@ def test_a_metric_reads_the_last_record_by_a_time_in_the_instances_numbers():
     [
         (("other", 1), 'add records=["other"]'),
         (("seen", [1]), 'in the record "seen", element 1 has not arrived'),
+        (("seen", [0], 0.0), "element 0 had not arrived by its time 0"),
         (("seen", iter([0])), "record a number, or a collection"),
         (("seen", 1, 1.5), "give one from 0 to 1"),
     ],
@@ -84,6 +85,39 @@ def test_recording_changes_no_decision_of_dynamic_thinning(instance):
     for trial in range(200):
         watched, plain = replay(match, trial, all_records=True), replay(match, trial)
         assert watched.accepted == plain.accepted and watched.records["X"] and not plain.records
+
+
+def test_records_count_by_their_times_and_not_by_the_order_of_making():
+    @secbench.algorithm("back", records=["x"])
+    def back(game):
+        game.record("x", 2, 0.8)
+        game.record("x", 1, 0.2)
+
+    late = secbench.metric("late", needs=["x"])(lambda trial: trial.recorded("x", at=0.9))
+    assert row_of(back, FREE, metrics=[late])["metric.late"] == 2
+
+
+@pytest.mark.parametrize("settings", ["secretary", "iid"])
+def test_reading_the_records_changes_no_count_of_queries(settings):
+    size = secbench.metric("size", needs=["X"])(lambda trial: len(trial.recorded("X")))
+    read, unread = (
+        row_of("dynamic-thinning", K4, metrics=metrics, count_queries=True, settings=settings)
+        for metrics in ([size], [])
+    )
+    assert read["metric.size"] > 0 and read["queries_mean"] == unread["queries_mean"]
+
+
+def test_a_coin_that_is_drawn_for_a_record_is_a_violation():
+    @secbench.algorithm("swayed", records=["x"])
+    def swayed(game):
+        if game.is_recorded("x"):
+            game.record("x", game.rng.random())
+        for e in game:
+            if game.rng.random() < 0.5:
+                game.accept(e)
+
+    traced = secbench.trace(swayed, {"generator": "free", "n": 30})
+    assert traced.status == "violation" and "when its records are read" in traced.message
 
 
 def test_each_outcome_is_a_key_whose_mean_is_its_share_of_the_counted_trials():

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from secbench.engine.streams import TrialRandomness, digest
 from secbench.engine.trials import Match, Replay, replay
 from secbench.execution.worker.supervisor import in_fresh_worker
-from secbench.failure import Failed
+from secbench.failure import Failed, Failure
 from secbench.loading.packing import unpack
 from secbench.model.metric import key_text
 from secbench.workbench.findings.finding import Finding, finding_of
@@ -32,7 +32,6 @@ _MENDS = {
     "metric": "Let its value follow from the trial alone.",
     "claim": "Let its metric's value follow from the trial alone.",
 }
-_SWAY_MEND = "Behind game.is_recorded, change nothing, and draw no coin before the last arrival."
 
 Step = tuple["Case", int]  # a case, and the number of a trial
 
@@ -49,7 +48,7 @@ class _Replayed(NamedTuple):
     outcome: str | None  # a hash of the deal, the decisions and the metrics; None after a failure
     calls: list[RandomCall]
     seconds: float
-    is_swayed: bool  # whether it decides otherwise when its records are read
+    if_read: Failure | None  # how it fails when all its records are read
 
 
 @dataclass
@@ -79,10 +78,9 @@ def check_repeatability(
             # With the same history, a fresh process repeats whatever comes from state alone.
             by_chance = _first_difference(first, _played(steps, timeout, kind, 2))
             repeated.faults.append(_blamed(steps, first, differs, by_chance, kind))
-        swayed = (step for step, seen in zip(steps, first, strict=True) if seen.is_swayed)
-        if not repeated.faults and (step := next(swayed, None)):
-            message = f"trial {step[1]} ends differently when its records are read. {_SWAY_MEND}"
-            repeated.faults.append(Fault(Finding("state", message, step[0].label), *step))
+        for (case, trial), seen in zip(steps, first, strict=True):
+            if seen.if_read and not repeated.faults:
+                repeated.faults.append(Fault(finding_of(seen.if_read, case.label), case, trial))
     except _Stopped as stopped:
         return Repeatability([stopped.args[0]])
     timings: dict[Case, list[float]] = {case: [] for case in cases}
@@ -130,11 +128,9 @@ def _replays(
         outcome = None if played.failure else _outcome(played)
         # Processor time hardly depends on the load, but misses an algorithm that waits.
         seconds = max(process_time() - processor, (perf_counter() - wall) / 8)
-        is_swayed = False
-        if match.algorithm.records and outcome and match.instance.n <= _ARRIVALS_A_CASE:
-            unread, read = replay(replace(match, metrics=()), trial), replay(match, trial, True)
-            is_swayed = unread.accepted != read.accepted
-        yield _Replayed(outcome, list(calls.values()), seconds, is_swayed)
+        is_read = match.algorithm.records and outcome and match.instance.n <= _ARRIVALS_A_CASE
+        if_read = replay(match, trial, all_records=True).failure if is_read else None
+        yield _Replayed(outcome, list(calls.values()), seconds, if_read)
 
 
 def _with_all_advice(match: Match) -> Match:

@@ -107,6 +107,7 @@ class Replayer:
             "" if facts.setting == DEFAULT_SETTING else facts.setting,
             played.metrics,
             records_of(played),
+            played.queries,
         )
 
     def debug(self) -> None:

@@ -25,7 +25,7 @@ def interruptible_replay(match: Match, trial: int) -> Replay:
         except KeyboardInterrupt as stop:
             raise Interrupted("stopped by Ctrl-C").with_traceback(stop.__traceback__) from None
 
-    return _replay_through(call, match, trial)
+    return _replay_through(call, match, trial, match.instance.n <= _MOST_WITH_RECORDS)
 
 
 def debug(match: Match, trial: int, error: BaseException | None) -> None:
@@ -36,9 +36,11 @@ def debug(match: Match, trial: int, error: BaseException | None) -> None:
         pdb.post_mortem(_without_engine(error.__traceback__, source_file(match.algorithm)))
 
 
-def _replay_through(call: Callable[..., Any], match: Match, trial: int) -> Replay:
+def _replay_through(
+    call: Callable[..., Any], match: Match, trial: int, all_records: bool = False
+) -> Replay:
     wrapped = replace(match.algorithm, function=_Wrapped(match.algorithm.function, call))
-    return replay(replace(match, algorithm=wrapped), trial, match.instance.n <= _MOST_WITH_RECORDS)
+    return replay(replace(match, algorithm=wrapped), trial, all_records)
 
 
 class _Wrapped:

@@ -39,6 +39,7 @@ class Trace:
     setting: str = ""
     metrics: Mapping[str, Any] = field(default_factory=dict)
     records: pd.DataFrame = field(default_factory=pd.DataFrame)
+    queries: int | None = None  # if they are counted
 
     def figure(self) -> "Figure":
         """Draw the arrivals along time, by weight and decision."""
@@ -152,6 +153,7 @@ def outcome_of(traced: Trace) -> list[str]:
             f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {brief(value)}"
             for name, value in traced.metrics.items()
         ),
+        *([] if traced.queries is None else [f"Independence queries: {traced.queries:,}"]),
         *([f"{traced.status}: {traced.message}"] if traced.status != "ok" else []),
     ]
 
