@@ -180,10 +180,11 @@ def test_the_manuals_example_runs(tmp_path):
     assert (tmp_path / "mine.pdf").stat().st_size and (tmp_path / "worst.pdf").stat().st_size
 
 
-def test_the_worst_case_of_an_earlier_report_says_what_it_lacks():
+def test_the_worst_case_of_an_earlier_report_is_drawn():
     report = ROOT / "tests/release/c7ccc81/report"
     figure = secbench.plot(report, "comparison", y="min_probability", worst=True)
-    assert "An earlier secbench stored these results" in figure.caption
+    drawn = {y for line in figure.axes[0].lines for y in line.get_xydata().ravel()}
+    assert set(secbench.load(report).worst["min_probability"]) <= drawn
 
 
 def test_a_redrawn_report_takes_mathematics_from_the_new_file(paper, tmp_path):

@@ -68,10 +68,13 @@ def test_pandas_reads_the_csv_files_with_only_formulas_escaped(awkward):
 
 def test_no_csv_file_holds_a_formula_and_excel_is_told_the_encoding(awkward, out):
     for path in awkward.folder.rglob("*.csv"):
-        assert path.read_bytes().startswith(b"\xef\xbb\xbf")
+        content = path.read_bytes()
+        assert content.isascii() or content.startswith(b"\xef\xbb\xbf")
         with path.open(encoding="utf-8-sig", newline="") as file:
             fields = [field for row in csv.reader(file) for field in row]
-        assert "'=1+1" in fields and not any(field.startswith(("=", "@")) for field in fields)
+        assert not any(field.startswith(("=", "@")) for field in fields)
+        if path.name not in ("claims.csv", "metrics.csv"):  # that rule has no row in these
+            assert "'=1+1" in fields and not content.isascii()
     assert (out / "summary.csv").read_bytes().startswith(b"cell,")
 
 
