@@ -60,7 +60,7 @@ def _numbers_in(feature: str, instance: secbench.Instance) -> NDArray[np.float64
 def _adversarial(weights: NDArray[np.float64], error: float) -> NDArray[np.float64]:
     factors = np.full(len(weights), 1 + error)
     factors[np.argsort(-weights, kind="stable")[: len(weights) // 2]] = 1 - error
-    return np.multiply(weights, factors)
+    return np.asarray(weights * factors, dtype=np.float64)
 
 
 @secbench.setting(

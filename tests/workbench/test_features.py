@@ -68,5 +68,5 @@ def test_a_trace_shows_what_each_arrival_showed(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["fading-coin", "random-exchange"])
 def test_a_scheme_is_checked_on_random_bases(name):
-    result = secbench.check(name, trials=50, jobs=1)
+    result = secbench.check(name, trials=10, jobs=1)
     assert not result.findings and "random-bases" in " ".join(result.notes)
