@@ -86,6 +86,8 @@ class Metrics:
                 continue
             if (there, call) not in self._placed:
                 self._placed[there, call] = self._part_of(there, call)
+                if call.plugin.origin.is_python:  # it came with its claim, and not from the caller
+                    self._maker.fingerprints.pop(call.plugin, None)
             if parts.setdefault(there, part := self._placed[there, call]).digest == part.digest:
                 break
         return part

@@ -197,6 +197,7 @@ def test_a_claims_metric_sees_the_elements_names():
 
 PLUGIN = """
     import secbench
+    from secbench_matroids.uniform import UniformMatroid
 
     @secbench.metric("kept", needs=["X"], low=0, high=1)
     def kept(trial, t: float = 1.0):
@@ -208,7 +209,7 @@ PLUGIN = """
 
     @secbench.generator("mine")
     def mine(rng):
-        return secbench.make_instance(generator="hat", claws=1)
+        return secbench.Instance(UniformMatroid(3, 2))
 
     SHIFT = 0
 """
@@ -223,13 +224,15 @@ EXPERIMENT = """
 """
 
 
-def test_a_referees_claims_go_through_workers_the_store_and_trace(tmp_path):
+@pytest.mark.slow
+def test_a_referees_claims_go_through_workers_the_store_trace_and_verify(tmp_path):
     plugin, file = write(tmp_path / "lemma.py", PLUGIN), write(tmp_path / "e.toml", EXPERIMENT)
     claims = secbench.run(file, out=tmp_path / "out", jobs=1).claims.set_index("claim")
     assert claims["verdict"].tolist() == ["consistent", "consistent", "refuted"]
     assert secbench.load(tmp_path / "out").claims.set_index("claim").equals(claims)
     command = claims["message"]["one"].partition("Replay it with: secbench ")[2].split()
     assert re.search(r"metric.accepted\W+2", cli(*command, cwd=tmp_path).stdout)
+    assert cli("verify", tmp_path / "out", "--jobs", 1, cwd=tmp_path).returncode == 0
 
     write(plugin, PLUGIN.replace("SHIFT = 0", "SHIFT = 0.2"))
     again = secbench.run(file, out=tmp_path / "out", jobs=1).claims

@@ -5,6 +5,9 @@ import tomllib
 import pytest
 
 import secbench
+from secbench.planning.experiment import read_experiment
+from secbench.planning.grid import plan_experiment
+from secbench.running import registry_for
 from support.commands import ROOT
 from support.games import mutant
 
@@ -65,3 +68,8 @@ def test_a_planted_fault_is_refuted_within_the_experiments_trials(fault):
     rule = mutant("general.dynamic_thinning", *mistakes).dynamic_thinning
     claims = verdicts(rule, 200 if lemma == "Lemma 3" else EXPERIMENT["trials"], slice(1))
     assert claims.loc[claims["verdict"] == "refuted", "claim"].str.startswith(lemma).any()
+
+
+def test_the_metrics_that_come_with_claims_need_no_python_to_replay():
+    experiment = read_experiment(FILE)
+    assert not plan_experiment(experiment, registry_for(experiment)).from_python
