@@ -65,20 +65,32 @@ def test_the_choice_stays_on_the_safe_side_of_a_cliff():
     assert 0.58 < tuned(cliff, {"p": (0.0, 1.0)}).parameters["p"] < 0.63
 
 
+@secbench.matroid("always-free")
+class AlwaysFree(secbench.Matroid):
+    """A search can only resize it. In a shipped family it would lower the rank, and ruin any p."""
+
+    def __init__(self, n: int):
+        super().__init__(n)
+
+    def is_independent(self, elements):
+        return True
+
+
+def test_the_final_figure_counts_the_instances_that_the_search_found():
+    def fades(game, p=0.5):
+        with_chance(game, p if game.n < 4 else p / 4)
+
+    three = {"matroid": "always-free", "n": 3}
+    result = tuned(fades, {"p": (0.0, 0.8)}, three, 20_000, search=True, plugins=[AlwaysFree])
+    assert result.instances == 1 + result.added > 1
+    assert result.instance.startswith("found by search")
+    assert result.high < 0.3  # on the given instance, it is 0.8
+
+
 @pytest.mark.slow
 def test_a_search_adds_the_instance_that_hurts():
     def short_sighted(game, p=0.5):
         with_chance(game, p if game.n < 4 else 0.8 - p)
-
-    # A search can only resize this family. On a shipped one it would also lower the rank, and
-    # then every p is equally bad.
-    @secbench.matroid("always-free")
-    class AlwaysFree(secbench.Matroid):
-        def __init__(self, n: int):
-            super().__init__(n)
-
-        def is_independent(self, elements):
-            return True
 
     three, over = {"matroid": "always-free", "n": 3}, {"p": (0.0, 0.8)}
     alone, searched = (
@@ -222,3 +234,81 @@ def test_no_choice_is_ruled_out_where_weights_have_no_variance():
     result = tuned(PRICE, {"t": (1, 100)}, free(3), 5000, setting=pareto)
     assert result.rivals == {"t": (1, 100)}
     assert any("no variance" in note for note in result.notes)
+
+
+def test_the_start_is_kept_unless_a_gain_is_shown():
+    def hill(game, p=0.5):
+        with_chance(game, 0.6 - (p - 0.52) ** 2)
+
+    kept = tuned(hill, {"p": (0.0, 1.0)}, trials=20_000)
+    assert (kept.parameters, kept.gain, kept.gain_low, kept.gain_high) == ({"p": 0.5}, 0, 0, 0)
+    moved = tuned(hill, {"p": (0.0, 1.0)}, trials=20_000, parameters={"p": 0.1})
+    truth = 0.42**2 - (moved.parameters["p"] - 0.52) ** 2
+    assert 0 < moved.gain_low <= moved.gain <= moved.gain_high < moved.gain_low + 0.15
+    assert abs(moved.gain - truth) < moved.gain_high - moved.gain_low
+    assert "gain over the start at p = 0.1" in str(moved)
+
+
+def peaks(game, p: float = 0.1, rates: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)):
+    """Its worst case, over 1 and 2 elements, peaks at 0.9."""
+    misses = [(rate - best) / 4 for rate, best in zip(rates, (0.5, 2, 3, 1), strict=True)]
+    own = misses[:2] if game.n == 1 else misses[2:]
+    with_chance(game, 0.9 - abs(p - 0.6) / 2 - sum(map(abs, own)) / 2)
+
+
+def test_five_numbers_with_a_list_among_them_are_tuned():
+    over = {"p": (0, 1), "rates": [(0, 4)] * 4}
+    result = tuned(peaks, over, [free(1), free(2)], 120_000)
+    assert result.value > 0.8  # from 0.4
+    assert result.gain_low > 0.3
+    assert abs(result.parameters["rates"][2] - 3) < 0.6
+    assert len(result.figure().axes[0].get_yticks()) == 5
+
+
+def test_one_entry_of_a_list_is_tuned_and_the_others_stay():
+    result = tuned(peaks, {"rates[1]": (0, 4)}, trials=20_000, parameters={"rates": [3, 0, 2, 2]})
+    first, second, *others = result.parameters["rates"]
+    assert (first, others, abs(second - 2) < 0.8) == (3, [2, 2], True)
+
+
+@pytest.mark.parametrize(
+    ("over", "message"),
+    [
+        ({"rates": (0, 4)}, "rates is a list. Tune all its entries with --over 'rates[:]="),
+        ({"rates[4]": (0, 4)}, "rates has the entries 0 to 3"),
+        ({"rates[:]": (0, 4), "rates[-1]": (0, 1)}, "rates[3] has two ranges"),
+        ({"rates": [(0, 4), 1]}, "rates[1]: 1 is no range"),
+    ],
+)
+def test_bad_ranges_of_a_list_are_refused(over, message):
+    with pytest.raises(secbench.InputError, match=re.escape(message)):
+        tuned(peaks, over)
+
+
+def test_the_heat_map_has_the_worst_of_all_instances():
+    def corners(game, p=0.5, q=0.5):
+        """Only the instance of 8 elements hurts a high p, and it is the easiest anywhere else."""
+        with_chance(game, (0.1 if p > 0.9 else 0.9) if game.n == 8 else 0.5 - abs(p - q) / 4)
+
+    instances = [free(n) for n in range(1, 9)]
+    result = tuned(corners, {"p": (0.0, 1.0), "q": (0.0, 1.0)}, instances, 100_000)
+    printed = {t.get_position(): float(t.get_text()) for t in result.figure().axes[0].texts}
+    assert len(printed) == 25
+    for (p, q), value in printed.items():
+        assert abs(value - (0.1 if p > 0.9 else 0.5 - abs(p - q) / 4)) < 0.2
+
+
+def test_a_metric_of_which_less_is_better_is_driven_down():
+    def first_or_last(game, p=0.0):
+        for e in game:
+            if game.can_accept(e) and (e == 1 or game.rng.random() < abs(p - 0.7)):
+                game.accept(e)
+
+    @secbench.metric("haste", low=0, high=1, better="lower")
+    def haste(trial):
+        return trial.accepted[0] == trial.order[0]
+
+    pair = {"matroid": "uniform", "n": 2, "rank": 1}
+    result = tuned(first_or_last, {"p": (0.0, 1.0)}, pair, 20_000, measure=haste)
+    assert (result.measure, abs(result.parameters["p"] - 0.7) < 0.1) == ("metric.haste", True)
+    assert result.value < 0.1 < 0.5 < result.gain_low
