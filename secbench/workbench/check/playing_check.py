@@ -19,6 +19,7 @@ from secbench.workbench.playing.scores import (
     bound_claimed,
     claimed_measure,
     estimate,
+    has_claim,
     least_error,
     refutation,
     shortfall,
@@ -102,6 +103,7 @@ def check_by_playing(
         largest_n=max((instance.n for instance in instances), default=0),
         largest_rank=max(map(rank_of, instances), default=0),
         resolution=median(resolutions) if resolutions else nan,
+        _largest_claimed=max((c.n for c in cases if c.tally.trials and has_claim(c)), default=0),
         _closest=() if plugin.kind == "claim" else _closest(cases),
     )
 

@@ -25,6 +25,7 @@ class CheckResult:
     largest_n: int = 0
     largest_rank: int = 0
     resolution: float = nan
+    _largest_claimed: int = 0
     _closest: tuple[Sequence[str], ...] = ()  # a notebook's rows on the most doubtful claims
 
     @property
@@ -57,6 +58,10 @@ class CheckResult:
             f"The instances had up to {counted(self.largest_n, 'element')}, and a rank of up to"
             f" {self.largest_rank:,}."
         ]
+        if 0 < self._largest_claimed < self.largest_n:
+            lines[0] += (
+                f" Those with a claim had up to {counted(self._largest_claimed, 'element')}."
+            )
         if not isnan(self.resolution):
             lines.append(
                 f"A claim that is off by about {self.resolution:.1g} on a typical one would have"

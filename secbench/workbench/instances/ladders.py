@@ -11,7 +11,12 @@ from secbench.model.instance import Instance
 from secbench.model.parameters import REQUIRED
 from secbench.planning.choices import as_shipped
 from secbench.planning.experiment import Table
-from secbench.workbench.instances.tables import constraints_of, fingerprint, is_installed
+from secbench.workbench.instances.tables import (
+    constraints_of,
+    fingerprint,
+    is_installed,
+    whole_defaults,
+)
 from secbench.workbench.instances.variants import size_keys
 from secbench.workbench.subject.under_test import UnderTest
 
@@ -120,15 +125,20 @@ OTHERS = [
 ]
 
 
-def shipped_ladders(tested: UnderTest, by_weight: bool) -> list[Ladder]:
+# The worst share of rank may be a narrow one, which a long search has the trials to look for.
+FINER = [_uniform(share) for share in (0.1, 0.2, 0.3, 0.35, 0.45, 0.5, 0.65, 0.85)]
+
+
+def shipped_ladders(tested: UnderTest, by_weight: bool, finer: bool = False) -> list[Ladder]:
     """Return the workbench's own ladders.
 
     With `by_weight`, the measure counts weight, and is at its lowest where only the optimum has
     any. An algorithm that sees weights may find that easy, and so meets even weights too.
     """
-    ladders = [_heavy_optimum(each) for each in SHIPPED] if by_weight else SHIPPED
+    plain = SHIPPED + FINER * finer
+    ladders = [_heavy_optimum(each) for each in plain] if by_weight else plain
     if by_weight and tested.sees_weights:
-        ladders = list(dict.fromkeys([*ladders, *SHIPPED]))
+        ladders = list(dict.fromkeys([*ladders, *plain]))
     if by_weight:
         ladders = ladders + [each for each in OTHERS if each.matroid in constraints_of(tested)]
     registry, families = tested.registry, tested.plugin.target.families
@@ -175,11 +185,8 @@ def own_families(tested: UnderTest) -> list[Table]:
     """Return a table for each matroid or generator of the user's that whole numbers describe."""
     tables = []
     for plugin in (each for kind in SOURCE_KINDS for each in tested.registry.of_kind(kind)):
-        sizes = {
-            name: _SOME_SIZE if parameter.default is REQUIRED else parameter.default
-            for name, parameter in plugin.parameters.items()
-            if parameter.default is REQUIRED or type(parameter.default) is int
-        }
+        required = [name for name, p in plugin.parameters.items() if p.default is REQUIRED]
+        sizes = dict.fromkeys(required, _SOME_SIZE) | whole_defaults(plugin)
         if sizes and not plugin.is_shipped:
             tables.append({plugin.kind: plugin.name, **sizes})
     return tables

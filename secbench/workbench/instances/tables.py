@@ -9,7 +9,7 @@ from annotated_types import Interval
 
 from secbench.engine.streams import digest
 from secbench.errors import InputError, at, suggest
-from secbench.loading.kinds import Kind, source_kinds
+from secbench.loading.kinds import Kind, Plugin, source_kinds
 from secbench.loading.registry import Registry
 from secbench.model.constraint import Constraint
 from secbench.model.instance import Instance
@@ -59,8 +59,13 @@ def tables_for(
             plugin.kind == "constraint" and "any" in _families(tested)
         )
         if is_wanted and (plugin.kind, plugin.name) not in covered and has_defaults(plugin):
-            usual.append({"label": plugin.name, plugin.kind: plugin.name})
+            usual.append({"label": plugin.name, plugin.kind: plugin.name, **whole_defaults(plugin)})
     return Tables(added, usual)
+
+
+def whole_defaults(plugin: Plugin) -> Table:
+    """Return the defaults that are whole numbers, which a search changes once a table has them."""
+    return {name: p.default for name, p in plugin.parameters.items() if type(p.default) is int}
 
 
 def constraints_of(tested: UnderTest) -> list[str]:

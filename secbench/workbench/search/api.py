@@ -9,6 +9,7 @@ from typing import Any
 
 from secbench import progress
 from secbench.analysis.measure import Estimate
+from secbench.analysis.measures import WEIGHT_FRACTION
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.errors import InputError
 from secbench.planning.experiment import Experiment
@@ -44,6 +45,7 @@ from secbench.workbench.subject.settings import (
 from secbench.workbench.subject.under_test import UnderTest, under_test
 
 _WELL_COMPARED = 1000  # trials
+_LONG = 3  # usual budgets
 _NO_RISK = 1e-300
 # Shares of the budget. The race has the rest, with whatever the ladders leave.
 _CLIMBING, _FOLLOWING, _MEASURING, _SHRINKING = 0.14, 0.15, 0.22, 0.1
@@ -134,7 +136,8 @@ class _Search:
             [*given.points(tested), *ladders.own_families(tested)],
             scores.is_of_elements(measure),
         )
-        families += ladders.shipped_ladders(tested, by_weight=measure == "weight_fraction")
+        by_weight = measure == WEIGHT_FRACTION.name
+        families += ladders.shipped_ladders(tested, by_weight, finer=budget.size >= _LONG)
         self._growth = growth = Growth(tested, runner, budget, families, measure, FIRST_TRIAL)
         if not race.failed:
             growth.climb(_CLIMBING)

@@ -33,7 +33,7 @@ class Budget:
         self._seconds, self._trials = seconds, trials
         self._began = monotonic()
         self._counted = 0.0
-        size = seconds / USUAL_SECONDS if trials is None else trials / USUAL_TRIALS
+        self.size = size = seconds / USUAL_SECONDS if trials is None else trials / USUAL_TRIALS
         # A larger budget buys both more generations and better measured ones.
         self.generation_share = min(0.025 / sqrt(size), 0.08)
         self.mend = "Raise --budget." if trials is None else "Raise --trials."

@@ -43,6 +43,7 @@ class Climb:
     ladder: Ladder
     rungs: list[Case] = field(default_factory=list)
     stop: str = ""
+    asked: int = 0  # the last size
 
 
 class Growth:
@@ -98,8 +99,8 @@ class Growth:
                 f" trials or a lower ladder, which ends at n = {least:,} for some. It may do worse"
                 " on larger instances. Raise the budget and --timeout to go further."
             )
-        elif any(climb.stop == "budget" for climb in self._climbs):
-            least = min(c.rungs[-1].n if c.rungs else 0 for c in self._climbs if c.stop == "budget")
+        elif short := [c for c in self._climbs if c.stop == "budget" and c.asked < SIZES[-1]]:
+            least = min(climb.rungs[-1].n if climb.rungs else 0 for climb in short)
             reach = f"only as far as n = {least:,} in some families" if least else "no families"
             notes.append(
                 f"the budget was enough to grow {'instances ' * bool(least)}{reach}, and the"
@@ -167,7 +168,7 @@ class Growth:
         shares, effort = {}, sum(climb.ladder.effort for climb in climbs)
         for climb in climbs if not self.failed else ():
             own = share * climb.ladder.effort / effort
-            climb.stop = self._why_not(climb, size, own)
+            climb.stop, climb.asked = self._why_not(climb, size, own), size
             if not climb.stop and (rung := self._rung(climb, size)):
                 climb.rungs.append(rung)
                 shares[rung] = own

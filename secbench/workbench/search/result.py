@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import hypot
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -158,7 +159,12 @@ class SearchResult:
                 f"The value is still {way} at n = {rows['n'].max():,}, the largest size tried, so"
                 " the true worst case is likely worse than any figure here.",
             ]
-        return [*lines, "It shows no further trend at its largest sizes."]
+        unseen = hypot(*(rows["high"] - rows["low"]).tail(2))
+        return [
+            *lines,
+            f"Its largest sizes show no further trend, though a step of about {unseen:.1g} could"
+            " go unseen there.",
+        ]
 
     @property
     def _remarks(self) -> list[str]:

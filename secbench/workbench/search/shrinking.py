@@ -20,7 +20,7 @@ from secbench.workbench.subject.under_test import UnderTest
 _SHARES = (0.1, 0.25, 0.5, 0.7, 0.85)  # of its elements, that a smaller copy keeps
 _EACH_ELEMENT = 10  # up to this size, every copy with one element less is tried
 _FROM_THE_SEARCH = 6
-_FIRST_TRIALS = 50
+_FIRST_TRIALS = 12
 _MOST_TESTS = 1000
 _RISK = FALSE_ALARM / _MOST_TESTS
 

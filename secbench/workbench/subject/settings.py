@@ -1,6 +1,7 @@
 """Choosing the settings in which an algorithm is tested."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from typing import Any, TypeAlias
@@ -114,10 +115,11 @@ def _lacks_values(tested: UnderTest, tables: list[Table]) -> bool:
 
 
 def _claims(tested: UnderTest, tables: list[Table]) -> bool:
-    try:
-        return any(case.cell.facts.guarantee for case in tested.cases(tables))
-    except InputError:  # the setting takes none of these instances
-        return False
+    for some in (tables[:12], tables[12:]):  # most claims show on the first few
+        with suppress(InputError):  # the setting takes none of these instances
+            if any(case.cell.facts.guarantee for case in tested.cases(some)):
+                return True
+    return False
 
 
 def _tables(setting: object) -> list[Table]:

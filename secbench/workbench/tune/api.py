@@ -45,7 +45,8 @@ from secbench.workbench.tune.result import Outcome, TuneResult
 _SUITE = "hard-2"
 _MOST_IN_A_GRID = 2  # numbers
 _USUAL_TRIALS, _USUAL_SECONDS = 4_000_000, 120.0  # evolution gets twice as much
-_LANDSCAPE_SHARE, _GAIN_SHARE, _FINAL_SHARE = 0.08, 0.14, 0.15
+_LANDSCAPE_SHARE, _FINAL_SHARE = 0.08, 0.14
+_FIRST_LOOK, _SECOND_LOOK = 0.07, 0.4  # at the gain; the second only if the first leaves it open
 _LEAST_GAP = 0.3  # of the worst score; an attack is too rough to rule an instance out
 
 
@@ -223,7 +224,9 @@ def _recommended(
     if best == space.start:
         return best, none, ["no choice looked better than the start."] * space.has_start
     known = distinct_instances(at_start + arena.hardest(3, 2))
-    gain = gain_of(arena, best, space.start, known, _GAIN_SHARE)
+    gain = gain_of(arena, best, space.start, known, _FIRST_LOOK)
+    if gain.low <= 0 < gain.high and space.has_start:
+        gain = gain_of(arena, best, space.start, known, _SECOND_LOOK)
     if gain.low > 0 or not space.has_start:
         return best, gain, []
     if not space.holds_start:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import repeat
 from math import hypot, sqrt
 
 from secbench import progress
@@ -95,11 +96,15 @@ class Arena:
         return rows
 
     def compare(
-        self, choices: Sequence[Choice], known: list[Case], share: float
+        self,
+        choices: Sequence[Choice],
+        known: list[Case],
+        share: float,
+        weights: Iterable[float] | None = None,
     ) -> list[list[Case]]:
         """Play all choices on the instances of some cases, and return a row for each instance."""
         rows = self.rows(choices, [case.table for case in known])
-        counts = self.allotted(known, share / len(choices))
+        counts = self.allotted(known, share / len(choices), weights)
         self.play(choices, rows, counts)
         return rows
 
@@ -109,10 +114,17 @@ class Arena:
         for choice, column in zip(choices, zip(*rows, strict=True), strict=True):
             self.stop_at_failure(choice, column)
 
-    def allotted(self, known: Sequence[Case], share: float) -> list[int]:
-        """Split a share among instances so that the sum of their squared errors is least."""
+    def allotted(
+        self, known: Sequence[Case], share: float, weights: Iterable[float] | None = None
+    ) -> list[int]:
+        """Split a share among instances so that their weighted sum has the least error."""
         prices = [self.budget.price(1, case, self.runner) for case in known]
-        spreads = [scores.rough(c, self.measure)[1] * sqrt(c.tally.trials) or 1e-9 for c in known]
+        spreads = [
+            weight * (scores.rough(case, self.measure)[1] * sqrt(case.tally.trials) or 1e-9)
+            for case, weight in zip(
+                known, repeat(1.0) if weights is None else weights, strict=False
+            )
+        ]
         total = sum(spread * sqrt(price) for spread, price in zip(spreads, prices, strict=True))
         return [
             max(1, min(int(share * spread / sqrt(price) / total), _TRIALS_A_STEP))

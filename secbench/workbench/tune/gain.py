@@ -15,8 +15,10 @@ from secbench.workbench.playing.cases import Case
 from secbench.workbench.tune.arena import Arena
 from secbench.workbench.tune.ranges import Choice
 
+LOOKS = 2  # at the gain, which share its risk
+
 _BATCHES = 24
-_PICKING_SHARE = 0.2
+_PICKING_SHARE = 0.15
 _PARTS = 2  # of each instance: its worst elements, groups of elements, or keys
 
 
@@ -33,6 +35,10 @@ def gain_of(
     progress.show(arena.budget.spent, "Comparing the choice with the start")
     pair = (choice, start)
     rows = arena.compare(pair, known, share * _PICKING_SHARE)
+    kept = sorted(
+        {place for side in zip(*rows, strict=True) for place in _near(side, arena.measure)}
+    )
+    rows, known = [rows[place] for place in kept], [known[place] for place in kept]
     picks = [_worst_parts(column, arena.measure) for column in zip(*rows, strict=True)]
     counts = arena.allotted(known, share * (1 - _PICKING_SHARE) / 2 / _BATCHES)
     batches = [
@@ -58,6 +64,12 @@ def gain_of(
     return Estimate(min(max(_least(new) - _least(old), low), high), low, high)
 
 
+def _near(cases: tuple[Case, ...], measure: str) -> list[int]:
+    """Return the places of the cases that may be the worst."""
+    values, errors = np.array([scores.rough(case, measure) for case in cases]).T
+    return np.flatnonzero(values - 2 * errors <= (values + 2 * errors).min()).tolist()
+
+
 def _worst_parts(cases: tuple[Case, ...], measure: str) -> list[tuple[int, Hashable]]:
     """Return each instance's place with its worst parts. The one most surely worst comes first."""
     uppers: dict[tuple[int, Hashable], float] = {}
@@ -76,7 +88,7 @@ def _mean_and_error(batches: Floats) -> tuple[float, float, int]:
 
 def _lower_bound(differences: Floats) -> float:
     mean, error, count = _mean_and_error(differences)
-    return mean + float(stdtrit(count - 1, TAIL)) * error
+    return mean + float(stdtrit(count - 1, TAIL / LOOKS)) * error
 
 
 def _least(parts: Floats) -> float:

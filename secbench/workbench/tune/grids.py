@@ -11,7 +11,7 @@ from secbench.workbench.tune.arena import CLEARLY, Arena, distinct_instances
 from secbench.workbench.tune.ranges import Choice, Range, axes_of, grid_of
 from secbench.workbench.tune.smoothing import curve_of
 
-_ATTACK_SHARE = 0.06
+_ATTACK_SHARE = 0.05
 _GRID_SHARES = (0.03, 0.04, 0.06, 0.17)  # of each round; the last grid decides
 _KEPT = 3  # instances from the grid before
 
