@@ -50,11 +50,11 @@ class Game:
         referee = self._referee
         while True:
             referee.check_turn(self._turn)
-            referee.current = -1
             if not referee.advance(1.0):
                 return
+            first = referee.current  # past the batch's start if some have been given singly
             referee.current = referee.arrived - 1
-            yield self._arrivals_from(referee.batch_start)
+            yield self._arrivals_from(first)
 
     @property
     def batch_count(self) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 
 from secbench.engine import tally
 from secbench.engine.referee import Referee
+from secbench.errors import brief
 from secbench.model.optimum import SLACK, optimum_of
 
 _SLACK = SLACK
@@ -75,8 +76,9 @@ class Scorer:
             self._optimum_times[min(moment, _TIME_BINS - 1)] += 1
         if referee.rank < 0 and self.gained > self.best * (1 + _SLACK):
             raise ValueError(
-                f"the accepted set weighs {self.gained:.12g}, and the constraint's optimum only"
-                f" {self.best:.12g}. Mend its method optimum"
+                f"the accepted set {brief(referee.accepted_elements())} weighs {self.gained:.12g},"
+                f" and the constraint's optimum only {self.best:.12g}. Either its method optimum is"
+                " not exact, or is_independent refuses a subset or another order of that set"
             )
         if share > 1.000001:
             raise ValueError(

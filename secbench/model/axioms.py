@@ -6,7 +6,7 @@ trial, and `axiom_faults` is the thorough test of `secbench check`.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, islice, permutations
 from math import comb
 from random import Random
 from typing import TypeAlias
@@ -23,6 +23,7 @@ _QUICK_IN_FULL = 8  # elements
 _QUICK_QUERIES = 3000
 _SETS_IN_FULL = 2**15  # all sets, smallest first, as long as they number no more than this
 _SAMPLES = 300
+_ALL_ORDERS = 30  # a set's size times n, up to which every order of it is asked about
 _SOLVED_IN_FULL = 12  # elements
 _LARGEST_SAMPLE = 300  # elements, since a query's cost grows with its set
 _EMPTY = "the empty set is dependent"
@@ -64,6 +65,9 @@ def quick_fault(matroid: Constraint) -> str:
     exchange = matroid._is_greedy
     if fault := fault_in_table(table_of(n if n <= _QUICK_IN_FULL else 0, ask), exchange):
         return fault
+    # Without the exchange axiom, scans show little, so the small sets are gone through.
+    if not exchange and (fault := "".join(islice(axiom_faults(matroid, rng), _QUICK_QUERIES))):
+        return fault
     has_own_structure = type(matroid).independent_set is not Constraint.independent_set
     for sample in _quick_samples(n, rng):
         kept, others = (_scan(order, ask) for order in (sample, rng.sample(sample, len(sample))))
@@ -71,6 +75,9 @@ def quick_fault(matroid: Constraint) -> str:
             return _no_exchange(kept, others)
         if kept and not ask(part := rng.sample(kept, rng.randint(1, len(kept)))):
             return _lost_subset(kept, part)
+        for place in range(0 if exchange else len(kept)):
+            if not ask(part := kept[:place] + kept[place + 1 :]):
+                return _lost_subset(kept, part)
         if has_own_structure and greedy(matroid, sample) != kept:
             return f"independent_set() disagrees with is_independent on {brief(sample)}"
     if exchange and n > _LARGEST_SAMPLE:  # a fault may need elements that samples miss
@@ -99,10 +106,12 @@ def axiom_faults(matroid: Constraint, rng: Random) -> Iterator[str]:
         return
     in_full = largest_size_in_full(n)
     for elements in sets():
-        order = rng.sample(sorted(elements), len(elements))
-        if independent(elements) != ask(list(order)):
-            yield f"is_independent gives different answers for {sorted(elements)} and {order}"
-            return
+        listed = sorted(elements)
+        orders = [listed[::-1], rng.sample(listed, len(listed))]
+        for order in map(list, permutations(listed)) if len(listed) * n <= _ALL_ORDERS else orders:
+            if independent(elements) != ask(list(order)):
+                yield f"is_independent gives different answers for {listed} and {order}"
+                return
         if (matroid._is_greedy or independent(elements)) and _flaw(elements, independent):
             least = _shrunk(elements, independent, matroid._is_greedy)
             named = shown(least) + _names(matroid, least)
@@ -130,7 +139,9 @@ def solver_faults(
         pool = range(start, min(n, start + _SOLVED_IN_FULL)) if turn % 2 else range(n)
         size = n if turn % 10 == 2 else min(len(pool), rng.randint(2, _SOLVED_IN_FULL))
         for e in rng.sample(pool, size) if turn else ():
-            weights[e] = rng.randint(1, 2) if turn % 3 == 0 else rng.randint(50, 100)
+            # Ties, whole numbers, and the fractions that a table of integers would lose.
+            kinds = (rng.randint(1, 2), rng.randint(50, 100), rng.random(), rng.random() / 100)
+            weights[e] = kinds[turn // 2 % 4]
         by_weight = np.argsort(-weights, kind="stable").astype(np.intc)
         live = by_weight[: np.count_nonzero(weights)].tolist()
         best = optimum_of(constraint, weights.data, by_weight.data)

@@ -233,7 +233,9 @@ def _in_words(schema: dict[str, Any]) -> str:
     if "enum" in schema or "const" in schema:
         return " or ".join(f'"{value}"' for value in schema.get("enum") or [schema["const"]])
     if "anyOf" in schema:
-        kind = " or ".join(_in_words(s) for s in schema["anyOf"] if s.get("type") != "null")
+        kind = " or ".join(
+            dict.fromkeys(_in_words(s) for s in schema["anyOf"] if s.get("type") != "null")
+        )
     elif schema.get("type") == "array":
         pair = len(schema.get("prefixItems", ())) == 2
         kind = "pair" if pair else f"list of ({_in_words(schema.get('items') or {})})"

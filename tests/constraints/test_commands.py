@@ -17,6 +17,8 @@ def test_a_ranking_says_that_it_mixes_constraints():
     assert "on all 2 instances (mixing knapsack, matroid)" in mixed._repr_html_()
     assert "on only 1 of 2 instances (matroid)" in mixed._repr_html_()
     assert "over several constraints: matroid, knapsack" in mixed.worst["note"][0]
+    figure = secbench.plot(mixed, kind="comparison", worst=True)
+    assert "several constraints" in figure.caption
     plain = secbench.evaluate(["first-fit", "singla"], [HAT, HAT | {"claws": 3}], trials=5)
     assert "on all 2 instances<" in plain._repr_html_()
 

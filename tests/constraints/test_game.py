@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from functools import reduce
 from itertools import permutations, product
+from operator import add
 
 import numpy as np
 import pytest
@@ -63,12 +65,18 @@ def test_the_ways_to_go_through_a_game_agree():
         first = next(game)
         sample = game.sample(0.6)
         later = list(game.batches())
-        assert [first, *sample, *(e for batch in later for e in batch)] == list(range(6)) or (
-            not sample  # the first batch came after 0.6, and its rest was rejected unseen
-        )
+        seen = [first, *sample, *(e for batch in later for e in batch)]
+        assert seen == list(range(6)) or not sample  # if the first batch came after 0.6
         assert game.batch_count == 3
 
     assert row_of(anywhere(rule), BIDS, trials=100)["status"] == "ok"
+
+
+def test_batches_go_on_where_single_arrivals_left_off():
+    def rule(game):
+        assert [next(game), *(e for batch in game.batches() for e in batch)] == list(range(6))
+
+    assert row_of(anywhere(rule), BIDS, trials=20)["status"] == "ok"
 
 
 def test_on_a_matroid_a_batch_is_one_arrival_and_the_optimum_is_greedy():
@@ -200,6 +208,16 @@ class Even(secbench.Constraint):
         return len(elements) != 1
 
 
+class NeedsAPartner(secbench.Constraint):
+    def is_independent(self, elements):
+        return len(elements) < 4 and (7 not in elements or 2 in elements)
+
+
+class FloatSum(secbench.Constraint):
+    def is_independent(self, elements):
+        return reduce(add, ([0.1, 0.2, 0.3, 0.4][e] for e in elements), 0) <= 0.6
+
+
 class Overlapping(NoNeighbours):
     def batches(self):
         return [[0, 1], [1, 2]]
@@ -214,6 +232,9 @@ class Tighter(Knapsack):
     ("constraint", "complaint"),
     [
         (Even(4), "but its subset"),
+        (NeedsAPartner(16), "{2, 7} is independent, but its subset {7} is not"),
+        (FloatSum(4), "different answers for [0, 1, 2]"),
+        (solving(lambda weights: by_recursion((100 * weights).astype(int)))(30), "is heavier"),
         (solving(greedily)(30), "is heavier, and fits"),
         (solving(lambda weights: range(len(weights)))(30), "which is not feasible"),
         (solving(lambda weights: weights > 0)(30), "not distinct elements"),
@@ -223,7 +244,7 @@ class Tighter(Knapsack):
     ],
 )
 def test_a_faulty_constraint_is_not_measured(constraint, complaint):
-    row = row_of("first-fit", constraint, trials=9)
+    row = row_of("first-fit", secbench.Instance(constraint, [1] * constraint.n), trials=9)
     assert (row["status"], row["trials"]) == ("error", 0)
     assert complaint in row["message"]
 
@@ -237,7 +258,7 @@ def test_a_trial_that_beats_the_optimum_fails_its_cell():
     large = secbench.setting("large", tail="light")(
         lambda rng, _: secbench.Deal(rng.random(4) * 1e6)
     )
-    assert "Mend its method optimum" in row_of("first-fit", lazy(4), large, trials=9)["message"]
+    assert "method optimum is not exact" in row_of("first-fit", lazy(4), large, trials=9)["message"]
 
 
 def test_new_names_take_nothing_from_users():

@@ -108,6 +108,7 @@ def test_a_graph_says_which_side_arrives():
         graph, {v: 1 - side for v, side in graph.nodes("bipartite")}, "bipartite"
     )
     assert BipartiteMatching(graph).batches() == [[0, 3], [1, 4], [2, 5]]
+    assert BipartiteMatching(graph).element_name(0) == "2–0"
     with pytest.raises(secbench.InputError, match="which side arrives"):
         BipartiteMatching(nx.path_graph(3))
 

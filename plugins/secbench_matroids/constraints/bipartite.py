@@ -41,10 +41,14 @@ class BipartiteMatching(DisjointEdges):
             )
         # The waiting vertices have the first numbers.
         super().__init__(graph, [(sizes[1] + u, v) for u, v in zip(arriving, waiting, strict=True)])
+        self._pairs = pairs
         self._assignment = Assignment(arriving, waiting)
 
     def structure(self, e: int) -> int:
         return self.ends[e][1]
+
+    def element_name(self, e: int) -> str:
+        return "{}–{}".format(*self._pairs[e])
 
     def batches(self) -> list[list[int]]:
         batches: dict[int, list[int]] = {}

@@ -97,6 +97,11 @@ def _worst_case(cells: pd.DataFrame, spec: FigureSpec, labels: Typesetter) -> It
         yield f"Each worst case is over the instances that match its place, out of {pool}."
     else:
         yield f"The worst case is over {pool}."
+    if len(kinds := cells.loc[cells["status"] == "ok", "constraint"].unique()) > 1:
+        yield (
+            f"The instances are of several constraints ({labels.markup(', '.join(kinds))}), and"
+            " worst cases on different ones cannot be compared."
+        )
     yield "A measured worst case is only a bound: a worse instance may exist."
     left = cells[is_partial(cells) & (cells["status"] != "ok")]
     for verb, own in left.groupby(left["status"].isin(FAILED).map(_LEFT_OUT)):
