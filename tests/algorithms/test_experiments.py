@@ -16,8 +16,9 @@ def named_in(name):
     return {one for given in names for one in ([given] if isinstance(given, str) else given)}
 
 
-def test_the_field_has_every_algorithm():
-    assert named_in("field") | named_in("matching") | named_in("knapsack") == set(SHIPPED)
+def test_every_algorithm_is_in_an_experiment():
+    names = ("field", "matching", "knapsack", "contention", "leaderboard")
+    assert set().union(*map(named_in, names)) == set(SHIPPED)
 
 
 @pytest.mark.slow

@@ -79,6 +79,10 @@ def check_by_playing(
         notes += [f"the guarantee was not tested where {why}." for why in reasons if why]
         if plugin.kind == "algorithm" and not any(case.cell.facts.guarantee for case in cases):
             notes.append("the algorithm claims nothing here, so no guarantee was tested.")
+            if plugin.target.guarantee and not any(case.instance.is_matroid for case in sound):
+                notes.append(
+                    "outside matroids, Guarantee(probability=…) is no claim. Claim weight=… there."
+                )
     if runner.is_halted:
         notes.append("the check stopped at the first hang or crash of the interpreter.")
     faults = _failed(cases) + faults
@@ -101,7 +105,7 @@ def check_by_playing(
         played,
         tuple(notes),
         largest_n=max((instance.n for instance in instances), default=0),
-        largest_rank=max(map(rank_of, instances), default=0),
+        largest_rank=max((one.rank for one in instances if one.is_matroid), default=0),
         resolution=median(resolutions) if resolutions else nan,
         _largest_claimed=max((c.n for c in cases if c.tally.trials and has_claim(c)), default=0),
         _closest=() if plugin.kind == "claim" else _closest(cases),

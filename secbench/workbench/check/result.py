@@ -54,10 +54,8 @@ class CheckResult:
         """What a check that found nothing could have seen."""
         if self.findings or not self.trials:
             return []
-        lines = [
-            f"The instances had up to {counted(self.largest_n, 'element')}, and a rank of up to"
-            f" {self.largest_rank:,}."
-        ]
+        rank = f", and a rank of up to {self.largest_rank:,}" if self.largest_rank else ""
+        lines = [f"The instances had up to {counted(self.largest_n, 'element')}{rank}."]
         if 0 < self._largest_claimed < self.largest_n:
             lines[0] += (
                 f" Those with a claim had up to {counted(self._largest_claimed, 'element')}."
