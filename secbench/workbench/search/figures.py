@@ -74,7 +74,8 @@ def growth_figure(
 def graph_figure(instance: Instance, label: str, victim: Victim | None) -> Figure:
     """Draw a graph, with each edge's place in the order of weight."""
     ends = [tuple(instance.matroid.structure(e)) for e in range(instance.n)]
-    at = _layout(graph := nx.Graph(ends))
+    graph: nx.Graph[Any] = nx.Graph(ends)
+    at = _layout(graph)
     copies, drawn = Counter(map(frozenset, ends)), Counter[frozenset[Any]]()
     optimum, kinds = set(instance.optimum.tolist()), set()
     with paper_style():
@@ -90,7 +91,7 @@ def graph_figure(instance: Instance, label: str, victim: Victim | None) -> Figur
             axes.plot(*curve.T, zorder=1, **_EDGES[kind])
             box = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0}
             # Edges crowd at a vertex of high degree, so the number stands nearer the other end.
-            lean = np.sign(np.subtract(*(graph.degree[v] for v in sorted(ends[e]))))
+            lean = np.sign(graph.degree[min(ends[e])] - graph.degree[max(ends[e])])
             x, y = curve[len(curve) // 2 + lean * len(curve) // 4]
             axes.text(x, y, str(place), ha="center", va="center", size=6.5, bbox=box, color=INK)
         xs, ys = np.array(list(at.values())).T
