@@ -47,6 +47,7 @@ _MOST_IN_A_GRID = 2  # numbers
 _USUAL_TRIALS, _USUAL_SECONDS = 4_000_000, 120.0  # evolution gets twice as much
 _LANDSCAPE_SHARE, _FINAL_SHARE = 0.08, 0.14
 _FIRST_LOOK, _SECOND_LOOK = 0.07, 0.4  # at the gain; the second only if the first leaves it open
+_ENOUGH_IF_LARGE = 250  # trials
 _LEAST_GAP = 0.3  # of the worst score; an attack is too rough to rule an instance out
 
 
@@ -245,7 +246,10 @@ def _final_trials(arena: Arena) -> dict[str, int]:
     gaps = np.maximum(values - 2 * errors - values[0], 0)
     prices = np.array([arena.budget.price(1, case, arena.runner) for case in known])
     needs = (gaps + max(_LEAST_GAP * abs(values[0]), errors[0], 1e-12)) ** -2 / prices
-    counts = _FINAL_SHARE * needs / (needs @ prices)
+    # On a few dozen trials, the least probability of thousands of elements comes out too low.
+    fewest = np.minimum(_ENOUGH_IF_LARGE, _FINAL_SHARE / 5 / prices)
+    fewest *= [case.n > scores.LARGE for case in known]
+    counts = np.maximum(_FINAL_SHARE * needs / (needs @ prices), fewest)
     ranked = {case.table["label"]: count for case, count in zip(known, counts, strict=True)}
     return {table["label"]: round_trials(ranked.get(table["label"], 0)) for table in arena.tables}
 
