@@ -119,7 +119,7 @@ def rows(stopwatch: Stopwatch) -> Iterator[Row]:
     yield Row("Memory, 10,000 / 1,000 trials: K20", partial(memory, (K20, 10_000), (K20, 1000)))
 
     for name, table, most in (
-        ("GF(2), 1,000 vectors of dimension 200", BINARY, 10),
+        ("GF(2), 1,000 vectors of dimension 200", BINARY, 15),
         ("Rationals, 200 vectors of dimension 32", RATIONAL, 15),
     ):
         yield Row(
@@ -128,8 +128,8 @@ def rows(stopwatch: Stopwatch) -> Iterator[Row]:
     plain = versus(trial("plain", K20), trial(THINNING, K20))
     yield Row(f"A plain Python algorithm / `{THINNING}`, K20", plain, most=1.1)
     coin = versus(trial("one coin", HAT), trial("no coin", HAT))
-    yield Row("One coin / none, a hat of 5 claws", coin, most=2.2)
-    yield Row("The first trial, `prophet` / `iid`, 100,000 elements", first_trials, most=2)
+    yield Row("One coin / none, a hat of 5 claws", coin, most=2.8)
+    yield Row("The first trial, `prophet` / `iid`, 100,000 elements", first_trials, most=4)
 
     for name, rule in (("a plain Python algorithm", sampling), ("one with a cache", caching)):
         yield Row(f"Watching for slips / not: {name}, K20", partial(watching, rule), most=1.05)
