@@ -18,11 +18,14 @@ from secbench.analysis.frames import Played
 from secbench.engine.tally import Tally
 from secbench.errors import InputError, brief
 from secbench.limits import MAX_KEPT_BYTES, MAX_KEPT_FILES, MAX_TRIALS
+from secbench.loading.dependencies import locate
+from secbench.loading.installed import plugin_entry_points
 from secbench.loading.sources import LOCAL
 from secbench.planning.grid import Plan
 from secbench.planning.instances import found_path
 
 SOURCES = "sources"
+_METADATA = (".dist-info", ".egg-info")
 
 
 @dataclass(frozen=True)
@@ -183,7 +186,20 @@ def files_to_keep(
 def read_by_plugins(plan: Plan, played: list[Played]) -> dict[Path, str]:
     """Return the hash of each file that plugin code opened by itself."""
     tallies = [cell.outcome for cell in played if isinstance(cell.outcome, Tally)]
-    return _files_among(plan.inputs, *(tally.inputs for tally in tallies))
+    read = _files_among(plan.inputs, *(tally.inputs for tally in tallies))
+    installed = _plugin_packages() if read else []
+    return {
+        path: state
+        for path, state in read.items()
+        if not any(map(path.is_relative_to, installed)) and path.parent.suffix not in _METADATA
+    }
+
+
+def _plugin_packages() -> list[Path]:
+    """Return where those lie. `make_instance` loads them all, and an editable one is no library."""
+    tops = {entry.module.partition(".")[0] for entry in plugin_entry_points()}
+    sources = filter(None, map(locate, tops))
+    return [_real(s.path).parent if s.is_package else _real(s.path) for s in sources]
 
 
 def _files_among(*inputs: Mapping[str, str]) -> dict[Path, str]:

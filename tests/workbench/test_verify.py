@@ -46,6 +46,10 @@ FILES = {
         @secbench.algorithm("extra")
         def extra(game):
             game.accept(next(game))
+
+        @secbench.generator("made")
+        def made(rng):
+            return secbench.make_instance(generator="hat", claws=1)
     """,
     "data/roads.csv": "source,target,weight\na,b,3\nb,c,2\na,c,1\nc,d,5\n",
 }
@@ -218,6 +222,7 @@ def kept(tmp_path, monkeypatch):
         )
         return written[-3].manifest["sources"], written[-1]
 
+    run.written = written
     return run
 
 
@@ -254,6 +259,16 @@ def test_a_hidden_file_that_a_plugin_reads_is_never_copied(kept, tmp_path):
     entry, copies = kept(rule="waits")
     assert not any(".private" in name for name in copies)
     assert ".private by itself" in entry["missing"][0]
+
+
+def test_the_packages_that_make_instance_loads_are_no_data(kept, tmp_path):
+    text = (
+        'algorithms = [{name = "extra"}]\ninstances = [{generator = "made"}]\nplugins = "extra.py"'
+    )
+    secbench.run(write(tmp_path / "made.toml", text), out=tmp_path / "out", trials=5, jobs=1)
+    entry = kept.written[-3].manifest["sources"]
+    assert [file["path"] for file in entry["files"]] == ["sources/extra.py", "sources/made.toml"]
+    assert entry["missing"] == []
 
 
 def test_a_rule_from_python_is_named_as_missing(kept):
