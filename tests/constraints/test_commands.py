@@ -74,7 +74,7 @@ def test_the_check_finds_a_solver_that_is_rarely_wrong():
             return len(elements) <= 1
 
         def optimum(self, weights):
-            return [0 if weights.max() == 77 else int(weights.argmax())]
+            return [0 if 77 in weights else int(weights.argmax())]  # about one round in thirty
 
     assert [finding.kind for finding in secbench.check(Sloppy(9)).findings] == ["optimum"]
 
