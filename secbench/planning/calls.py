@@ -233,7 +233,9 @@ def _axis(parameter: Parameter, value: Any, plugin: Plugin, registry: Registry) 
     follows = partial(is_formula, parameter=parameter, names=plugin.parameters)
     is_one_list = isinstance(value, list) and parameter.takes_lists()
     if not is_one_list and any(map(follows, items)):
-        return [Formula(item) if follows(item) else parameter.validated(item) for item in items]
+        values = [Formula(item) if follows(item) else parameter.validated(item) for item in items]
+        # A number among formulas is one too, so that its curve has a name.
+        return [Formula(str(v)) if type(v) in (int, float) else v for v in values]
     names = (str,) if parameter.mentions(dict) else (str, dict)
     if parameter.mentions(WeightLaw) and any(isinstance(item, names) for item in items):
         laws = (

@@ -56,6 +56,11 @@ def test_formulas_make_an_axis_and_a_sweep_draws_a_curve_for_each():
     ]
 
 
+def test_a_number_among_formulas_is_named_as_they_are():
+    rows = summary({"matroid": "uniform", "n": 9, "rank": ["sqrt(n)", 1]})
+    assert rows[["instance.rank_formula", "rank"]].values.tolist() == [["sqrt(n)", 3], ["1", 1]]
+
+
 def test_formulas_chain_and_text_parameters_are_left_alone():
     seen = []
 
