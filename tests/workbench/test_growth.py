@@ -171,3 +171,10 @@ def test_the_manuals_schedule_falls_below_the_paper_when_large():
 def test_the_usual_search_refutes_the_schedule():
     found = secbench.search("schedule", plugins=[SCHEDULE])
     assert (found.verdict, found.high < GAMMA, found.instance.n > 1000) == ("refuted", True, True)
+
+
+def test_a_false_further_claim_does_not_refute_the_headline():
+    false = {"claims": [{"probability": 0.9}]}
+    found = searched(lambda n: 0.5, claim=0.1, trials=3000, parameters=false)
+    assert found.verdict == "refuted"
+    assert "claim: probability ≥ 0.1000, not refuted here" in str(found)

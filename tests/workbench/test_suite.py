@@ -36,7 +36,9 @@ def test_the_leaderboard_has_every_algorithm_that_plays_the_secretary_game():
         entered |= {table["name"]} if isinstance(table["name"], str) else set(table["name"])
     shipped = [plugin for plugin in load_registry().of_kind("algorithm") if plugin.is_shipped]
     others = {"any", *(plugin.name for plugin in load_registry().of_kind("constraint"))}
-    for_matroids = (p for p in shipped if others.isdisjoint(p.target.families))
+    for_matroids = (
+        p for p in shipped if others.isdisjoint(p.target.families) or p.name == "first-fit"
+    )
     assert entered == {plugin.name for plugin in for_matroids if not advice_needed(plugin.target)}
     page = (ROOT / "docs/leaderboard.md").read_text(encoding="utf-8")
     assert set(re.findall(r"^\| `([\w-]+)` \|", page, re.MULTILINE)) == entered

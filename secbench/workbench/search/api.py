@@ -10,7 +10,7 @@ from typing import Any
 from secbench import progress
 from secbench.analysis.measure import Estimate
 from secbench.analysis.measures import WEIGHT_FRACTION
-from secbench.analysis.verdicts import FALSE_ALARM
+from secbench.analysis.verdicts import FALSE_ALARM, refutation
 from secbench.errors import InputError
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import counted
@@ -45,6 +45,7 @@ from secbench.workbench.subject.settings import (
 from secbench.workbench.subject.under_test import UnderTest, under_test
 
 _WELL_COMPARED = 1000  # trials
+_READABLE = 60  # elements
 _LONG = 3  # usual budgets
 _NO_RISK = 1e-300
 # Shares of the budget. The race has the rest, with whatever the ladders leave.
@@ -174,6 +175,8 @@ class _Search:
             tried = [*race.cases, *growth.rungs]
             least = shrinker.smallest(winner, growth.ladder_of(chosen), tried)
             findings.insert(0, _refutation(least, writer))
+            if least is winner and least.n > _READABLE:
+                notes.append(f"no smaller instance could be shown to refute it. {budget.mend}")
             smallest = Witness(least.instance, least.label, victim_of(least))
         elif caught := _caught_by_one_trial([*race.cases, *growth.rungs]):
             verdict, smallest = "refuted", Witness(caught.instance, caught.label, None)
@@ -197,6 +200,7 @@ class _Search:
             Witness(winner.instance, winner.label, victim_of(winner)) if not failure else None,
             smallest,
             scores.record_of(winner, self._shown),
+            verdict == "refuted" and not _refutes_headline(winner),
         )
 
     def _winner(self, raced: Case) -> Case:
@@ -228,6 +232,11 @@ class _Search:
         shown = f"Measuring the worst instance on {counted(count, 'fresh trial')}"
         self._budget.play({winner: count}, self._runner, shown)
         return winner
+
+
+def _refutes_headline(case: Case) -> bool:
+    claim = case.cell.facts.guarantee
+    return bool(claim and refutation(case.instance, case.tally, claim, FALSE_ALARM))
 
 
 def _roughness(raced: Case, measure: str, budget: Budget) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from math import hypot, inf, sqrt
+from statistics import fmean
 from typing import NamedTuple
 
 from scipy.special import stdtrit
@@ -73,20 +74,22 @@ class Growth:
 
     @property
     def is_falling(self) -> bool:
-        """Whether the worst ladder falls clearly near its top, and does not level off there."""
+        """Whether the worst ladder falls clearly, and the rungs above do not show it to stop."""
         climb = self._worst()
-        steps = self._steps(climb)[-4:] if climb else []
-        if len(steps) < 2:
-            return False
-        (before, before_error, _), (top, top_error, _) = steps[-2:]
-        last_step = before - top + hypot(before_error, top_error)
-        falls = (
-            (steps[i][0] - steps[j][0]) / (j - i)
-            for j in range(len(steps) - 2, len(steps))
-            for i in range(max(j - 2, 0), j)
-            if _clearness(steps[i], steps[j]) > 1
-        )
-        return any(last_step > fall / 4 for fall in falls)
+        steps = self._steps(climb) if climb else []
+        top = len(steps) - 1
+        for j in range(top, 0, -1):
+            lower = [i for i in range(max(j - 2, 0), j) if _clearness(steps[i], steps[j]) > 1]
+            if not lower:
+                continue
+            fall = min((steps[i][0] - steps[j][0]) / (j - i) for i in lower)
+            (before, before_error, _), *above = steps[min(j, top - 1) :]
+            weights = [max(error, 1e-12) ** -2 for _, error, _ in above]
+            step = before - fmean([score for score, _, _ in above], weights)
+            is_open = step + hypot(before_error, sum(weights) ** -0.5) > fall / 4
+            # An early fall counts only if the rungs above it, however rough, do go on down.
+            return is_open and (j >= top - 1 or step > fall / 8)
+        return False
 
     @property
     def notes(self) -> list[str]:

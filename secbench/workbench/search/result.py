@@ -73,6 +73,7 @@ class SearchResult:
     _worst: Witness | None = None
     _smallest: Witness | None = None
     _record: Measure | None = None
+    _refutes_another: bool = False  # and not `guarantee` on `instance`
 
     @property
     def smallest(self) -> Instance | None:
@@ -108,6 +109,7 @@ class SearchResult:
                 f"{self.measure} = {measured} (95%, {trials} fresh trials)",
                 f"claim: {claim}",
                 *self._trend,
+                *self._worse,
             ]
         return "\n".join([*lines, *self._remarks])
 
@@ -115,7 +117,9 @@ class SearchResult:
         header = ["instance", f"{self.measure} (95%)", "fresh trials", "claim"]
         if not self.trials:
             return html_table(header, [], "The algorithm failed", self._remarks)
-        return html_table(header, [self._row], self._heading, [*self._trend, *self._remarks])
+        return html_table(
+            header, [self._row], self._heading, [*self._trend, *self._worse, *self._remarks]
+        )
 
     @property
     def _is_small_graph(self) -> bool:
@@ -133,11 +137,12 @@ class SearchResult:
     @property
     def _row(self) -> list[str]:
         assert self._worst is not None
+        verdict = "not refuted here, but see the finding" if self._refutes_another else self.verdict
         return [
             described(self._worst.label, self._worst.instance),
             interval_text(self.value, self.low, self.high),
             f"{self.trials:,}",
-            f"{self.guarantee}, {self.verdict}" if self.guarantee else "none",
+            f"{self.guarantee}, {verdict}" if self.guarantee else "none",
         ]
 
     @property
@@ -162,8 +167,24 @@ class SearchResult:
         unseen = hypot(*(rows["high"] - rows["low"]).tail(2))
         return [
             *lines,
-            f"Its largest sizes show no further trend, though a step of about {unseen:.1g} could"
-            " go unseen there.",
+            "No further trend is shown at its largest sizes, but a step of up to about"
+            f" {unseen:.1g} could not have been seen there.",
+        ]
+
+    @property
+    def _worse(self) -> list[str]:
+        """A remark if a ladder has a worse instance than the one that was measured."""
+        sign = self._record.sign if self._record else 1
+        bounds = sign * self.growth["high" if sign > 0 else "low"]
+        values = sign * self.growth["value"]
+        worse = (values + bounds) / 2 if self.is_falling else bounds
+        if self.growth.empty or not worse.min() < sign * self.value:
+            return []
+        row = self.growth.loc[worse.idxmin()].to_dict()
+        return [
+            f"This instance was measured because the last trials could show most on it. Another"
+            f" seems worse, on {row['trials']:,} trials: {row['family']}, at n = {row['n']:,}, gave"
+            f" {interval_text(row['value'], row['low'], row['high'])}."
         ]
 
     @property

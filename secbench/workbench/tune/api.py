@@ -48,6 +48,7 @@ _USUAL_TRIALS, _USUAL_SECONDS = 4_000_000, 120.0  # evolution gets twice as much
 _LANDSCAPE_SHARE, _FINAL_SHARE = 0.08, 0.14
 _FIRST_LOOK, _SECOND_LOOK = 0.07, 0.4  # at the gain; the second only if the first leaves it open
 _ENOUGH_IF_LARGE = 250  # trials
+_FAR_WORSE = 0.25  # of the worst case
 _LEAST_GAP = 0.3  # of the worst score; an attack is too rough to rule an instance out
 
 
@@ -188,9 +189,10 @@ def _tuned(arena: Arena, tuner: Grids | Evolution, shown: str, folder: Path | No
     notes = [*_remarks(space, rivals, choice, arena.budget.mend if is_settled else ""), *verdict]
     if scores.is_of_elements(shown) and any(case.n > scores.LARGE for case in cases):
         notes.append(
-            "the lower bound is far down because it must hold for each element of the large"
-            " instances, which get few trials."
+            "the large instances get too few trials to bound each of their elements, so the lower"
+            " bound is far down."
         )
+    notes += _overlooked(cases, arena, worst[arena.measure])
     result = TuneResult(
         tested.parameters,
         shown,
@@ -237,6 +239,20 @@ def _recommended(
         f" it gains {interval_text(*gain) or 'nothing'}."
     )
     return space.start, none, [f"{why} {arena.budget.mend}" if gain.value > 0 else why]
+
+
+def _overlooked(cases: list[Case], arena: Arena, value: float) -> list[str]:
+    """Return a remark if an instance did far worse than the worst case, on too few trials."""
+    measure = arena.measure
+    sign = scores.sign(cases[0], measure)
+    own = {case: scores.rough(case, measure)[0] for case in cases}
+    case = min(own, key=own.__getitem__)
+    if not own[case] < sign * value - _FAR_WORSE * abs(value):
+        return []
+    return [
+        f"the worst case may be far worse: {case.label} gave a {measure} of {sign * own[case]:.2g},"
+        f" but on only {case.tally.trials:,} trials, which count for little. {arena.budget.mend}"
+    ]
 
 
 def _final_trials(arena: Arena) -> dict[str, int]:

@@ -55,7 +55,9 @@ class Grids:
         """
         if not self._points:
             return self._ranges
-        choices = self._not_below(*scores.rough(self._arena.ranked[0], self._arena.measure))
+        level, error = scores.rough(self._arena.ranked[0], self._arena.measure)
+        # A grid's choices share their luck, so an attack that finds more must not rule them out.
+        choices = self._not_below(min(level, self._points[self.choice].value), error)
         sides = zip(*(self._points[choice].around for choice in choices), strict=True)
         return [
             each.between(min(low for low, _ in ends), max(high for _, high in ends))

@@ -75,6 +75,7 @@ class TuneResult:
         space, choice, *_ = self._outcome
         return "\n".join(
             [
+                *["The start is kept: nothing was shown to be better."] * (choice == space.start),
                 f"Best worst case at {space.text(choice)}",
                 f"{self.measure} = {interval_text(self.value, self.low, self.high)}"
                 f" (95%, {counted(self.trials, 'fresh trial')})",
