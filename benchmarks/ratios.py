@@ -19,11 +19,12 @@ PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
 
 
 def write_line(name: str, line: str) -> None:
-    """Replace a row of the page's table."""
+    """Replace a row of the page's table, or add it at the end."""
     row = re.compile(rf"^\| {re.escape(name)} \|.*", re.MULTILINE)
     text, count = row.subn(line, PAGE.read_text("utf-8"))
-    if count != 1:
-        sys.exit(f'{PAGE} has no single row "{name}". Add one to its table.')
+    if not count:
+        end = text.index("\n\n", text.index("| Ratio |"))
+        text = f"{text[:end]}\n{line}{text[end:]}"
     PAGE.write_text(text, "utf-8")
 
 

@@ -41,7 +41,10 @@ class Watcher:
             self.time = self.game.time
             yield e
         self.time = self.until
-        yield None
+        yield -1
+
+    def is_recorded(self, name):
+        return False
 
     def note(self):
         self.states.append((set(self.x), set(self.game.accepted)))
@@ -56,7 +59,7 @@ class WatchedBasis:
         return iter(self.inner)
 
     def improves(self, e):
-        return e is not None and self.inner.improves(e)
+        return e >= 0 and self.inner.improves(e)
 
     def add(self, e):
         self.inner.add(e)
@@ -106,7 +109,7 @@ def test_the_invariant_of_lemma_3():
     assert all(invariant_holds(dynamic_thinning, case) for case in (K4, AWKWARD, graph))
     hoarder = mutant(
         "dynamic_thinning",
-        ("        if reference.improves(e):", "        if e and not reference.improves(e):\n"
+        ("if e is not None and reference.improves(e):", "if e > 0 and not reference.improves(e):\n"
          "            reference.add(e)\n        elif reference.improves(e):"),
     )  # fmt: skip
     assert not invariant_holds(hoarder.dynamic_thinning, K4)
