@@ -168,7 +168,7 @@ def test_loky_plays_in_todays_folder_with_todays_variables(tmp_path, monkeypatch
                 "best grid.toml --objective probability --information blind",
                 "check first-fit --trials 20",
                 "search first-fit --trials 200",
-                "tune dynamic-thinning --over p=0.4:0.6 --budget 3 --no-search",
+                "tune survivor --over p=0.4:0.6 --trials 99 --no-search --instances grid.toml",
             )
         ),
     ],

@@ -107,9 +107,12 @@ class Race:
                 reported = budget.spent + 0.1
                 self._report()
             if not mutates:
+                before = budget.spent
                 self._rounds(
                     self.leaders(self._starts, _CHILDREN, doubt=-1), budget.generation_share
                 )
+                if budget.spent == before:  # its share is less than a trial
+                    break
                 continue
             parents = self.leaders([c for c in self.cases if c.n <= MOST_ELEMENTS], _PARENTS)
             if not parents or not (children := self._children(parents)):
