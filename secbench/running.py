@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -21,6 +21,7 @@ from secbench.execution.pools import InProcess, checked_jobs
 from secbench.execution.store import STORE_FILE, Store
 from secbench.execution.worker_guard import WorkerGuard
 from secbench.loading.registry import Registry, load_registry
+from secbench.loading.turns import turn, turn_with_progress
 from secbench.loading.undecorated import as_sources
 from secbench.model.instance import Instance
 from secbench.planning.calls import Call, plain, shown_arguments
@@ -43,7 +44,7 @@ from secbench.report.results import Results, public_results
 from secbench.report.writing import check_figures, check_replaceable, write_report
 
 
-@progress.displayed()
+@turn_with_progress()
 def run(
     path: str | PathLike[str],
     *,
@@ -72,7 +73,7 @@ def run(
     return _with_warnings(results)
 
 
-@progress.displayed()
+@turn_with_progress()
 def evaluate(
     algorithm: PluginLike | list[PluginLike],
     instance: InstanceLike | list[InstanceLike],
@@ -136,11 +137,14 @@ def make_instance(*, seed: int = 0, plugins: Iterable[object] = (), **table: Any
     >>> make_instance(generator="hat", claws=5).rank
     6
     """
-    registry = registry_for(Experiment(), plugins, in_passing=True)  # a generator may call this
-    choices = instance_choices(table_of("instance", table), registry, "")
-    if len(choices) != 1:
-        raise InputError(f"these keys describe {len(choices)} instances. Give one value for each.")
-    instance, origin = build_instance(choices[0], SEED.validated(seed), Path(), registry)
+    plugins = as_sources(plugins)
+    # A generator may call this, even from threads of its own. Only files replace what is loaded.
+    with turn() if any(isinstance(p, str | PathLike) for p in plugins) else nullcontext():
+        registry = registry_for(Experiment(), plugins, in_passing=True)
+        choices = instance_choices(table_of("instance", table), registry, "")
+        if (count := len(choices)) != 1:
+            raise InputError(f"these keys describe {count} instances. Give one value for each.")
+        instance, origin = build_instance(choices[0], SEED.validated(seed), Path(), registry)
     if isinstance(call := choices[0].source, Call):
         instance._made_from = choices[0].label, shown_arguments(call) | {"weights": origin}
     return instance

@@ -1,4 +1,4 @@
-"""cloudpickle, taught two things that notebooks need."""
+"""cloudpickle, taught what scripts and notebooks need."""
 
 import io
 import marshal
@@ -6,11 +6,16 @@ from collections.abc import Callable
 from functools import _lru_cache_wrapper, lru_cache
 from types import CodeType
 from typing import Any
+from weakref import WeakSet
 
 import cloudpickle
 
 from secbench.errors import source_name
 from secbench.loading.content import is_importable
+
+# Classes that travel by value: those that this process defined, and those that it was sent.
+_OWN: WeakSet[type] = WeakSet()
+_RECEIVED: WeakSet[type] = WeakSet()
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -19,13 +24,31 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return marshal.loads, (marshal.dumps(_renamed(obj)),)
         if isinstance(obj, _lru_cache_wrapper) and not is_importable(obj):
             return _cached, (obj.__wrapped__, obj.cache_parameters())
-        return super().reducer_override(obj)
+        reduced = super().reducer_override(obj)
+        if isinstance(obj, type) and isinstance(reduced, tuple) and len(reduced) == 6:
+            if obj not in _RECEIVED:
+                _OWN.add(obj)
+            make, arguments, state, _, _, fill = reduced
+            return make, arguments, (fill, state), None, None, _fill_unless_own
+        return reduced
 
 
 def pickled(obj: object) -> bytes:
     file = io.BytesIO()
     _Pickler(file).dump(obj)
     return file.getvalue()
+
+
+def _fill_unless_own(cls: type, filling: tuple[Callable[[type, Any], None], Any]) -> None:
+    """Leave a class alone when it comes home.
+
+    cloudpickle finds the original and would overwrite its members with the copies, whose methods
+    see the globals as they were when the class left.
+    """
+    if cls not in _OWN:
+        _RECEIVED.add(cls)
+        fill, state = filling
+        fill(cls, state)
 
 
 def _renamed(code: CodeType) -> CodeType:

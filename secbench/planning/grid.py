@@ -1,6 +1,7 @@
 """Crossing algorithms, instances and settings, into cells that are ready to play."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -19,6 +20,7 @@ from secbench.loading.sources import Source
 from secbench.model.claims import advice_needed
 from secbench.model.instance import size_in_words
 from secbench.model.plugins import NEEDS
+from secbench.planning.calls import Call, shown_arguments
 from secbench.planning.cells import Cell
 from secbench.planning.choices import Choice, InstanceChoice, choices_of, instance_choices
 from secbench.planning.claims import warn_of_unused
@@ -34,10 +36,6 @@ DEFAULT_SETTING = "secretary"
 _MOST_NOTES_SHOWN = 20
 _FEW_INSTANCES = 50
 _FALSE_REFUSAL = 1e-9
-_TOO_MANY_ELEMENTS = (
-    f"the cells have more than {MAX_ELEMENT_ROWS:,} elements between them, which is the limit."
-    " Split the grid into several experiments, or give a range a larger step or a factor."
-)
 
 
 @dataclass(frozen=True)
@@ -145,17 +143,19 @@ def _rows(planner: Planner, instances: list[InstanceChoice]) -> Iterator[list[Ce
 
     if len(instances) > _FEW_INSTANCES:
         _refuse_by_sample(instances, lambda choice: _elements_in(cells_of(choice)[0]))
-    elements = 0
+    elements: Counter[str] = Counter()
     for _, group in groupby(instances, lambda choice: (id(choice.source), id(choice.weights))):
         draws, rows, contents = list(group), [], set()
         for choice in draws:
             row, content = cells_of(choice)
             rows.append(row)
             contents.add(content)
-            elements += (size := _elements_in(row))
+            elements[choice.place] += (size := _elements_in(row))
             # Further draws count already, to refuse without delay.
-            if elements + size * (len(draws) - len(rows)) > MAX_ELEMENT_ROWS:
-                raise InputError(_TOO_MANY_ELEMENTS)
+            to_come = size * (len(draws) - len(rows))
+            if elements.total() + to_come > MAX_ELEMENT_ROWS:
+                elements[choice.place] += to_come
+                raise _too_many_elements(instances, elements)
         if draws[-1].draw and len(contents) == 1 and all(contents):
             warnings.warn(
                 f'{draws[0].place}: all {len(draws)} draws of "{draws[0].label}" are the same'
@@ -178,13 +178,34 @@ def _refuse_by_sample(
     reaches 1 / _FALSE_REFUSAL with at most that chance.
     """
     rng, evidence = Random(0), 1.0
+    elements: Counter[str] = Counter()
     for _ in instances:
-        total = elements_of(rng.choice(instances)) * len(instances)
+        choice = rng.choice(instances)
+        total = elements_of(choice) * len(instances)
+        elements[choice.place] += total
         evidence *= 0.1 + 0.9 * total / MAX_ELEMENT_ROWS
         if evidence > 1 / _FALSE_REFUSAL:
-            raise InputError(_TOO_MANY_ELEMENTS)
+            raise _too_many_elements(instances, elements)
         if evidence < 1e-3:
             return
+
+
+def _too_many_elements(instances: list[InstanceChoice], elements: Counter[str]) -> InputError:
+    """Name the table in which most `elements` were found, and the keys that vary in it."""
+    place = max(elements, key=elements.__getitem__)
+    table = [choice for choice in instances if choice.place == place]
+    first, last = (
+        shown_arguments(choice.source if isinstance(choice.source, Call) else None)
+        | {"draws": choice.draw}
+        for choice in (table[0], table[-1])
+    )
+    keys = ", ".join(key for key in first if repr(first[key]) != repr(last.get(key)))
+    share = f"This table has {len(table):,} of the grid's {len(instances):,} instances."
+    return InputError(
+        f"{place}: {keys and f'{keys}: '}the cells have more than {MAX_ELEMENT_ROWS:,} elements"
+        f" between them, which is the limit. {share} Split the grid into several experiments, or"
+        " give a range a larger step or a factor."
+    )
 
 
 def _elements_in(cells: list[Cell]) -> int:

@@ -111,6 +111,14 @@ def test_a_range_with_too_many_elements_is_refused_from_a_few_instances(monkeypa
     assert len(built) < 10  # in their order, it would take 100
 
 
+@pytest.mark.parametrize("last", [40, 1000])  # counted in full, and sampled
+def test_too_many_elements_are_traced_to_their_table_and_key(monkeypatch, last):
+    monkeypatch.setattr("secbench.planning.grid.MAX_ELEMENT_ROWS", 500)
+    large = {"matroid": "uniform", "rank": 1, "n": {"from": 1, "to": last}}
+    with pytest.raises(secbench.InputError, match=rf"instances\[2\]: n: .* has {last:,} of"):
+        secbench.evaluate("first-fit", [{"generator": "free", "n": 2}, large])
+
+
 def test_a_grid_just_within_the_limit_is_played_and_built_once(monkeypatch):
     monkeypatch.setattr("secbench.planning.grid.MAX_ELEMENT_ROWS", sum(range(61)))
     built = []

@@ -10,6 +10,7 @@ from annotated_types import Gt, Interval
 
 from secbench import progress
 from secbench.errors import InputError, at
+from secbench.loading.turns import turn
 from secbench.model.guarantee import Guarantee
 from secbench.model.parameters import Parameter
 from secbench.model.plugins import Algorithm
@@ -96,7 +97,7 @@ def best_possible(
     """
     check_arguments(objective=objective, information=information, gap=gap, seconds=seconds)
     experiment = Experiment(instances=[table_of("instance", instance)])
-    with progress.displayed(on_standard_error=sys.stderr.isatty()):
+    with turn(), progress.displayed(on_standard_error=sys.stderr.isatty()):
         matroids = matroids_of(experiment, registry_for(experiment, plugins))
         if len(matroids) > 1:
             raise InputError(

@@ -8,11 +8,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from secbench import progress
 from secbench.errors import InputError, at
 from secbench.execution.worker_guard import WorkerGuard
 from secbench.failure import Failed
 from secbench.loading.kinds import SOURCE_KINDS, Kind
+from secbench.loading.turns import turn_with_progress
 from secbench.planning.experiment import TRIALS
 from secbench.planning.grid import DEFAULT_SETTING
 from secbench.planning.guard import Result
@@ -53,7 +53,7 @@ _ON_REQUEST = ("partition, 4 blocks, rank 0.4 n", "laminar, rank 0.4 n", "transv
 _LARGE_SIZES, _TRIALS_A_LADDER = (125, 500, 2000), 1000
 
 
-@progress.displayed()
+@turn_with_progress()
 def check(
     target: object,
     *,

@@ -7,11 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from secbench import progress
 from secbench.analysis.measure import Estimate
 from secbench.analysis.measures import WEIGHT_FRACTION
 from secbench.analysis.verdicts import FALSE_ALARM, refutation
 from secbench.errors import InputError
+from secbench.loading.turns import turn_with_progress
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import counted
 from secbench.workbench.findings.finding import Finding, finding_of
@@ -52,7 +52,7 @@ _NO_RISK = 1e-300
 _CLIMBING, _FOLLOWING, _MEASURING, _SHRINKING = 0.14, 0.15, 0.22, 0.1
 
 
-@progress.displayed()
+@turn_with_progress()
 def search(
     algorithm: object,
     *,

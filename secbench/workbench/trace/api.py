@@ -11,6 +11,7 @@ from annotated_types import Interval
 from secbench.analysis.facts import variants_of
 from secbench.engine.trials import Match
 from secbench.errors import InputError, at, suggest
+from secbench.loading.turns import turn
 from secbench.model.parameters import Parameter, parameters_of
 from secbench.planning.cells import Cell
 from secbench.planning.experiment import Experiment, experiment_from, read_experiment
@@ -63,7 +64,8 @@ def trace(
         raise InputError("an experiment file has its own settings. Choose among them with cell.")
     else:
         experiment = read_experiment(Path(path))
-    return Replayer(experiment, cell, trial, seed, changes, plugins).trace()
+    with turn():
+        return Replayer(experiment, cell, trial, seed, changes, plugins).trace()
 
 
 class Replayer:

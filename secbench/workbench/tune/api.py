@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from secbench import progress
 from secbench.analysis.measure import Estimate
 from secbench.analysis.measures import WEIGHT_FRACTION
 from secbench.analysis.worst import worst_case
 from secbench.errors import InputError
+from secbench.loading.turns import turn_with_progress
 from secbench.planning.experiment import Experiment
 from secbench.report.digits import interval_text, is_unsettled
 from secbench.workbench.findings.finding import finding_of
@@ -56,7 +56,7 @@ class TuningWarning(RuntimeWarning):
     """A tuning has findings, which its caller might not look at."""
 
 
-@progress.displayed()
+@turn_with_progress()
 def tune(
     algorithm: object,
     over: Mapping[str, Ends | Sequence[Ends]],
