@@ -10,9 +10,10 @@ from secbench.execution.worker.process import Task
 from secbench.execution.worker.supervisor import Supervisor
 from secbench.failure import Failed, Failure
 from secbench.loading import inputs
+from secbench.loading.content import Content
 from secbench.loading.dependencies import DependencyFinder
 from secbench.loading.packing import Packed, pack
-from secbench.loading.pickling import pickled
+from secbench.loading.pickling import pickled, received_classes
 from secbench.planning.guard import Guard, Result
 
 _LEAST_SECONDS = 10.0  # a timeout is chosen for a trial, and building an instance takes longer
@@ -37,6 +38,8 @@ class WorkerGuard(Guard):
             raise Failed(reply)
         outcome, read, warned = reply
         self.inputs |= read
+        if outcome is None:  # the caller's class needs the change too, and the call has ended once
+            return super().call(function, *arguments)
         for message in warned:
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         if isinstance(outcome, InputError):
@@ -56,9 +59,11 @@ class WorkerGuard(Guard):
         return kept[1]
 
 
-def _called(*given: Any) -> tuple[bytes | InputError, dict[str, str], list[str]]:
+def _called(*given: Any) -> tuple[bytes | InputError | None, dict[str, str], list[str]]:
+    """The outcome is None if the call changed a class of the driver's that its result uses."""
     *arguments, function, watched = given
-    outcome: bytes | InputError
+    outcome: bytes | InputError | None
+    before, used = received_classes(), set[type]()
     with warnings.catch_warnings(record=True) as warned:
         try:
             result = function(*arguments)
@@ -66,7 +71,9 @@ def _called(*given: Any) -> tuple[bytes | InputError, dict[str, str], list[str]]
             outcome = InputError(str(error))
         else:
             try:
-                outcome = pickled(result)
+                outcome = pickled(result, used)
             except Exception as error:
                 raise Failed(Failure("error", f"it cannot be pickled: {describe(error)}")) from None
+            if any(Content(cls).digest != before[cls] for cls in used & before.keys()):
+                outcome = None
     return outcome, inputs.read_by(watched), [str(warning.message) for warning in warned]

@@ -11,7 +11,7 @@ from weakref import WeakSet
 import cloudpickle
 
 from secbench.errors import source_name
-from secbench.loading.content import is_importable
+from secbench.loading.content import Content, is_importable
 
 # Classes that travel by value: those that this process defined, and those that it was sent.
 _OWN: WeakSet[type] = WeakSet()
@@ -19,6 +19,10 @@ _RECEIVED: WeakSet[type] = WeakSet()
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def __init__(self, file: io.BytesIO, classes: set[type]) -> None:
+        super().__init__(file)
+        self._classes = classes
+
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, CodeType):  # cloudpickle would drop the file's name, which errors show
             return marshal.loads, (marshal.dumps(_renamed(obj)),)
@@ -26,6 +30,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _cached, (obj.__wrapped__, obj.cache_parameters())
         reduced = super().reducer_override(obj)
         if isinstance(obj, type) and isinstance(reduced, tuple) and len(reduced) == 6:
+            self._classes.add(obj)
             if obj not in _RECEIVED:
                 _OWN.add(obj)
             make, arguments, state, _, _, fill = reduced
@@ -33,10 +38,16 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return reduced
 
 
-def pickled(obj: object) -> bytes:
+def pickled(obj: object, classes: set[type] | None = None) -> bytes:
+    """Pickle an object, and add to `classes` those that go with it by value."""
     file = io.BytesIO()
-    _Pickler(file).dump(obj)
+    _Pickler(file, set() if classes is None else classes).dump(obj)
     return file.getvalue()
+
+
+def received_classes() -> dict[type, str]:
+    """Return the classes that this process was sent, each with a digest of its present state."""
+    return {cls: Content(cls).digest for cls in list(_RECEIVED)}
 
 
 def _fill_unless_own(cls: type, filling: tuple[Callable[[type, Any], None], Any]) -> None:

@@ -35,6 +35,23 @@ def test_a_class_that_comes_back_from_a_worker_is_left_alone():
     assert share_of(first, table, jobs=1) == 0.25
 
 
+def test_what_a_generator_sets_for_the_callers_class_holds_in_the_trials():
+    extra = 0
+
+    class Few(secbench.Matroid):
+        rank_allowed = 1
+
+        def is_independent(self, elements):
+            return len(elements) <= self.rank_allowed + extra
+
+    def widened(rng):
+        nonlocal extra
+        Few.rank_allowed, extra = 2, 2
+        return secbench.Instance(Few(4), [1] * 4)
+
+    assert share_of("first-fit", {"generator": widened}, jobs=1) == 1
+
+
 def test_threads_keep_their_plugin_files_apart(tmp_path):
     for k in (1, 2, 3, 4):
         (folder := tmp_path / str(k)).mkdir()
