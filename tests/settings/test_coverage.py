@@ -102,7 +102,7 @@ def test_claims_about_a_skewed_metric_hold_their_rate_and_have_power(exact):
 
     def refuted(mean):
         claim = Guarantee(metric="m", mean=mean, exact=exact)
-        return [bool(refutation(K4, t, claim, 0.05, {"metric.m": b})) for t, b in tallies]
+        return [bool(refutation(K4, tally, claim, 0.05)) for tally in tallies]
 
     assert at_most(0.05, refuted(-1))
     assert all(refuted(0.2))

@@ -128,9 +128,8 @@ def test_the_manual_s_examples_run(monkeypatch, capsys):
     summary = secbench.evaluate(
         [claimed(manual.beat_the_samples.function), "first-fit"],
         {"matroid": "uniform", "n": 4, "rank": 1},
-        settings=["noisy", {"name": "iid", "law": ["gamma-2", "exponential"]}],
-        metrics={"name": "top", "k": 3},
-        plugins=[*manual.secbench_settings(), *manual.secbench_metrics(), manual.gamma_2],
+        settings=["noisy", {"name": "iid", "law": ["beta", "exponential"]}],
+        plugins=[manual.noisy, manual.beta],
         trials=500,
     ).summary
     assert summary["status"].tolist() == ["skipped"] + ["ok"] * 5

@@ -180,7 +180,7 @@ class SearchResult:
         worse = (values + bounds) / 2 if self.is_falling else bounds
         if self.growth.empty or not worse.min() < sign * self.value:
             return []
-        row = self.growth.loc[worse.idxmin()].to_dict()
+        row = self.growth.iloc[int(worse.argmin())].to_dict()
         return [
             f"This instance was measured because the last trials could show most on it. Another"
             f" seems worse, on {row['trials']:,} trials: {row['family']}, at n = {row['n']:,}, gave"
