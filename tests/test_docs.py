@@ -20,6 +20,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.reports
 def test_the_example_experiment_runs_with_the_example_plugins(tmp_path):
     examples = [code for code in blocks("docs/plugins.md", "python") if "hookimpl" not in code]
     write(tmp_path / "mine.py", "\n".join(examples))
@@ -30,6 +31,7 @@ def test_the_example_experiment_runs_with_the_example_plugins(tmp_path):
     assert summary_in(tmp_path / "reports/grid")["status"].tolist() == ["ok"] * 4 * 9
 
 
+@pytest.mark.reports
 def test_the_python_example_runs(tmp_path):
     shutil.copytree(ROOT / "experiments", tmp_path / "experiments")
     (code,) = blocks("docs/experiments.md", "python")

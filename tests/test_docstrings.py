@@ -20,6 +20,7 @@ OURS = {
 }
 
 
+@pytest.mark.reports
 @pytest.mark.parametrize("name", OURS)
 def test_docstring(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

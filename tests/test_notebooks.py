@@ -27,7 +27,7 @@ def printed(outputs):
     return "".join(output.text for output in outputs if output.get("name") == "stdout")
 
 
-@pytest.mark.slow
+@pytest.mark.programs
 def test_the_example_notebook(tmp_path):
     notebook = nbformat.read(ROOT / "examples/notebook.ipynb", as_version=4)
     outputs = executed(notebook, tmp_path)
@@ -107,6 +107,8 @@ def first_kernel(folder):
     return [printed(outputs) for outputs in executed(cells, folder)]
 
 
+@pytest.mark.programs
+@pytest.mark.quick
 def test_cached_helpers_and_classes_reach_the_workers(first_kernel):
     assert first_kernel[1].split()[0] == "100"
 
@@ -120,6 +122,7 @@ def test_a_long_call_shows_a_progress_bar(first_kernel):
     assert "<progress" in first_kernel[4]
 
 
+@pytest.mark.programs
 def test_a_new_kernel_resumes_unless_the_code_has_changed(first_kernel, folder):
     same, changed = (DEFINITIONS.format(divisor=divisor) for divisor in (4, 8))
     outputs = executed(notebook_of("pass", same, RUN, changed, RUN), folder)

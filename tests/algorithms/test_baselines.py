@@ -89,6 +89,7 @@ def classical(instance, order, k):
     yield 1, [e for e in records if order.index(e) >= 2][:1]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("name", "rule", "instance", "p"),
     [
@@ -134,6 +135,8 @@ def test_classical_claims_less_with_loops_and_nothing_on_higher_rank():
     assert claim_of(SHIPPED["classical"], U25, {"fraction": None}) is None
 
 
+@pytest.mark.simulation
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("name", "table", "bound", "slack"),
     [
@@ -188,6 +191,7 @@ def heavy_edge_share(claws, trials):
     return taken / trials
 
 
+@pytest.mark.simulation
 def test_the_hat_defeats_greedy_improving_and_no_general_algorithm():
     algorithms = [
         {"name": name, "trials": 300 if name == "survivor" else 10_000}

@@ -147,7 +147,7 @@ def test_the_joint_law_of_lemma_5(t):
     assert joint_law_p(dynamic_thinning, t) > 1e-4
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 @pytest.mark.parametrize(
     "mutation",
     [

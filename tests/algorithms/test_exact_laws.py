@@ -26,6 +26,7 @@ def follows(rule, instance, chances, trials=60_000, **parameters):
     return counts_fit(tally_of(rule, instance, trials, **parameters).accepted, trials, chances)
 
 
+@pytest.mark.simulation
 @pytest.mark.parametrize(("name", "case"), REFERENCE)
 def test_reference_values(name, case):
     instance = {"K4": K4, "U25": U25}[case]
@@ -34,6 +35,7 @@ def test_reference_values(name, case):
     assert follows(name, instance, chances)
 
 
+@pytest.mark.simulation
 @pytest.mark.parametrize(
     ("name", "parameters"),
     [

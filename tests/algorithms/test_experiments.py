@@ -21,7 +21,7 @@ def test_every_algorithm_is_in_an_experiment():
     assert set().union(*map(named_in, names)) == set(SHIPPED)
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 @pytest.mark.parametrize(
     ("name", "figure"), [("prophet", "best"), ("predictions", "ratio-against-error")]
 )

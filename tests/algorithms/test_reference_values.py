@@ -94,7 +94,7 @@ def test_reference_values(rule, parameters, case, chances):
     assert meets(rule, parameters, case, chances, 10_000)
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 @EACH_ROW
 def test_reference_values_closely(rule, parameters, case, chances):
     assert meets(rule, parameters, case, chances, 120_000)

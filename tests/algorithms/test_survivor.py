@@ -88,7 +88,8 @@ def sets_follow_the_law(variant, case):
 
 
 @pytest.mark.parametrize(
-    "case", [case if case == "K4" else pytest.param(case, marks=pytest.mark.slow) for case in CASES]
+    "case",
+    [case if case == "K4" else pytest.param(case, marks=pytest.mark.simulation) for case in CASES],
 )
 def test_the_sharp_tests_pass(case):
     assert clocks_define_the_set("shipped", case)
@@ -101,12 +102,12 @@ def test_the_sharp_tests_fail_without_drop():
     assert not clocks_are_jointly_uniform("no drop", "K4")
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_the_sharp_tests_fail_without_splits():
     assert not clocks_are_jointly_uniform("no splits", "U25")
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_the_law_of_sets_tells_another_algorithm_apart():
     VARIANTS["eager"] = [("math.prod([p / link.level for link in links])", "1.1 * p / reach")]
     assert not sets_follow_the_law("eager", "U25")
@@ -133,6 +134,7 @@ def test_skipping_work_changes_nothing(table, p):
         assert found.pop() == dict(enumerate(found.pop()))
 
 
+@pytest.mark.simulation
 @pytest.mark.parametrize(
     ("table", "trials"),
     [

@@ -41,6 +41,7 @@ def test_clopper_pearson_agrees_with_scipy(trials):
     assert [mean_interval(k, k, trials, 0.025) for k in counts] == pytest.approx(np.array(exact))
 
 
+@pytest.mark.simulation
 def test_real_runs_are_calibrated():
     """2,000 seeds of Dynamic Thinning on K4, whose every measure is known exactly."""
     chances = np.array(exact_probabilities("dynamic-thinning", K4))

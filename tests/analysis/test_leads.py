@@ -42,7 +42,7 @@ def with_a_lead(runs):
     return [any(lead.is_clear for lead in leads_of(results)) for results in runs]
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 @pytest.mark.parametrize("name", CASES)
 def test_equal_rules_rarely_lead_anywhere(name):
     assert at_most(FALSE_LEAD, with_a_lead(tables(*CASES[name], 300)))

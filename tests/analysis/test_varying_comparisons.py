@@ -36,7 +36,7 @@ def loss(trial):
     return 100.0 * (trial.optimum[0] in trial.accepted) - 50
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_equal_rules_rarely_lead_and_their_worst_cases_cover():
     rules = [coin, partial(coin, skip=4)]
     keys = {"settings": {"name": "iid", "law": "exponential"}, "metrics": [loss], "trials": 200}

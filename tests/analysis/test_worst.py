@@ -65,7 +65,7 @@ def check_case(name, repeats):
     return summary, worst
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 @pytest.mark.parametrize("name", CASES)
 def test_it_covers_without_selection_bias(name):
     check_case(name, 250)

@@ -79,7 +79,10 @@ def refuted(form, error, runs, risk, trials=1000, seed=0):
 
 @pytest.mark.parametrize(
     "form",
-    [f if f in ("keys", "falling") else pytest.param(f, marks=pytest.mark.slow) for f in FORMS],
+    [
+        f if f in ("keys", "falling") else pytest.param(f, marks=pytest.mark.simulation)
+        for f in FORMS
+    ],
 )
 def test_true_claims_are_refuted_no_more_often_than_the_risk_allows(form):
     runs = 500 if form == "rare" else 2000
@@ -92,7 +95,9 @@ def test_pearsons_test_would_fail_that_on_rare_outcomes():
     assert (pearson > chi2.isf(0.05, len(law) - 1)).sum() > binom.isf(1e-5, 2000, 0.05)
 
 
-@pytest.mark.parametrize("form", [*list(FORMS)[:-1], pytest.param("rare", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "form", [*list(FORMS)[:-1], pytest.param("rare", marks=pytest.mark.simulation)]
+)
 def test_twice_the_resolution_is_refuted_and_half_of_it_is_not(form):
     # Twice the resolution is over 3 standard errors past the test's threshold, and half of it
     # is refuted in under 10% of runs. So either count errs with a chance below 1e-4.
@@ -103,7 +108,7 @@ def test_twice_the_resolution_is_refuted_and_half_of_it_is_not(form):
     assert refuted(form, resolution / 2, 30, 0.001) <= 10
 
 
-@pytest.mark.parametrize("outcomes", [6, 100, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("outcomes", [6, 100, pytest.param(2000, marks=pytest.mark.simulation)])
 def test_a_law_is_tested_with_close_to_pearsons_power(outcomes):
     # Every outcome is a little off, by 1.3 times the error that Pearson's test finds half the time.
     trials, law, rng = 50_000, np.full(outcomes, 1 / outcomes), np.random.default_rng(2)

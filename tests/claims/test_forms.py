@@ -224,7 +224,7 @@ EXPERIMENT = """
 """
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_a_referees_claims_go_through_workers_the_store_trace_and_verify(tmp_path):
     plugin, file = write(tmp_path / "lemma.py", PLUGIN), write(tmp_path / "e.toml", EXPERIMENT)
     claims = secbench.run(file, out=tmp_path / "out", jobs=1).claims.set_index("claim")

@@ -51,7 +51,7 @@ def test_each_statement_is_tested_and_stands():
         assert stated <= {name.partition(",")[0] for name in own["claim"]}
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 def test_the_experiment_refutes_nothing_and_its_report_opens_with_the_claims(tmp_path):
     assert set(secbench.run(FILE, out=tmp_path).claims["verdict"]) == {"consistent"}
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -61,7 +61,10 @@ def test_the_experiment_refutes_nothing_and_its_report_opens_with_the_claims(tmp
 
 @pytest.mark.parametrize(
     "fault",
-    [f if FAULTS[f][1] == "Lemma 3" else pytest.param(f, marks=pytest.mark.slow) for f in FAULTS],
+    [
+        f if FAULTS[f][1] == "Lemma 3" else pytest.param(f, marks=pytest.mark.reports)
+        for f in FAULTS
+    ],
 )
 def test_a_planted_fault_is_refuted_within_the_experiments_trials(fault):
     mistakes, lemma = FAULTS[fault]

@@ -29,6 +29,7 @@ def plugin(tmp_path):
     return write(tmp_path / "mine.py", RULE)
 
 
+@pytest.mark.workbench
 def test_check_refutes_a_lemma_behind_a_true_headline_and_gives_its_trial(plugin, tmp_path):
     (finding,) = secbench.check("fill", plugins=[plugin], out=tmp_path / "out", **QUICK).findings
     assert finding.kind == "refuted" and finding.message.startswith("Lemma 2: trial 0 gives")
@@ -36,13 +37,13 @@ def test_check_refutes_a_lemma_behind_a_true_headline_and_gives_its_trial(plugin
     assert secbench.trace(finding.file).metrics["metric.accepted"] > 2
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_search_refutes_a_lemma_behind_a_true_headline(plugin):
     found = secbench.search("fill", plugins=[plugin], trials=40_000, jobs=1)
     assert found.verdict == "refuted" and found.findings[0].message.startswith("Lemma 2")
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_search_takes_a_referees_claims(plugin):
     found = secbench.search(
         "singla", parameters={"claims": ["never-first"]}, plugins=[plugin], trials=40_000, jobs=1
@@ -50,14 +51,14 @@ def test_search_takes_a_referees_claims(plugin):
     assert found.verdict == "refuted" and found.findings[0].message.startswith("never-first")
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_claim_is_checked_on_the_algorithm_that_is_named(plugin, tmp_path):
     command = ["check", "never-first", "--plugin", plugin, "--trials", 60, "--jobs", 1]
     done = cli(*command, "--algorithm", "singla", cwd=tmp_path)
     assert done.returncode == 1 and "never-first: element 0 is accepted at" in done.stdout
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_new_claim_passes_the_check_and_stands(tmp_path):
     plugin, experiment = secbench.scaffold("claim", "my-lemma", out=tmp_path)
     claims = secbench.run(experiment, out=tmp_path / "out", trials=500, jobs=1).claims
@@ -70,7 +71,7 @@ def test_a_new_claim_passes_the_check_and_stands(tmp_path):
         secbench.check("my-lemma", plugins=[plugin], algorithm="survivor")
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_check_finds_a_claim_whose_law_does_not_add_up_on_some_instance():
     size = secbench.metric("size", outcomes=True)(lambda trial: len(trial.order))
 
@@ -82,7 +83,7 @@ def test_check_finds_a_claim_whose_law_does_not_add_up_on_some_instance():
     assert finding.kind == "error" and "add up to 0.5" in finding.message
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_check_finds_a_rule_that_decides_otherwise_when_it_is_watched():
     @secbench.algorithm("shy", records=["X"])
     def shy(game):

@@ -51,7 +51,7 @@ def test_the_manual_s_intersection_has_the_optimum_of_a_bipartite_matching():
     assert both.optimum.tolist() == matching.optimum.tolist()
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_a_user_s_constraint_runs_in_workers_and_again_from_the_store(tmp_path):
     _, experiment = secbench.scaffold("constraint", "spaced", out=tmp_path)
     first, again = (secbench.run(experiment, out=tmp_path / "out", trials=50, jobs=1) for _ in "12")
@@ -61,13 +61,13 @@ def test_a_user_s_constraint_runs_in_workers_and_again_from_the_store(tmp_path):
     assert secbench.load(tmp_path / "out").summary["rank"].isna().all()
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 @pytest.mark.parametrize("name", ["knapsack", "matching", "bipartite-matching", "random-knapsack"])
 def test_the_shipped_constraints_pass_the_check(name):
     assert not secbench.check(name, jobs=1).findings
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_check_finds_a_solver_that_is_rarely_wrong():
     class Sloppy(secbench.Constraint):
         def is_independent(self, elements):
@@ -79,7 +79,7 @@ def test_the_check_finds_a_solver_that_is_rarely_wrong():
     assert [finding.kind for finding in secbench.check(Sloppy(9)).findings] == ["optimum"]
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_search_brings_the_rule_to_its_guarantee_and_refutes_a_false_one():
     found = secbench.search("prefix-optimum", trials=100_000, jobs=1)
     assert (found.measure, found.verdict) == ("weight_fraction", "consistent")
@@ -92,7 +92,7 @@ def test_a_search_brings_the_rule_to_its_guarantee_and_refutes_a_false_one():
     assert (refuted.verdict, refuted.smallest.constraint.family) == ("refuted", "knapsack")
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_tuning_finds_the_half_that_edge_arrivals_call_for():
     tuned = secbench.tune(
         "prefix-optimum",
@@ -107,7 +107,7 @@ def test_tuning_finds_the_half_that_edge_arrivals_call_for():
     assert tuned.low <= 2 / 7 + 0.01 and tuned.high >= 2 / 7 - 0.01
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 @pytest.mark.parametrize("name", ["matching", "knapsack"])
 def test_the_experiments_refute_nothing(name, tmp_path):
     summary = secbench.run(ROOT / f"experiments/{name}.toml", out=tmp_path, trials=300).summary

@@ -40,6 +40,7 @@ def test_a_whole_build_is_used(copy):
     assert probe(copy) == ("compiled False False", "")
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize(
     "edited",
     [

@@ -83,6 +83,7 @@ def test_a_debugger_meets_the_source(algorithm):
     assert chosen is algorithm.function
 
 
+@pytest.mark.processes
 def test_trace_steps_through_a_compiled_algorithm(tmp_path):
     write(
         tmp_path / "one.toml",
@@ -96,6 +97,7 @@ def test_trace_steps_through_a_compiled_algorithm(tmp_path):
     assert "('clocks', 10, 0)" in done.stdout
 
 
+@pytest.mark.processes
 def test_both_engines_count_alike_where_each_trial_has_its_own_weights():
     algorithms = ["dynamic-thinning", "survivor"]
     tables = [

@@ -34,6 +34,7 @@ matroids = st.one_of(
 )
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("count_queries", [False, True])
 @pytest.mark.parametrize("own_order", [False, True])
 @settings(max_examples=150)

@@ -18,6 +18,7 @@ def skip_by_list(game, skips: list[int]):
             return
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize("jobs", [0, 1])
 def test_an_algorithm_that_uses_up_a_list(jobs):
     def counts(skips):

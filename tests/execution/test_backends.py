@@ -91,7 +91,7 @@ def ipyparallel(folder):
             yield
 
 
-@pytest.mark.slow
+@pytest.mark.programs
 @pytest.mark.filterwarnings("ignore:2 of 4 cells failed", "ignore:`apply_async`")
 @pytest.mark.parametrize("backend", ["loky", "multiprocessing", dask, ipyparallel])
 def test_the_same_counts_and_faults_as_by_default(backend, tmp_path, no_report):
@@ -163,7 +163,7 @@ def test_loky_plays_in_todays_folder_with_todays_variables(tmp_path, monkeypatch
     [
         "run grid.toml",
         *(
-            pytest.param(command, marks=pytest.mark.slow)
+            pytest.param(command, marks=pytest.mark.processes)
             for command in (
                 "best grid.toml --objective probability --information blind",
                 "check first-fit --trials 20",
@@ -240,7 +240,7 @@ def test_a_job_holds_no_bytecode_and_first_compares_the_pythons(monkeypatch):
     assert b"lacks this secbench" in printed
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_a_hanging_worker_under_loky_ends_with_a_killed_driver(tmp_path):
     body = f"open({str(tmp_path / 'began')!r} + str(os.getpid()), 'w').close()\ntime.sleep(999)"
     with_plugin(tmp_path, "hangs", body, "trials = 1", UNIFORM)
@@ -256,7 +256,7 @@ def test_a_hanging_worker_under_loky_ends_with_a_killed_driver(tmp_path):
                 left.kill()
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 @pytest.mark.skipif(os.name != "posix", reason="needs process groups")
 @pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
 def test_ctrl_c_ends_a_back_ends_processes_without_a_traceback(backend, tmp_path):

@@ -70,7 +70,7 @@ def cluster(tmp_path):
         yield SimpleNamespace(address=found, scheduler=scheduler, add_workers=add_workers)
 
 
-@pytest.mark.slow
+@pytest.mark.programs
 def test_the_same_counts_as_a_local_run_with_no_shared_files_and_a_worker_killed(cluster, tmp_path):
     study, began = tmp_path / "study", tmp_path / "began"
     write(study / "pace.py", "PAUSE = 0.004")
@@ -100,7 +100,7 @@ def test_the_same_counts_as_a_local_run_with_no_shared_files_and_a_worker_killed
     assert counts_in(tmp_path / "remote") == counts_in(tmp_path / "local")
 
 
-@pytest.mark.slow
+@pytest.mark.programs
 def test_faults_and_missing_plugins_cost_their_own_cells(cluster, tmp_path):
     for name in ("absent", "changed"):
         env = install(tmp_path / "here", name, plugin_text(name, "pass"))
@@ -192,7 +192,7 @@ def test_a_worker_with_another_secbench_is_reported(cluster, tmp_path):
     assert (done.returncode, "another version of secbench" in done.stderr) == (2, True)
 
 
-@pytest.mark.slow
+@pytest.mark.programs
 def test_a_cluster_that_starts_with_one_worker_grows_and_is_lost(cluster, tmp_path):
     def all_play(workers):
         for worker in workers:
@@ -222,7 +222,7 @@ def test_a_worker_with_the_other_engine_is_refused(cluster, tmp_path):
         secbench.run(file, out=tmp_path / "out", scheduler=cluster.address)
 
 
-@pytest.mark.slow
+@pytest.mark.programs
 def test_when_all_workers_leave_the_run_waits_then_stops_and_can_be_resumed(
     cluster, tmp_path, monkeypatch, capsys, no_report
 ):
@@ -298,7 +298,7 @@ def test_a_tls_address_without_its_settings(tmp_path):
             secbench.run(file, out=tmp_path / "out", scheduler=address)
 
 
-@pytest.mark.slow
+@pytest.mark.programs
 def test_a_worker_with_another_version_of_a_library_stores_nothing(cluster, tmp_path):
     def library(side, version):
         site = tmp_path / side / "site-packages"
@@ -317,7 +317,7 @@ def test_a_worker_with_another_version_of_a_library_stores_nothing(cluster, tmp_
     assert summary_in(out)["weight_fraction"][0] > 0
 
 
-@pytest.mark.slow
+@pytest.mark.programs
 def test_idle_and_hanging_workers_end_with_a_killed_driver(cluster, tmp_path):
     def started():
         return [child for worker in workers for child in psutil.Process(worker.pid).children()]

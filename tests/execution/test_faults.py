@@ -27,7 +27,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-@pytest.mark.slow
+@pytest.mark.processes
 def test_a_fault_costs_one_cell_and_names_the_same_trial_for_any_jobs(fault, tmp_path, no_report):
     body = f"if game.rng.random() < 0.001:\n    {fault}"
     file = with_plugin(tmp_path, "faulty", body, "trials = 20_000\ntimeout = 2")
@@ -56,6 +56,7 @@ def test_the_first_failing_trial_is_named_even_if_a_later_one_fails_sooner(tmp_p
     assert one["message"][0] == many["message"][0]
 
 
+@pytest.mark.processes
 def test_the_timeout_is_for_a_trial_not_for_a_cell(tmp_path, no_report):
     file = with_plugin(tmp_path, "slow", "time.sleep(0.1)", "trials = 30\ntimeout = 2")
     assert set(secbench.run(file, out=tmp_path / "out", jobs=1).summary["status"]) == {"ok"}
@@ -80,6 +81,7 @@ def held_up(folder):
     with_plugin(folder, "held", body, "trials = 100")
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize("interruption", ["SIGINT", "SIGTERM"])
 def test_an_interruption_leaves_no_worker_and_says_how_to_resume(interruption, jobs, tmp_path):

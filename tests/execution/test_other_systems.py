@@ -27,7 +27,7 @@ def double(x):
 """
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 @pytest.mark.parametrize(
     ("env", "sign", "letter"),
     [(ASCII_LOCALE, "≥", "ε"), ({"PYTHONIOENCODING": "ascii"}, ">=", r"\u03b5")],
@@ -176,7 +176,7 @@ WITHOUT_LOCKS(fcntl64)
 
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="needs Linux and cc")
-@pytest.mark.parametrize("code", ["ENOLCK", pytest.param("ENOSYS", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("code", ["ENOLCK", pytest.param("ENOSYS", marks=pytest.mark.processes)])
 def test_a_store_works_where_sqlite_has_no_locks_either(code, tmp_path):
     source, library = write(tmp_path / "no_locks.c", NO_LOCKS), tmp_path / "no_locks.so"
     subprocess.run(["cc", "-shared", "-fPIC", f"-DCODE={code}", source, "-o", library], check=True)

@@ -436,7 +436,7 @@ instances = [{ matroid = "uniform", n = 20, rank = 1 }]
 """
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_workers_notice_too_and_the_store_keeps_the_remark(tmp_path):
     write(tmp_path / "mine.py", PLUGIN)
     grid = write(tmp_path / "grid.toml", GRID)

@@ -47,6 +47,7 @@ def played(folder, name):
     return count
 
 
+@pytest.mark.processes
 def test_only_what_is_new_is_computed(tmp_path, no_report):
     def run(tables=UNIFORM, out="out", **options):
         file = with_plugin(tmp_path, "coin", logged(tmp_path, "coin"), tables=tables)
@@ -66,6 +67,7 @@ def test_only_what_is_new_is_computed(tmp_path, no_report):
     assert run(trials=20_000, fresh=True) == (20_000, extended)
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize(
     ("head", "chance", "helpers"),
     [
@@ -106,6 +108,7 @@ def test_an_edit_recomputes_that_plugin_s_cells_and_no_others(
     assert run("0.1") == (True, 0, 0)
 
 
+@pytest.mark.processes
 def test_the_key_covers_input_files_and_the_engine(tmp_path, no_report, monkeypatch):
     # The edit changes neither the weights nor the optimum, so only the bytes can give it away.
     graph = '[[instances]]\ngenerator = "graph-file"\npath = "edges.csv"'
@@ -128,7 +131,7 @@ def stored_trials(folder):
     return 0
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_killed_at_random_moments_and_resumed(tmp_path):
     body = "time.sleep(0.002)\ngame.accept(next(game))"
     with_plugin(tmp_path, "slow", body, "trials = 6000")
@@ -183,6 +186,7 @@ def finished(tmp_path_factory):
     return folder
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize(
     ("harm", "complaint"),
     [
@@ -208,7 +212,7 @@ def test_an_unreadable_store_is_explained_and_kept(harm, complaint, finished, tm
         assert (out / "store.sqlite.unreadable-1").read_bytes() == before[out / "store.sqlite"]
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_a_full_disk_is_explained_and_destroys_nothing(finished, tmp_path):
     resource = pytest.importorskip("resource")
     shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
@@ -227,6 +231,7 @@ def test_a_full_disk_is_explained_and_destroys_nothing(finished, tmp_path):
     assert before.items() < counts_in(out).items()
 
 
+@pytest.mark.processes
 def test_a_generator_may_build_on_a_shipped_one_without_hiding_an_edit(tmp_path, no_report):
     text = """
         import secbench, tuning

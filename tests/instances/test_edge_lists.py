@@ -264,6 +264,7 @@ STARTS = [
 ]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("generator", [GRAPH, "table-file", "matrix-file"])
 @settings(max_examples=300, suppress_health_check=list(HealthCheck))
 @given(start=st.sampled_from(STARTS), pieces=st.lists(st.sampled_from(PIECES), max_size=30))

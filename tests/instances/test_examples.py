@@ -44,6 +44,7 @@ def plays_matroids(rule):
     return not rule.families or {"any", *(f.family for f in families())} & set(rule.families)
 
 
+@pytest.mark.exhaustive
 def test_the_field_has_every_algorithm_and_every_family():
     field = tomllib.loads((ROOT / "experiments/field.toml").read_text(encoding="utf-8"))
     summary = secbench.evaluate(field["algorithms"], field["instances"], trials=2).summary

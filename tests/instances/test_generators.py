@@ -175,7 +175,7 @@ def test_the_catalogue_has_the_known_number_of_different_matroids(database, n, s
         assert len(set(relabelled)) == size  # no two are isomorphic
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("algorithm", GENERAL)
 def test_the_exact_laws_hold_on_a_sample_of_the_catalogue(database, algorithm):
     """A true law fails with probability at most 1e-4; one that is off by a fifth does fail."""

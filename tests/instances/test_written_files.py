@@ -45,6 +45,6 @@ def test_each_file_is_right_or_its_advice_is(tmp_path):
     check(SEEDS[:QUICK], tmp_path / "written.txt")
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_more_files(tmp_path):
     check(SEEDS[QUICK:], tmp_path / "written.txt")

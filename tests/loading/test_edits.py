@@ -47,6 +47,7 @@ def site(tmp_path, monkeypatch):
 BESIDE = "from pathlib import Path\nHERE = Path(__file__).parent"
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize(
     ("head", "count", "file", "text"),
     [
@@ -104,7 +105,7 @@ def test_a_compiled_helper_that_is_built_again(tmp_path, site):
         assert taken(run()) == count
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 @pytest.mark.parametrize("edited", ["constant", "function"])
 def test_an_installed_plugin_that_is_edited_while_python_runs(edited, tmp_path, site):
     def edit(count):
@@ -126,6 +127,7 @@ def test_an_installed_plugin_that_is_edited_while_python_runs(edited, tmp_path, 
     assert summary_in(tmp_path / "out")["weight_fraction"][0] == 0.75
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize(
     ("head", "count", "change"),
     [

@@ -119,7 +119,7 @@ def keys_of(*grids):
 @pytest.mark.parametrize("field", AFFECTING)
 @settings(max_examples=5, phases=[Phase.generate])
 @given(grid=GRIDS, data=st.data())
-@pytest.mark.slow
+@pytest.mark.processes
 def test_a_change_to_play_changes_just_the_keys_that_it_concerns(field, grid, data):
     values, concerned = AFFECTING[field]
     other = data.draw(values.filter(lambda value: value != getattr(grid, field)))
@@ -129,6 +129,7 @@ def test_a_change_to_play_changes_just_the_keys_that_it_concerns(field, grid, da
     assert changed == {cell for cell in before if concerned in (None, *cell[:2])}
 
 
+@pytest.mark.processes
 @settings(max_examples=10)
 @given(grid=GRIDS, label=st.text("xy$ ", min_size=1), trials=NUMBERS)
 def test_labels_trials_and_the_order_of_tables_change_no_key(grid, label, trials):

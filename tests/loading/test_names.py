@@ -12,7 +12,7 @@ TAKE_FIRST = "game.accept(next(game))"
 FREE = {"generator": "free", "n": 1}
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 @pytest.mark.parametrize("origin", ["file", "entry point"])
 def test_the_user_s_wins_with_a_notice_and_the_shipped_one_stays(origin, tmp_path):
     text = plugin_text("singla", TAKE_FIRST)

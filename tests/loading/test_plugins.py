@@ -60,6 +60,7 @@ generator = "some-pairs"
 """
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize("origin", ["file", "entry point"])
 def test_every_kind_works_in_two_workers(origin, tmp_path):
     if origin == "file":
@@ -75,7 +76,7 @@ def test_every_kind_works_in_two_workers(origin, tmp_path):
     assert summary["optimum_weight"][0] == 2 + 4 + 6
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_functions_from_a_notebook_work_in_workers(tmp_path):
     write(tmp_path / "grid.toml", USES_ALL_KINDS)
     cells = write(tmp_path / "cells.txt", ALL_KINDS).read_text() + (

@@ -42,6 +42,8 @@ def test_axioms(make, rng, n):
     assert obeys_the_axioms(n, make(rng, n)[0].is_independent)
 
 
+@pytest.mark.exhaustive
+@pytest.mark.quick
 @every_family
 @given(rng=rngs, n=st.integers(0, 16))
 def test_ranks_agree_with_an_independent_computation(make, rng, n):
@@ -52,6 +54,7 @@ def test_ranks_agree_with_an_independent_computation(make, rng, n):
         assert len(greedy(matroid, subset)) == rank(subset)
 
 
+@pytest.mark.exhaustive
 @every_family
 @given(rng=rngs, n=st.integers(1, 16))
 def test_incremental_structures_agree_with_is_independent(make, rng, n):
@@ -77,6 +80,7 @@ def test_incremental_structures_agree_with_is_independent(make, rng, n):
             assert structure.last_on_circuit(e) == max(circuit, default=e)
 
 
+@pytest.mark.exhaustive
 @every_family
 def test_the_engine_plays_alike_on_the_structure_and_on_the_bare_oracle(make):
     rng = np.random.default_rng(5)
@@ -91,6 +95,7 @@ def test_the_engine_plays_alike_on_the_structure_and_on_the_bare_oracle(make):
         assert list(fast.elements.accepted) == list(bare.elements.accepted)
 
 
+@pytest.mark.exhaustive
 @every_family
 def test_a_structure_keeps_no_order_from_the_trial_before(make):
     instance = secbench.Instance(make(np.random.default_rng(5), 14)[0])

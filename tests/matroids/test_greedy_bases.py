@@ -43,12 +43,13 @@ def assert_no_fault(family, seeds):
             raise error
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_family(family):
     assert_no_fault(family, range(12 if family in DERIVED else 3))
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("family", [*DERIVED, "stacked duals", "laminar", "transversal"])
 def test_many_more_instances(family):
     assert_no_fault(family, range(12, 92))

@@ -41,7 +41,7 @@ def test_over_all_orders_of_four_it_has_the_exact_least_rank():
     assert len(places) == 24 and sum(places) / 24 == 15 / 8
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_tuning_on_place_brings_the_simpler_rule_close_to_it():
     over = {"watch": (0, 0.8), "slack": (0.2, 2)}
     options = {"instances": TEN, "measure": "metric.place", "search": False, "trials": 150_000}
@@ -49,7 +49,7 @@ def test_tuning_on_place_brings_the_simpler_rule_close_to_it():
     assert tuned.gain_low > 0 and tuned.high > 2.5579 and tuned.value < 2.85
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 def test_the_example_runs_and_draws_its_figure(tmp_path):
     results = secbench.run(EXAMPLE / "rank.toml", out=tmp_path, trials=2000, jobs=1)
     assert list(results.worst["algorithm"]) == ["least-rank", "patience", "classical"]

@@ -104,7 +104,10 @@ def test_a_conditional_mean_is_covered(share, trials):
 
 @pytest.mark.parametrize(
     ("name", "repeats"),
-    [("10 equal keys", 40), *(pytest.param(name, 200, marks=pytest.mark.slow) for name in KEYS)],
+    [
+        ("10 equal keys", 40),
+        *(pytest.param(name, 200, marks=pytest.mark.simulation) for name in KEYS),
+    ],
 )
 @pytest.mark.parametrize("better", ["higher", "lower"])
 def test_each_key_and_the_worst_key_are_covered(name, repeats, better):
@@ -116,7 +119,7 @@ def test_each_key_and_the_worst_key_are_covered(name, repeats, better):
         assert each[:, :, 0].min(axis=1).mean() < 0.3 - slack
 
 
-@pytest.mark.parametrize("repeats", [25, pytest.param(200, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("repeats", [25, pytest.param(200, marks=pytest.mark.simulation)])
 def test_the_worst_case_where_lower_is_better_has_no_selection_bias(repeats):
     worst, greatest = worst_ranks(repeats, 12)
     found = worst[[COLUMN, f"{COLUMN}_low", f"{COLUMN}_high"]].to_numpy()
@@ -126,7 +129,7 @@ def test_the_worst_case_where_lower_is_better_has_no_selection_bias(repeats):
 
 
 @pytest.mark.parametrize("kind", ["conditional", "keyed"])
-@pytest.mark.parametrize("repeats", [40, pytest.param(400, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("repeats", [40, pytest.param(400, marks=pytest.mark.simulation)])
 def test_differences_and_ratios_are_covered(kind, repeats):
     rng, cells = np.random.default_rng(0), []
     for repeat in range(repeats):
@@ -149,7 +152,7 @@ def test_differences_and_ratios_are_covered(kind, repeats):
         assert at_most(0.05, misses(found, truth)) and misses(found, truth / 3).mean() > 0.9
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 @pytest.mark.parametrize("kind", ["number", "keyed"])
 def test_equal_rules_seldom_lead(kind):
     rng, leads = np.random.default_rng(0), []

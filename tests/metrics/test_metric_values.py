@@ -121,7 +121,7 @@ def test_the_limit_on_keys_is_the_stated_one():
     assert "more than 10,000 keys" in complaint
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_the_limit_on_keys_holds_across_blocks(tmp_path, no_report, monkeypatch):
     monkeypatch.setattr(metric_sums, "MAX_KEYS", 10)  # workers keep theirs, so only the sum is over
     assert len(measured(lambda t: dict.fromkeys(range(10), 1), trials=2).metrics) == 10
@@ -204,7 +204,7 @@ def test_a_metric_sees_advice_that_the_algorithm_does_not_need():
     assert row_of("first-fit", FIVE, doubled, trials=50, metrics=agrees)["metric.m"] == 1
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_names_reach_a_metric_in_a_worker():
     named = secbench.Instance(
         secbench.make_instance(generator="free", n=2).matroid, [1, 2], names="ab"

@@ -103,7 +103,7 @@ def test_a_rule_without_a_value_on_some_instance_is_not_ranked_with_the_rest():
     assert "on only 1 of 2 instances" in results._repr_html_()
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_the_report_and_the_terminal_lead_with_it_and_another_needs_no_trial(tmp_path):
     write(tmp_path / "e.toml", EXPERIMENT)
     out = cli("run", "e.toml", "--out", "r", "--jobs", 1, cwd=tmp_path).stdout

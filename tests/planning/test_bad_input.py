@@ -83,7 +83,7 @@ def test_refusal(case, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_the_command_exits_2_and_leaves_an_earlier_report_untouched(tmp_path):
     def contents():
         return {path: path.read_bytes() for path in tmp_path.glob("reports/**/*") if path.is_file()}

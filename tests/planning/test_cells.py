@@ -104,7 +104,7 @@ def test_instances_that_differ_only_in_their_matroid():
     assert summary["instance_variant"].is_unique
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 @pytest.mark.parametrize(
     ("annotation", "wrap", "unwrap"),
     [

@@ -23,7 +23,7 @@ TABLES = [
 ]
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_counts_depend_on_the_seed_and_the_cell_alone(tmp_path):
     def counts(name, tables, *flags, top="", **env):
         write(tmp_path / f"{name}.toml", "seed = 3\ntrials = 700\n" + top + "".join(tables))

@@ -63,7 +63,7 @@ def test_an_exit_fails_its_own_cell_with_the_line(user, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "user", ["generator", *(pytest.param(u, marks=pytest.mark.slow) for u in list(USES)[1:])]
+    "user", ["generator", *(pytest.param(u, marks=pytest.mark.processes) for u in list(USES)[1:])]
 )
 def test_a_hang_fails_its_own_cell_with_the_line(user, tmp_path, monkeypatch):
     monkeypatch.setattr("secbench.execution.worker_guard._LEAST_SECONDS", 0)
@@ -88,6 +88,7 @@ def test_an_exit_in_the_calling_process_fails_its_cell_too():
         secbench.evaluate("singla", {"generator": "leaving"}, plugins=[leaving])
 
 
+@pytest.mark.processes
 def test_a_finished_cell_s_instance_is_not_built_again(tmp_path):
     log, data = tmp_path / "built.log", write(tmp_path / "data.txt", "1")
     logged = f"open({str(data)!r}).read(); open({str(log)!r}, 'a').write('.')"

@@ -41,6 +41,8 @@ GRID = """
 """
 
 
+@pytest.mark.processes
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("metrics", "rule", "verdict"),
     [("", "claims", "refuted"), ('metrics = ["level"]', "first-fit", "none")],

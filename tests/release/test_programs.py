@@ -40,7 +40,7 @@ def test_a_plugin_file_gives_the_released_counts_in_workers(release):
     assert results.elements["accepted"].tolist() == recorded(release, "program.json")
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 @pytest.mark.parametrize("jobs", [[], ["2"]])
 def test_a_script_prints_the_released_counts(release, jobs):
     printed = subprocess.check_output([sys.executable, release / "program.py", *jobs])

@@ -54,7 +54,7 @@ def blocks_in(folder):
 
 
 @pytest.mark.parametrize(
-    "release", [FIRST, pytest.param(SECOND, marks=pytest.mark.slow)], ids=lambda f: f.name
+    "release", [FIRST, pytest.param(SECOND, marks=pytest.mark.reports)], ids=lambda f: f.name
 )
 def test_a_released_experiment_gives_the_same_cells_and_counts(release, tmp_path, no_report):
     released = recorded(release, "counts.json")
@@ -119,6 +119,7 @@ def test_a_released_report_is_redrawn_with_all_its_files(release, report):
     assert_holds(secbench.load(report).summary, release, "summary.csv")
 
 
+@pytest.mark.reports
 def test_a_run_into_a_released_folder_keeps_its_store_and_its_numbers(release, report):
     before = blocks_in(report)
     results = secbench.run(release / "small.toml", out=report, jobs=1)

@@ -183,7 +183,7 @@ def test_released_reports_combine_with_each_other_and_with_new_results(tmp_path)
     pd.testing.assert_frame_equal(secbench.load(both.save(tmp_path)).summary, both.summary)
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 def test_a_released_report_is_matched_with_its_run_of_today(tmp_path):
     release = ROOT / "tests/release/1b22ef1"
     again = secbench.run(release / "small.toml", out=tmp_path, jobs=1)
@@ -191,7 +191,7 @@ def test_a_released_report_is_matched_with_its_run_of_today(tmp_path):
     assert len(both.summary) == len(again.summary)
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 def test_the_command_combines_the_runs_of_an_edited_file(tmp_path):
     write(tmp_path / "e.toml", EXPERIMENT)
     for name, wait in (("old", 0.5), ("new", 0.25)):

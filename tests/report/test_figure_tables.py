@@ -79,7 +79,7 @@ def test_bad_mathematics_is_refused_before_the_folder_is_made(small, tmp_path, t
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 @pytest.mark.parametrize("path", sorted(ROOT.glob("experiments/paper*.toml")), ids=lambda p: p.stem)
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_the_paper_experiments_draw_all_their_figures(path, tmp_path):

@@ -171,7 +171,7 @@ def test_plot_warns_of_what_does_not_fit():
         assert len(secbench.plot(results, "comparison", x="algorithm").axes[0].get_yticks()) == 18
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 def test_the_manuals_example_runs(tmp_path):
     page = (ROOT / "docs/figures.md").read_text(encoding="utf-8")
     code = page.partition("```python\n")[2].partition("```")[0]

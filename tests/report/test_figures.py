@@ -39,7 +39,7 @@ FIGURES = [
 ]
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 @pytest.mark.parametrize("size", ["one-column", "two-column"])
 @pytest.mark.parametrize("table", FIGURES, ids=lambda table: table["kind"])
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -50,6 +50,7 @@ def test_no_label_is_clipped_or_overlaps_another(awkward, table, size):
     assert faults(figure) == []
 
 
+@pytest.mark.reports
 def test_the_check_of_labels_sees_a_squeezed_figure(awkward):
     figure = secbench.plot(awkward, "comparison")
     figure.set_figwidth(3)
@@ -243,6 +244,7 @@ def test_the_csv_behind_a_figure_holds_its_numbers(awkward):
     pd.testing.assert_frame_equal(data[columns], expected, rtol=1e-12, atol=0)
 
 
+@pytest.mark.reports
 def test_drawing_leaves_the_callers_matplotlib_alone(awkward):
     script = f"""
 import io, warnings, matplotlib as mpl, matplotlib.pyplot as plt, secbench

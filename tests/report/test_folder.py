@@ -78,6 +78,8 @@ def test_no_csv_file_holds_a_formula_and_excel_is_told_the_encoding(awkward, out
     assert (out / "summary.csv").read_bytes().startswith(b"cell,")
 
 
+@pytest.mark.reports
+@pytest.mark.quick
 def test_the_command_draws_the_same_files_without_plugins_or_store(awkward, tmp_path):
     copy = shutil.copytree(
         awkward.folder, tmp_path / "copy", ignore=shutil.ignore_patterns("store*")
@@ -92,6 +94,7 @@ def test_the_command_draws_the_same_files_without_plugins_or_store(awkward, tmp_
     assert [name for name in after if after[name] != before[name]] in ([], ["results.zip"])
 
 
+@pytest.mark.reports
 def test_changed_figures_replace_the_old_ones_and_stay(out, small, tmp_path):
     mine = [write(out / name, "mine") for name in ("notes.txt", "figures/one.tex", "tables/a.tex")]
     assert cli("report", out, "--experiment", small(OTHER), cwd=tmp_path).returncode == 0
@@ -139,6 +142,7 @@ def test_a_manifest_cannot_have_other_files_deleted(out, tmp_path):
     assert outside.exists() and (out / "store.sqlite").exists()
 
 
+@pytest.mark.reports
 @pytest.mark.parametrize("trouble", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
 @pytest.mark.parametrize("step", [(drawing, "save_figure"), (writing, "write_archive")])
 def test_trouble_while_writing_leaves_the_earlier_report(out, small, monkeypatch, trouble, step):
@@ -153,6 +157,7 @@ def test_trouble_while_writing_leaves_the_earlier_report(out, small, monkeypatch
     assert contents(out) == before and not list(out.glob(".secbench-staging*"))
 
 
+@pytest.mark.reports
 @pytest.mark.parametrize("moves", [0, 1, 6, 13])
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_stop_between_renames_is_mended_by_writing_again(out, small, monkeypatch, moves):
@@ -204,6 +209,7 @@ def test_a_figure_that_breaks_costs_only_itself(out, monkeypatch):
     assert "is left out" in (out / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.reports
 @pytest.mark.parametrize(
     ("algorithm", "instance"),
     [

@@ -38,6 +38,7 @@ def column(page, number):
     return page.locator(f"#results tbody tr:visible td:nth-child({number})").all_inner_texts()
 
 
+@pytest.mark.programs
 def test_the_table_sorts_and_filters(page, awkward):
     summary = awkward.summary
     assert column(page, 1) == list(summary["algorithm_variant"])
@@ -55,6 +56,7 @@ def test_the_table_sorts_and_filters(page, awkward):
     assert column(page, 1) == ["virtual"] * 3
 
 
+@pytest.mark.programs
 def test_the_page_starts_with_the_finding_and_keeps_text_as_text(page):
     finding = page.inner_text("main > section:first-child")
     assert finding.index("refuted in 4 cells") < finding.index("5 cells failed")

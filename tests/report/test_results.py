@@ -62,6 +62,7 @@ def test_a_notebook_shows_intervals_and_keeps_text_as_text(results, awkward):
     assert "&lt;script&gt;" in html and "<script>" not in html and "$x$" not in html
 
 
+@pytest.mark.reports
 def test_any_results_can_be_saved_and_come_back(results, tmp_path):
     before = json.dumps(results.manifest)
     first = secbench.load(results.save(tmp_path / "new/first"))
@@ -93,7 +94,7 @@ def test_the_mean_of_queries_is_their_count_in_a_trial():
     assert (summary["queries_mean"].item(), summary["queries_max"].item()) == (3, 3)
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 def test_the_grid_ranks_the_constant_ratios_above_greedy_improving(tmp_path):
     grid = secbench.run(ROOT / "experiments/grid.toml", out=tmp_path, trials=1200, jobs=1)
     order = list(grid.worst["algorithm"])

@@ -86,6 +86,7 @@ def test_markdown_keeps_text_and_names_what_has_no_number(awkward):
     assert "‡ leaves out instances with no value" in caption and "† says" in caption
 
 
+@pytest.mark.reports
 @pytest.mark.parametrize("measure", ["weight_fraction", "competitive_ratio", "min_probability"])
 def test_the_last_row_is_the_worst_case(paper, measure):
     rows, caption = rows_of(paper, measure.replace("_", "-"))
@@ -108,6 +109,7 @@ def test_only_clear_leaders_are_bold(paper):
     assert "**" not in (paper.folder / "tables/min-probability.md").read_text("utf-8")
 
 
+@pytest.mark.reports
 def test_equal_rules_have_no_bold_entry(tmp_path):
     def first(game):
         for element in game:

@@ -61,7 +61,7 @@ def test_the_reference_values(rule, case, keys, truth, verdict):
     assert results.summary["verdict"].tolist() == [verdict]
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_the_reference_values_more_closely():
     assert agrees(measured("fading-coin", SINGLE, 60_000), [1 - 1 / e] * 3)
     assert agrees(measured("random-exchange", GRAPH, 60_000), EXCHANGED)

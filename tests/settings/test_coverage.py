@@ -49,7 +49,7 @@ def metric_errors(name, trials, repeats):
     [
         *((name, 30) for name in ("uniform", "exponential", "lognormal 2", "pareto 1.5")),
         ("rare 0.002", 300),
-        *(pytest.param(name, 1000, marks=pytest.mark.slow) for name in LAWS),
+        *(pytest.param(name, 1000, marks=pytest.mark.simulation) for name in LAWS),
     ],
 )
 def test_the_weight_fraction_covers_and_its_true_value_stands(name, trials, rule):

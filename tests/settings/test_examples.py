@@ -24,7 +24,7 @@ def plugins_in(path):
     return runpy.run_path(str(ROOT / "examples" / path))
 
 
-@pytest.mark.slow
+@pytest.mark.reports
 @pytest.mark.parametrize("file", FILES)
 def test_an_example_runs_and_draws_its_figure(file, tmp_path):
     summary = secbench.run(ROOT / file, out=tmp_path, trials=200, jobs=1).summary

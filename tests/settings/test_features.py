@@ -157,7 +157,7 @@ def test_a_table_s_columns_become_features_and_pass_through_a_truncation(tmp_pat
         secbench.make_instance(**file | {"feature_columns": ["sex"]})
 
 
-@pytest.mark.slow
+@pytest.mark.simulation
 def test_a_changed_feature_is_played_again(tmp_path):
     table = "[[algorithms]]\nname='first-fit'\n[[instances]]\ngenerator='free'\nn=2\n"
     for groups, keys in ((["a", "b"], {"a": 1, "b": 1}), (["a", "a"], {"a": 2})):

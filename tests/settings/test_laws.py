@@ -49,7 +49,7 @@ def test_spelling_out_a_default_changes_nothing():
     assert len({(row["cell"], row["weight_fraction"]) for row in rows}) == 1
 
 
-@pytest.mark.slow
+@pytest.mark.processes
 def test_a_law_of_one_s_own_reaches_the_workers_and_the_store(tmp_path):
     write(
         tmp_path / "mine.py",

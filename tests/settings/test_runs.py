@@ -58,11 +58,11 @@ def numbers(results):
     return results.summary.drop(columns=["seconds", "cell"]), results.elements.drop(columns="cell")
 
 
-def test_workers_and_resuming_change_no_number_and_an_edit_is_noticed(tmp_path, capfd):
+@pytest.mark.processes
+def test_workers_and_resuming_change_no_number_and_an_edit_is_noticed(tmp_path):
     plugin, grid = write(tmp_path / "mine.py", PLUGIN), write(tmp_path / "grid.toml", GRID)
     out = tmp_path / "out"
-    secbench.run(grid, out=out, trials=333, jobs=1)
-    capfd.readouterr()
+    assert not cli_process("run", grid, "--out", out, "--trials", 333, cwd=tmp_path).returncode
     done = cli_process("run", grid, "--out", out, "--trials", 3000, "--jobs", 2, cwd=tmp_path)
     assert "333 trials are taken from the store" in done.stderr + done.stdout
     processes = re.findall(r"studying in (\d+)", done.stdout + done.stderr)
@@ -97,6 +97,7 @@ def test_work_on_the_known_matroid_is_done_once_for_all_blocks():
     assert studied.cache_info()[:2] == (2 * 2000 - 2, 2)
 
 
+@pytest.mark.processes
 def test_the_example_s_setting_and_metric_reach_the_summary_a_sweep_and_a_table(tmp_path):
     example = ROOT / "plugins/example"
     shutil.copytree(example / "src", site := tmp_path / "site")

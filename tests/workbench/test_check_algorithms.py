@@ -32,20 +32,21 @@ def rerun(command, cwd):
 
 
 @pytest.mark.parametrize(
-    "name", [n if n in ALWAYS_CHECKED else pytest.param(n, marks=pytest.mark.slow) for n in SHIPPED]
+    "name",
+    [n if n in ALWAYS_CHECKED else pytest.param(n, marks=pytest.mark.workbench) for n in SHIPPED],
 )
 def test_shipped_algorithms_pass(name):
     result = assert_passes(name, trials=30, jobs=1)
     assert result.trials == 30 * result.instances > 0
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 @pytest.mark.parametrize(
     ("name", "parameters"),
     [
         ("singla-without-interleaving", {}),
-        pytest.param("thinning", {"deletes": False}, marks=pytest.mark.slow),
-        pytest.param("thinning", {"tosses": False}, marks=pytest.mark.slow),
+        pytest.param("thinning", {"deletes": False}, marks=pytest.mark.workbench),
+        pytest.param("thinning", {"tosses": False}, marks=pytest.mark.workbench),
         ("boastful-by-weight", {}),
     ],
 )
@@ -62,7 +63,7 @@ def test_false_guarantees_are_refuted_with_evidence_that_reruns(
     assert re.search(r"0\.\d{4}", finding.message)[0] in row["message"]
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_sound_twin_passes_and_all_its_tests_share_one_risk(faulty, monkeypatch):
     risks = []
     evidence = playing_check.refuting_evidence
@@ -77,7 +78,7 @@ def test_the_sound_twin_passes_and_all_its_tests_share_one_risk(faulty, monkeypa
     assert 3 * instances * max(risk for _, risk in tested) <= FALSE_ALARM * (1 + 1e-9)
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 @pytest.mark.parametrize(
     ("coin", "kind", "clue"),
     [
@@ -104,7 +105,7 @@ def test_outside_randomness_and_state_are_found(coin, kind, clue, faulty):
     assert clue in finding.message
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 @pytest.mark.parametrize("coin", ["pure-cache", "derived", "copied", "timed"])
 def test_harmless_lookalikes_pass(coin, faulty):
     options = {"plugins": [faulty / "bad_habits.py"], "trials": 1, "jobs": 1}
@@ -113,6 +114,7 @@ def test_harmless_lookalikes_pass(coin, faulty):
     )
 
 
+@pytest.mark.workbench
 @pytest.mark.parametrize(
     ("how", "kind", "instance", "source"),
     [
@@ -137,7 +139,7 @@ def test_each_way_of_failing_is_one_finding_on_a_smallest_instance(
     assert line_of(file, source) in finding.message
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_rare_crash_comes_with_the_command_that_replays_it(faulty, tmp_path):
     arguments = ["breaker", "--plugin", faulty / "bad_habits.py", "--set", "how=rare"]
     done = cli("check", *arguments, "--seed", 5, "--trials", 300, cwd=tmp_path)
@@ -160,13 +162,14 @@ def test_a_later_check_removes_its_own_stale_evidence_alone(faulty, tmp_path):
     assert file.read_text(encoding="utf-8") == "# mine"
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_catalogue_adds_every_small_matroid():
     pytest.importorskip("matroid_database")
     plain = assert_passes("singla", trials=2, jobs=1)
     assert assert_passes("singla", trials=2, jobs=1, catalogue=4).instances - plain.instances == 31
 
 
+@pytest.mark.workbench
 def test_a_third_partys_family_is_played_at_its_defaults_or_from_a_file(faulty, tmp_path):
     plugins = [faulty / "false_matroids.py"]
     assert assert_passes("for-pairs", plugins=plugins, trials=5).instances == 1

@@ -66,7 +66,7 @@ def test_the_axioms_and_the_smallest_failing_set_agree_with_the_definition():
 
 
 @pytest.mark.parametrize("name", [*FAMILIES, "named-matroid", "sparse-paving"])
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_shipped_matroids_and_generators_pass(name):
     assert assert_passes(name).instances > 0
 
@@ -82,6 +82,7 @@ def test_a_matching_constraint_is_caught(faulty, tmp_path):
     assert "Add --set edges=VALUE" in done.stderr
 
 
+@pytest.mark.workbench
 @pytest.mark.parametrize(
     ("name", "parameters", "kind", "clue"),
     [

@@ -22,6 +22,7 @@ def fears_crowds(game):
             game.accept(e)
 
 
+@pytest.mark.workbench
 def test_a_counterexample_is_shrunk_listed_by_weight_and_drawn(tmp_path, summary_of):
     def on_forests(instance):
         return secbench.Guarantee(probability=0.4) if instance.rank == instance.n else None
@@ -41,6 +42,8 @@ def test_a_counterexample_is_shrunk_listed_by_weight_and_drawn(tmp_path, summary
     assert (tmp_path / "smallest.pdf").exists()
 
 
+@pytest.mark.workbench
+@pytest.mark.quick
 def test_check_plays_large_instances_and_names_the_victim():
     def beyond_the_battery(instance):
         return secbench.Guarantee(probability=0.3) if instance.n > 200 else None
@@ -55,7 +58,7 @@ def test_check_plays_large_instances_and_names_the_victim():
     assert "the victim is element" in finding.message
 
 
-@pytest.mark.parametrize("trials", [400, pytest.param(None, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trials", [400, pytest.param(None, marks=pytest.mark.workbench)])
 def test_check_catches_twice_the_error_that_it_names_and_not_an_eighth_of_it(trials):
     def checked(chance):
         def on_one_element(instance):
@@ -91,6 +94,7 @@ def trust(game):
             game.accept(e)
 
 
+@pytest.mark.workbench
 def test_check_and_search_attack_the_predictions_unless_their_error_is_given():
     (finding,) = secbench.check(trust, trials=30, jobs=1).findings
     assert tomllib.loads(finding.experiment)["settings"][0]["error"] > 0

@@ -34,7 +34,7 @@ def test_a_changed_instance_keeps_each_element_s_features():
     assert len(sizes) > 3 and relisted > 3
 
 
-@pytest.mark.parametrize("as_object", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("as_object", [False, pytest.param(True, marks=pytest.mark.workbench)])
 def test_a_saved_counterexample_has_its_features(as_object, tmp_path):
     table = TABLE | {"weights": [1, 2, 3, 4]}
     given = secbench.make_instance(**table) if as_object else table
@@ -45,7 +45,7 @@ def test_a_saved_counterexample_has_its_features(as_object, tmp_path):
         assert secbench.evaluate(only_y, saved).summary["verdict"].tolist() == ["refuted"]
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_without_instances_the_workbench_says_what_it_lacks():
     with pytest.raises(secbench.InputError, match="needs features"):
         secbench.check(only_y, jobs=1)
@@ -65,7 +65,7 @@ def test_a_trace_shows_what_each_arrival_showed(tmp_path):
     assert (rows["observed"] != rows["weight"]).all()
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 @pytest.mark.parametrize("name", ["fading-coin", "random-exchange"])
 def test_a_scheme_is_checked_on_random_bases(name):
     result = secbench.check(name, trials=10, jobs=1)

@@ -27,14 +27,14 @@ def test_an_undecorated_class_is_checked_and_left_as_it_is():
         (GraphicMatroid([(0, 1)] * 74), True),
     ],
 )
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_instances_may_be_objects(instances, is_written):
     (finding,) = secbench.check(fails_at_74, instances=instances, **QUICK).findings
     assert (finding.kind, bool(finding.experiment)) == ("error", is_written)
 
 
 def test_a_search_reshapes_the_manuals_family():
-    page = (ROOT / "docs/workbench.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/search.md").read_text(encoding="utf-8")
     manual = {"__name__": "__main__"}
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[-1], manual)
 

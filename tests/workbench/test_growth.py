@@ -37,6 +37,8 @@ def searched(chance, claim=None, trials=50_000, **options):
     return secbench.search(rule, plugins=[Loose], trials=trials, jobs=1, **options)
 
 
+@pytest.mark.workbench
+@pytest.mark.quick
 def test_a_claim_that_fails_only_when_large_is_refuted_and_saved_by_its_parameters(tmp_path):
     found = searched(lambda n: 0.9 if n < 1500 else 0.1, claim=0.9, out=tmp_path)
     assert (found.verdict, found.high < 0.2) == ("refuted", True)
@@ -56,9 +58,9 @@ def test_a_claim_that_fails_only_when_large_is_refuted_and_saved_by_its_paramete
 @pytest.mark.parametrize(
     ("chance", "is_falling"),
     [
-        pytest.param(lambda n: 0.5, False, marks=pytest.mark.slow),
+        pytest.param(lambda n: 0.5, False, marks=pytest.mark.workbench),
         (lambda n: min(0.9, 2 * n**-0.2), True),
-        pytest.param(lambda n: 0.5 if n < 500 else 0.3, False, marks=pytest.mark.slow),
+        pytest.param(lambda n: 0.5 if n < 500 else 0.3, False, marks=pytest.mark.workbench),
     ],
     ids=["level", "falling", "fallen"],
 )
@@ -69,7 +71,7 @@ def test_it_says_whether_the_value_is_still_falling(chance, is_falling):
     assert found.smallest is None
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_slow_rule_gets_a_lower_ladder_and_a_note():
     def slowly(n):
         if n >= 1000:
@@ -102,6 +104,7 @@ def test_evidence_that_would_do_at_a_risk_of_a_half_refutes_nothing():
     assert (found.verdict, found.findings) == ("consistent", ())
 
 
+@pytest.mark.workbench
 def test_a_metric_of_which_less_is_better_is_driven_up():
     @secbench.metric("missed", low=0, high=1, better="lower")
     def missed(trial):
@@ -167,7 +170,7 @@ def test_the_manuals_schedule_falls_below_the_paper_when_large():
     assert (small, large) == pytest.approx((0.329, 0.310), abs=0.007)
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_usual_search_refutes_the_schedule():
     found = secbench.search("schedule", plugins=[SCHEDULE])
     assert (found.verdict, found.high < GAMMA, found.instance.n > 1000) == ("refuted", True, True)

@@ -23,6 +23,7 @@ def at_zero(game):
             game.accept(e)
 
 
+@pytest.mark.workbench
 def test_a_check_renumbers_the_users_instance():
     stars = [STAR | {"weights": [3, 2, weight]} for weight in (1, 4, 5)]
     assert set(secbench.evaluate(at_zero, stars, trials=50).summary["min_probability"]) == {1}
@@ -43,6 +44,7 @@ def test_a_search_renumbers_only_for_an_algorithm_that_can_tell():
     assert not moves_the_centre(False)
 
 
+@pytest.mark.workbench
 def test_a_small_search_says_that_it_could_not_try_its_battery():
     small, larger = (secbench.search("greedy-improving", trials=t, jobs=1) for t in (3000, 40_000))
     assert "the budget was too small to try the starting instances" in str(small)
@@ -53,7 +55,7 @@ def test_a_small_search_says_that_it_could_not_try_its_battery():
     assert larger.low - float(margin) < 0.11  # what the battery's largest hat gives
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_sufficient_search_does_as_well_as_its_battery_and_says_nothing():
     # The last two rounds give a finalist a thirtieth: over 1,000 trials even on 1,000 elements.
     result = secbench.search("greedy-improving", trials=1_600_000, jobs=1)

@@ -21,7 +21,7 @@ def as_if_installed(project, site):
     return {"PYTHONPATH": os.pathsep.join([str(site), str(project / "src")])}
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_commands_that_new_prints_lead_to_a_report(tmp_path):
     printed = cli("new", "algorithm", "My-idea", "--out", "my ideas", cwd=tmp_path).stdout
     check, run = [shlex.split(line)[1:] for line in printed.split("then:\n")[1].splitlines()]
@@ -32,6 +32,7 @@ def test_the_commands_that_new_prints_lead_to_a_report(tmp_path):
     assert set(summary["algorithm"]) == {"My-idea", "dynamic-thinning"}
 
 
+@pytest.mark.workbench
 @pytest.mark.parametrize("kind", ["matroid", "constraint", "generator", "experiment"])
 def test_the_other_kinds_pass_the_check_and_run(kind, tmp_path, summary_of):
     *plugins, experiment = secbench.scaffold(kind, "my-idea", out=tmp_path)
@@ -46,7 +47,7 @@ def test_the_other_kinds_pass_the_check_and_run(kind, tmp_path, summary_of):
     ("kind", "column", "expected"),
     [("setting", "setting.spread", [0.1, 1]), ("metric", "metric.my-idea", None)],
 )
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_new_setting_or_metric_passes_the_check_and_reaches_the_summary(
     kind, column, expected, tmp_path
 ):
@@ -60,7 +61,7 @@ def test_a_new_setting_or_metric_passes_the_check_and_reaches_the_summary(
         assert summary[column].between(0.1, 0.7).all()
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_new_packages_entry_point_and_test_work(tmp_path):
     secbench.scaffold("matroid", "my-jobs", package=True, out=tmp_path)
     project = tmp_path / "my-jobs"
@@ -76,7 +77,7 @@ def test_a_new_packages_entry_point_and_test_work(tmp_path):
     assert "A smallest failing set" in run_its_test().stdout
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_example_package_runs_in_two_workers(tmp_path):
     project = ROOT / "plugins/example"
     env = as_if_installed(project, tmp_path / "site")

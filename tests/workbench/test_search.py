@@ -19,7 +19,7 @@ from support.commands import cli, write
 GAMMA = 0.3178444329
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_false_claim_is_refuted_and_the_saved_file_gives_the_figure_anywhere(faulty, tmp_path):
     home, elsewhere = tmp_path / "my project", tmp_path / "elsewhere"
     write(home / "rules.py", (faulty / "wrong_rules.py").read_text(encoding="utf-8"))
@@ -35,7 +35,7 @@ def test_a_false_claim_is_refuted_and_the_saved_file_gives_the_figure_anywhere(f
     assert row["verdict"] == "refuted"
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_singlas_rule_is_driven_to_its_quarter_and_no_further():
     result = secbench.search("singla", trials=600_000)
     assert abs(result.value - 0.25) < 0.01
@@ -58,7 +58,7 @@ def test_the_figure_comes_from_trials_that_the_race_never_saw(monkeypatch):
     assert result.low < GAMMA < result.high  # a right search fails this on 1 seed in 20
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_weight_order_is_searched_and_workers_change_nothing(faulty):
     options = {"plugins": [faulty / "wrong_rules.py"]}
     start = secbench.evaluate("greedy-on-hats", {"matroid": "unweighted-hat"}, **options).summary
@@ -69,7 +69,7 @@ def test_the_weight_order_is_searched_and_workers_change_nothing(faulty):
     assert (one.experiment, one.value) == (two.experiment, two.value)
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_structure_is_searched_beyond_the_hardest_start(faulty):
     options = {"plugins": [faulty / "wrong_rules.py"]}
     start = secbench.evaluate("greedy-on-graphs", {"generator": "hat", "claws": 50}, **options)
@@ -90,6 +90,7 @@ def test_a_budget_in_seconds_ends_with_a_figure_however_short():
     assert result.low <= result.value <= result.high
 
 
+@pytest.mark.workbench
 @pytest.mark.parametrize(
     ("how", "kind"), [("exit", "error"), ("die", "error"), ("hang", "timeout")]
 )

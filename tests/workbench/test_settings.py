@@ -12,7 +12,7 @@ from support.toy_plugins import above_the_least_sample, negative, repeating, uns
 QUICK = {"trials": 3, "jobs": 1}
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_an_algorithm_is_checked_in_the_settings_and_orders_that_it_claims(tmp_path, summary_of):
     result = secbench.check(above_the_least_sample, trials=150, jobs=1, out=tmp_path)
     (finding,) = result.findings
@@ -45,7 +45,7 @@ def test_a_claim_on_a_metric_is_searched_and_refuted():
     assert (result.measure, result.verdict, result.high < 0.1) == ("metric.best", "refuted", True)
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 @pytest.mark.parametrize(
     ("function", "kind", "clue"),
     [
@@ -68,7 +68,7 @@ def test_instances_that_a_setting_refuses_are_skipped():
 SEEN = []
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 @pytest.mark.parametrize(
     ("function", "kind", "clue"),
     [

@@ -74,7 +74,7 @@ def test_other_parameters_meet_the_same_arrivals_and_the_figure_shows_them(grid,
     assert sorted(optimum.get_ydata()) == [1, 2, 4]
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_failed_cells_command_replays_it_and_opens_the_debugger_there(faulty, tmp_path):
     file = breaking(tmp_path, faulty, "rare")
     assert cli("run", file.name, "--seed", 9, "--out", "r", cwd=tmp_path).returncode == 1
@@ -88,6 +88,7 @@ def test_a_failed_cells_command_replays_it_and_opens_the_debugger_there(faulty, 
     assert (tmp_path / re.search(r"Timeline: (.*\.png)", done.stdout)[1]).stat().st_size > 5000
 
 
+@pytest.mark.workbench
 def test_the_debugger_opens_in_the_algorithm_for_a_broken_rule(faulty, tmp_path):
     file = breaking(tmp_path, faulty, "peek")
     assert (

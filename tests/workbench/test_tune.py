@@ -46,7 +46,7 @@ def test_the_worst_instance_decides_and_the_guarantee_is_never_read():
     assert f"p = {p}</td>" in result._repr_html_()
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_whole_number_and_a_fraction_are_tuned_at_once():
     def hill(game, k=1, q=0.5, height=0.0):
         assert type(k) is int
@@ -76,6 +76,8 @@ class AlwaysFree(secbench.Matroid):
         return True
 
 
+@pytest.mark.workbench
+@pytest.mark.quick
 def test_the_final_figure_counts_the_instances_that_the_search_found():
     def fades(game, p=0.5):
         with_chance(game, p if game.n < 4 else p / 4)
@@ -87,7 +89,7 @@ def test_the_final_figure_counts_the_instances_that_the_search_found():
     assert result.high < 0.3  # on the given instance, it is 0.8
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_search_adds_the_instance_that_hurts():
     def short_sighted(game, p=0.5):
         with_chance(game, p if game.n < 4 else 0.8 - p)
@@ -111,6 +113,7 @@ def test_it_says_when_nothing_tells_the_choices_apart():
     assert "cannot tell the choices of p apart anywhere from 0.1 to 0.9" in result.notes[0]
 
 
+@pytest.mark.workbench
 def test_the_usual_budget_is_in_trials_unless_the_algorithm_is_slow(monkeypatch):
     def hill(game, p=0.5):
         with_chance(game, 4 * p * (1 - p) / 2)
@@ -133,7 +136,7 @@ def test_a_failure_names_the_choice():
     assert re.match(r"error: on free .*with p = 1\.0: .*ZeroDivisionError", str(result))
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_saved_experiment_repeats_the_figure(tmp_path):
     write(tmp_path / "own.toml", 'instances = [{generator = "hat", claws = [1, 2]}]')
     arguments = ["--over", "p=0.2:0.8", "--instances", "own.toml", "--trials", 40_000, "--jobs", 1]
@@ -147,7 +150,7 @@ def test_the_saved_experiment_repeats_the_figure(tmp_path):
     assert f"min_probability = {estimate_text(row, 'min_probability')} (95%" in done.stdout
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 @pytest.mark.parametrize(
     ("name", "over", "bound", "least"),
     [
@@ -208,6 +211,7 @@ def price(game, t: float):
 PRICE = secbench.algorithm("price", needs=["weights"])(price)
 
 
+@pytest.mark.workbench
 def test_a_file_s_settings_are_not_dropped_in_silence(tmp_path):
     text = '[[instances]]\ngenerator = "free"\nn = 2\n[[settings]]\nname = "iid"\n'
     file = write(tmp_path / "in.toml", text)
@@ -216,6 +220,7 @@ def test_a_file_s_settings_are_not_dropped_in_silence(tmp_path):
     assert tuned(PRICE, {"t": (0, 1)}, file, 5000, setting="iid").parameters["t"] < 0.3
 
 
+@pytest.mark.workbench
 def test_every_draw_of_an_instance_counts():
     drawn = free(1) | {"weights": "uniform", "draws": 6}
     lightest = secbench.evaluate("first-fit", drawn, trials=1).elements["weight"].min()
@@ -229,6 +234,7 @@ def test_whole_numbers_that_were_only_guessed_are_pointed_out():
     assert any("only whole numbers" in note and "0.0:1.0" in note for note in notes)
 
 
+@pytest.mark.workbench
 def test_no_choice_is_ruled_out_where_weights_have_no_variance():
     pareto = {"name": "iid", "law": "pareto"}
     result = tuned(PRICE, {"t": (1, 100)}, free(3), 5000, setting=pareto)
@@ -256,6 +262,7 @@ def peaks(game, p: float = 0.1, rates: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0))
     with_chance(game, 0.9 - abs(p - 0.6) / 2 - sum(map(abs, own)) / 2)
 
 
+@pytest.mark.workbench
 def test_five_numbers_with_a_list_among_them_are_tuned():
     over = {"p": (0, 1), "rates": [(0, 4)] * 4}
     result = tuned(peaks, over, [free(1), free(2)], 120_000)

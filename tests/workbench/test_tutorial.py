@@ -8,7 +8,7 @@ import pytest
 from support.commands import ROOT, write
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_tutorial_does_what_it_says(tmp_path):
     """Write each file, run each command, and find each line of output that the page shows."""
     page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")

@@ -191,7 +191,7 @@ def test_a_plugin_that_reads_outside_the_folder_is_not_verified(report):
     assert (code, "the folder alone does not give these results" in text) == (2, True)
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_the_copies_outlast_a_redrawing_and_a_saving(report, tmp_path):
     secbench.redraw(report)
     saved = secbench.load(report).save(tmp_path / "saved")
@@ -287,7 +287,7 @@ def test_the_citation_has_the_version():
     assert f'\nversion = "{secbench.__version__}"\n' in (ROOT / "pyproject.toml").read_text()
 
 
-@pytest.mark.slow
+@pytest.mark.workbench
 def test_a_private_report_with_absolute_paths_is_verified_once_its_files_are_put_in(tmp_path):
     work = tmp_path / "work"
     for name, text in FILES.items():

@@ -33,7 +33,7 @@ COMMANDS = {
     "check": f"check {QUICK}",
     "tune": f"tune {QUICK} --over p=0.2:0.6 --no-search",
 }
-EACH = ["best", *(pytest.param(name, marks=pytest.mark.slow) for name in list(COMMANDS)[1:])]
+EACH = ["best", *(pytest.param(name, marks=pytest.mark.workbench) for name in list(COMMANDS)[1:])]
 
 
 @pytest.fixture

@@ -32,7 +32,7 @@ def ranked(matroid, order):
         graph("01 01 12 20"),
         graph("01 12 20 23"),
         graph("01 11 12 20"),
-        pytest.param(K4_LESS_AN_EDGE, marks=pytest.mark.slow),
+        pytest.param(K4_LESS_AN_EDGE, marks=pytest.mark.exhaustive),
     ],
     ids=["a doubled edge", "a coloop", "a loop", "K4 − e"],
 )
@@ -74,6 +74,7 @@ def first_fit(game):
             game.accept(e)
 
 
+@pytest.mark.exhaustive
 def test_policies_stay_apart_and_play_alike_in_workers():
     policies = [best_possible(m, *case).algorithm for m in (K4, WHIRL) for case in CASES]
     instances = [ranked(K4, range(6)), ranked(WHIRL, range(6))]

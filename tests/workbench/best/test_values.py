@@ -22,7 +22,7 @@ from support.unreduced import all_matroids, unreduced_value
 
 CASES = list(product(["probability", "weight"], ["known", "blind"]))
 PATIENT = 1e6  # seconds, so that a busy machine cannot cut a solve short
-slow = pytest.mark.slow
+exhaustive = pytest.mark.exhaustive
 
 AFFINE_CUBE = paving(8, 4, "0123 4567 0145 2367 0246 1357 0167 2345 0257 1346 0347 1256 0356 1247")
 VAMOS = paving(8, 4, "0123 0145 2345 0167 2367")
@@ -53,7 +53,7 @@ COSTLY_REFERENCE = {
 
 
 @pytest.mark.parametrize(
-    "name", [*REFERENCE, *(pytest.param(c, marks=slow) for c in COSTLY_REFERENCE)]
+    "name", [*REFERENCE, *(pytest.param(c, marks=exhaustive) for c in COSTLY_REFERENCE)]
 )
 def test_reference_values_to_eight_digits(name):
     matroid, *values = (REFERENCE | COSTLY_REFERENCE)[name]
@@ -99,11 +99,11 @@ def test_all_matroids_of_up_to_four_elements_agree_with_the_unreduced_program(ca
     [
         (K4_LESS_AN_EDGE, "probability", "blind"),
         (graph("01 01 12 20 22"), "weight", "blind"),
-        pytest.param(K4_LESS_AN_EDGE, "weight", "blind", marks=slow),
-        pytest.param(graph("01 12 23 30 34"), "probability", "blind", marks=slow),
-        pytest.param(K4_LESS_AN_EDGE, "probability", "known", marks=slow),
-        pytest.param(K4_LESS_AN_EDGE, "weight", "known", marks=slow),
-        pytest.param(parallel_classes("221"), "probability", "known", marks=slow),
+        pytest.param(K4_LESS_AN_EDGE, "weight", "blind", marks=exhaustive),
+        pytest.param(graph("01 12 23 30 34"), "probability", "blind", marks=exhaustive),
+        pytest.param(K4_LESS_AN_EDGE, "probability", "known", marks=exhaustive),
+        pytest.param(K4_LESS_AN_EDGE, "weight", "known", marks=exhaustive),
+        pytest.param(parallel_classes("221"), "probability", "known", marks=exhaustive),
     ],
 )
 def test_some_of_five_elements_agree_with_the_unreduced_program(matroid, objective, information):
@@ -162,14 +162,14 @@ def holds(matroid, value, gap):
     return best.low - 1e-6 <= value <= best.high + 1e-6 and best.high - best.low <= gap
 
 
-@slow
+@exhaustive
 def test_the_bounds_hold_the_published_values_of_rank_two(by_regret_alone):
     for value, matroids in RANK_TWO.items():
         for sizes in matroids.split():
             assert holds(parallel_classes(sizes), value, gap=2e-3), sizes
 
 
-@slow
+@exhaustive
 def test_the_bounds_hold_the_published_values_of_higher_rank(by_regret_alone):
     for bases, value in BY_BASES.items():
         assert holds(from_bases(bases), value, gap=2e-3), bases

@@ -48,6 +48,7 @@ def worst_orders():
         yield search
 
 
+@pytest.mark.workbench
 def test_picking_among_equal_orders_does_not_bias_the_measurement(worst_orders):
     """Each element of each optimum has the chance 1/e exactly.
 
@@ -84,6 +85,7 @@ def test_an_order_that_only_structure_can_tell_from_its_images_is_found(worst_or
     assert (worst.element, worst.estimate.value, worst.orders_tried) == (2, 0, 6)
 
 
+@pytest.mark.workbench
 def test_every_order_of_the_labels_is_tried(worst_orders):
     @secbench.algorithm("superstitious", needs=["matroid"])
     def superstitious(game):
