@@ -174,7 +174,9 @@ def _least_error(instance: Instance, tally: Tally) -> float:
     of_average = sqrt(scatter / trials) if (chances == trials).all() else 0.0
     # An estimate that stands apart from those elements' average is one element's own.
     if_alone = min(abs(float(shares[alike].mean()) - value), float(errors[alike].min()))
-    return float(cautious(max(if_independent, of_average, if_alone), trials))
+    # Choosing between those two makes it scatter 1.1 to 1.3 times as much as the average does.
+    if_alike = max(if_independent, of_average) * (1.2 if alike.sum() > 1 else 1.0)
+    return float(cautious(max(if_alike, if_alone), trials))
 
 
 def widest_interval(instance: Instance, tally: Tally, stages: int) -> float:
