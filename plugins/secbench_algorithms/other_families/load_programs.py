@@ -58,7 +58,8 @@ def _solved(prime: int, s: int, matrix: Matrix) -> _Solution:
             law[w] += chance / k
             if e in greedy and w & spans[e] != w:
                 before[e, w] += chance
-    moved = _moves(space, s, spans, greedy, law, before)
+    # Without a sample, the first arrival is taken for sure, and later ones have a share of 0.
+    moved = _moves(space, s, spans, greedy, law, before) if s or k == 1 else {}
     for (e, w), x in moved.items():
         law[w] -= x / k
         law[w & spans[e]] += x / k
