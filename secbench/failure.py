@@ -5,7 +5,7 @@ from typing import Literal
 
 from secbench.errors import cause_of, place_of
 
-Kind = Literal["skipped", "violation", "error", "crash", "timeout"]
+Kind = Literal["skipped", "violation", "error", "state", "crash", "timeout"]
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Failure:
     @property
     def status(self) -> str:
         """The word in the summary's `status` column."""
-        return "error" if self.kind == "crash" else self.kind
+        return "error" if self.kind in ("state", "crash") else self.kind
 
     @property
     def ended_its_worker(self) -> bool:

@@ -66,10 +66,8 @@ def test_false_guarantees_are_refuted_with_evidence_that_reruns(
 @pytest.mark.workbench
 def test_the_sound_twin_passes_and_all_its_tests_share_one_risk(faulty, monkeypatch):
     risks = []
-    evidence = playing_check.refuting_evidence
-    monkeypatch.setattr(
-        playing_check, "refuting_evidence", lambda *a: risks.append(a) or evidence(*a)
-    )
+    refutation = playing_check.refutation
+    monkeypatch.setattr(playing_check, "refutation", lambda *a: risks.append(a) or refutation(*a))
     result = assert_passes("thinning", plugins=[faulty / "wrong_rules.py"])
     tested = [(case, risk) for case, risk in risks if case.instance.optimum.size]
     instances = len({id(instance) for instance, _ in tested})

@@ -100,7 +100,7 @@ def kept_state(history: History, play: Player, block: range, tally: Tally) -> Fa
     history.before, history.after, history.seconds_left = [], [], _FIRST_SECONDS
     names = " or ".join(list(dict.fromkeys(f'"{variable.name}"' for variable in variables))[:3])
     return Failure(
-        "error",
+        "state",
         f'the outcome of a trial depends on the trials before it, since "{variables[0].owner.name}"'
         f" keeps state between trials in {names}",
         definition_place(variables[0].owner),

@@ -85,7 +85,8 @@ def check_by_playing(
                 )
     if runner.is_halted:
         notes.append("the check stopped at the first hang or crash of the interpreter.")
-    faults = _failed(cases) + faults
+    known = {fault.finding.kind for fault in faults}  # playing and repeating may both find state
+    faults = [f for f in _failed(cases) if f.finding.kind not in known & {"state"}] + faults
     if len(faults) > _MOST_FINDINGS:
         notes.append(f"{counted(len(faults) - _MOST_FINDINGS, 'further finding')} left out.")
 

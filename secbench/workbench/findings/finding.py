@@ -31,7 +31,8 @@ def finding_of(failure: Failure, instance: str) -> Finding:
     """Return what a failed cell shows."""
     if failure.kind == "timeout":
         failure = replace(failure, mend="If it is only slow, raise --timeout.")
-    return Finding(failure.status, failure.message, instance)
+    kind = "state" if failure.kind == "state" else failure.status
+    return Finding(kind, failure.message, instance)
 
 
 def finding_rows(findings: Iterable[Finding]) -> list[list[str]]:
