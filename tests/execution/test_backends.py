@@ -263,7 +263,9 @@ def test_ctrl_c_ends_a_back_ends_processes_without_a_traceback(backend, tmp_path
     body = f"open({str(tmp_path / 'began')!r}, 'w').close()\ntime.sleep(0.01)"
     with_plugin(tmp_path, "slow", body, "trials = 1_000_000", UNIFORM)
     flags = ("--backend", backend, "--jobs", 2)
-    with start("run", "grid.toml", *flags, cwd=tmp_path, start_new_session=True) as run:
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    options = {"start_new_session": True, "preexec_fn": lambda: signal.signal(2, signal.SIG_DFL)}
+    with start("run", "grid.toml", *flags, cwd=tmp_path, **options) as run:
         wait_until((tmp_path / "began").exists, "a trial has begun")
         started = psutil.Process(run.pid).children(recursive=True)
         os.killpg(run.pid, signal.SIGINT)

@@ -101,8 +101,8 @@ def kept_state(history: History, play: Player, block: range, tally: Tally) -> Fa
     names = " or ".join(list(dict.fromkeys(f'"{variable.name}"' for variable in variables))[:3])
     return Failure(
         "state",
-        f'the outcome of a trial depends on the trials before it, since "{variables[0].owner.name}"'
-        f" keeps state between trials in {names}",
+        "the outcome of a trial depends on which trials ran before, since"
+        f' "{variables[0].owner.name}" keeps state between trials in {names}',
         definition_place(variables[0].owner),
         mend="Make that anew inside the function, and cache only what is the same in every trial.",
     )
