@@ -39,7 +39,7 @@ def test_counts_depend_on_the_seed_and_the_cell_alone(tmp_path):
     assert counts("reseeded", TABLES, "--seed", 4) != first
 
     manifest = json.loads((tmp_path / "reports/uncompiled/manifest.json").read_bytes())
-    assert (manifest["format"], manifest["engine"]) == (2, "uncompiled")
+    assert (manifest["format"], manifest["engine"]) == (3, "uncompiled")
     assert summary_in(tmp_path / "reports/oracle")["queries_mean"].gt(0).all()
     columns = ["weight_fraction", "weight_fraction_low", "min_probability", "min_probability_high"]
     one, two = (
