@@ -77,6 +77,9 @@ def needed_advice(advice: Any, names: Sequence[str], n: int) -> dict[str, Any]:
     for name, values in advice.items():
         if values is None:
             continue
+        is_row = type(values) is list or (type(values) is np.ndarray and values.ndim)
+        if is_row and len(values) == n and name not in names:  # the usual case, in every trial
+            continue
         is_list = getattr(values, "ndim", 0) > 0 or isinstance(values, (list, Sequence))
         if not is_list and hasattr(values, "item"):
             values = values.item()

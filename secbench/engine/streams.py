@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,10 @@ class TrialRandomness:
 
     def __init__(self, stream: int, setting: str) -> None:
         self._bits = np.random.Philox(key=int(digest("deals", stream, setting)[:32], 16))
-        self._state = self._bits.state
+        state: Any = self._bits.state
+        # numpy reads a state number by number, and that is quicker from lists than from arrays.
+        words = {name: array.tolist() for name, array in state["state"].items()}
+        self._state = state | {"state": words, "buffer": state["buffer"].tolist()}
         self._rng = np.random.Generator(self._bits)
 
     def of(self, trial: int) -> np.random.Generator:
