@@ -85,6 +85,10 @@ def variant_names(sides: Sequence[tuple[str, str, dict[str, Any]]]) -> list[str]
         keys = dict.fromkeys(key for parameters in group.values() for key in parameters)
         group = _with_bare_file_names(group)
         varying = [key for key in keys if len({repr(p.get(key)) for p in group.values()}) > 1]
+        # A formula is left out where the values that it gave tell all apart.
+        solved = [key for key in varying if key.removesuffix("_formula") not in keys.keys() - {key}]
+        if len({repr([p.get(key) for key in solved]) for p in group.values()}) == len(group):
+            varying = solved
         for identity, parameters in group.items():
             shown = [
                 f"{key}={parameters[key]:.6g}"

@@ -1,6 +1,6 @@
 """The built-in measures: how each is estimated from a cell's trials, and below that its record."""
 
-from math import inf, isnan, nan, sqrt
+from math import inf, isnan, log, nan, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -172,8 +172,11 @@ def _least_error(instance: Instance, tally: Tally) -> float:
     if_independent = float(np.sum(errors[alike] ** -2.0)) ** -0.5
     scatter = max(tally.optimum_squares / trials - float(shares.mean()) ** 2, 0.0)
     of_average = sqrt(scatter / trials) if (chances == trials).all() else 0.0
-    # An estimate that stands apart from those elements' average is one element's own.
-    if_alone = min(abs(float(shares[alike].mean()) - value), float(errors[alike].min()))
+    # An estimate that stands apart from the average is one element's own. The more elements there
+    # are, the further one must stand apart before it is likelier to be the worst than unlucky.
+    apart = abs(contenders_average(shares, share_error(shares, chances)) - value)
+    doubt = max(1.0, sqrt(log(len(shares)) / 2))
+    if_alone = min(apart, doubt * float(errors[alike].min()))
     # Choosing between those two makes it scatter 1.1 to 1.3 times as much as the average does.
     if_alike = max(if_independent, of_average) * (1.2 if alike.sum() > 1 else 1.0)
     return float(cautious(max(if_alike, if_alone), trials))

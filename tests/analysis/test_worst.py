@@ -110,6 +110,13 @@ def test_a_large_instance_counts_for_its_precision_and_not_for_its_few_trials():
     assert set(worst["weight_fraction_instance"]) == {"#0"}
 
 
+@pytest.mark.simulation
+def test_one_unlucky_element_among_many_is_seldom_taken_for_the_worst_case():
+    summary, worst = repetitions([TRUTH] * 9, [100] * 8 + [10_000], 400, large=8)
+    assert not at_most(0.1, summary.groupby("algorithm")["min_probability"].min() < TRUTH - 0.06)
+    assert at_most(0.02, worst["min_probability"] < TRUTH - 0.03)
+
+
 def test_dynamic_thinning_is_not_lifted_by_an_easier_instance_with_many_trials():
     large = {"generator": "free", "n": 400, "weights": [1] * 400, "trials": 100}
     small = {"matroid": "uniform", "n": 2, "rank": 1, "weights": [1, 0.2]}

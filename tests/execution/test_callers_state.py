@@ -4,8 +4,11 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 import secbench
 from secbench.loading import turns
+from support.commands import write
 
 FOUR = {"matroid": "uniform", "n": 4, "rank": 4, "weights": "equal"}
 
@@ -50,6 +53,36 @@ def test_what_a_generator_sets_for_the_callers_class_holds_in_the_trials():
         return secbench.Instance(Few(4), [1] * 4)
 
     assert share_of("first-fit", {"generator": widened}, jobs=1) == 1
+
+
+SHARED_CAPACITY = """
+import secbench
+
+class Few(secbench.Matroid):
+    capacity = 1
+
+    def is_independent(self, elements):
+        return len(elements) <= self.capacity
+
+@secbench.generator("few")
+def few(rng, capacity: int):
+    Few.capacity = capacity
+    return secbench.Instance(Few(4), [1] * 4)
+"""
+
+
+@pytest.mark.parametrize(
+    ("jobs", "statuses"), [(None, ["error", "ok"]), (1, ["ok", "error"])], ids=["here", "worker"]
+)
+def test_a_capacity_that_a_generator_sets_on_the_class_gives_no_number(jobs, statuses, tmp_path):
+    """This process keeps the last capacity, and a worker has the file's."""
+    file, table = write(tmp_path / "few.py", SHARED_CAPACITY), {"generator": "few"}
+    with pytest.warns(RuntimeWarning, match="Few has another optimum now"):
+        rows = secbench.evaluate(
+            "first-fit", table | {"capacity": [1, 4]}, plugins=[file], trials=5, jobs=jobs
+        ).summary
+    assert rows["status"].tolist() == statuses
+    assert rows["weight_fraction"].dropna().tolist() == [1]
 
 
 def test_threads_keep_their_plugin_files_apart(tmp_path):

@@ -51,14 +51,15 @@ def test_formulas_make_an_axis_and_a_sweep_draws_a_curve_for_each():
     legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
     texts = [text.get_text() for legend in legends for text in legend.get_texts()]
     assert [text for text in texts if "uniform" in text] == [
-        "uniform (rank_formula=0.4 * n)",
-        "uniform (rank_formula=n / 2)",
+        "uniform (rank=0.4 n)",
+        "uniform (rank=n / 2)",
     ]
 
 
 def test_a_number_among_formulas_is_named_as_they_are():
     rows = summary({"matroid": "uniform", "n": 9, "rank": ["sqrt(n)", 1]})
     assert rows[["instance.rank_formula", "rank"]].values.tolist() == [["sqrt(n)", 3], ["1", 1]]
+    assert rows["instance_variant"].tolist() == ["uniform (rank=3)", "uniform (rank=1)"]
 
 
 def test_formulas_chain_and_text_parameters_are_left_alone():

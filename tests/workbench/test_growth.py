@@ -181,3 +181,15 @@ def test_a_false_further_claim_does_not_refute_the_headline():
     found = searched(lambda n: 0.5, claim=0.1, trials=3000, parameters=false)
     assert found.verdict == "refuted"
     assert "claim: probability ≥ 0.1000, not refuted here" in str(found)
+
+
+def test_a_further_claim_names_its_victim():
+    @secbench.algorithm("shy", families=["loose"], guarantee=secbench.Guarantee(weight=0.01))
+    def shy(game):
+        for e in game:
+            if game.n < 3 or game.relative_rank(e) > 1:
+                game.accept(e)
+
+    claims = {"claims": [{"probability": 0.3}]}
+    found = secbench.search(shy, plugins=[Loose], trials=20_000, jobs=1, parameters=claims)
+    assert "the victim is element" in found.findings[0].message

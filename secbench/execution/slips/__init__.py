@@ -16,6 +16,7 @@ from secbench.engine.tally import Tally
 from secbench.engine.trials import Match, play
 from secbench.execution.slips import repeating
 from secbench.execution.slips.memory import Memory, is_used_up_by_reading
+from secbench.execution.slips.optimum import changed_optimum
 from secbench.execution.slips.shuffles import depends_on_the_shuffle
 from secbench.failure import Failure
 from secbench.loading.installed import is_shipped
@@ -34,6 +35,8 @@ def watched_play(
                 f'"{name}" of "{plugin.name}" is an iterator, which the first trial would use up'
             )
             return Failure("error", cause, definition_place(plugin), mend="Give a list.")
+    if start == 0 and (failure := changed_optimum(match.instance)):
+        return failure
     history = repeating.history_of([plugin.function for plugin, _, _ in roots])
     if roots:
         outcome = _play_unknown(match, Memory(roots), history, start, stop, seconds, progress)

@@ -1,5 +1,6 @@
 """The columns of the summary that a figure can name, and the conditions of `where`."""
 
+import re
 from numbers import Real
 from typing import Any
 
@@ -52,6 +53,13 @@ def value_texts(values: "pd.Series[Any]") -> "pd.Series[str]":
 
 def short_name(column: str) -> str:
     return column.partition(".")[2] or column
+
+
+def named_value(column: str, text: str, summary: pd.DataFrame, sign: str = " = ") -> str:
+    """Return a column's name with a value, such as "p = 0.5", or "rank = 0.4 n" for a formula."""
+    if (solved := column.removesuffix("_formula")) != column and solved in summary:
+        column, text = solved, re.sub(r"(?<=\d) ?\* ?(?=[A-Za-z])", " ", text)
+    return f"{short_name(column)}{sign}{text}"
 
 
 def series_names(cells: pd.DataFrame, hue: str) -> pd.DataFrame:

@@ -11,9 +11,9 @@ from secbench.report.figures.columns import (
     columns_of,
     dimension_named,
     is_numeric,
+    named_value,
     parameters_of,
     passing,
-    short_name,
     value_text,
     value_texts,
 )
@@ -44,8 +44,10 @@ def select(summary: pd.DataFrame, spec: FigureSpec, labels: Typesetter) -> pd.Da
     def texts(column: str, bare: bool = False) -> "pd.Series[str]":
         if not (dimension := dimension_named(column)):
             is_word = column == "key" and not is_numeric(rows[column])
-            start = "" if bare or is_word else f"{short_name(column)} = "
-            return (start + value_texts(rows[column])).map(escaped)
+            values = value_texts(rows[column])
+            if not bare and not is_word:
+                values = values.map(lambda text: named_value(column, text, summary))
+            return values.map(escaped)
         names = rows[column]
         if column == dimension != pooled:
             names = _names(summary, dimension, shown)[rows.index]
@@ -130,7 +132,7 @@ def _names(summary: pd.DataFrame, dimension: str, shown: list[str]) -> "pd.Serie
                 kept.append(column)
         apart = _distinct(rows, [*used, *kept]) == len(rows)
         for row in rows:
-            rest = ", ".join(f"{short_name(c)}={value_text(row[c])}" for c in kept)
+            rest = ", ".join(named_value(c, value_text(row[c]), summary, "=") for c in kept)
             full = row[f"{dimension}_variant"]
             names[full] = full if not apart else f"{label} ({rest})" if rest else label
     return variants.map(names)

@@ -206,7 +206,7 @@ def claim_gap(case: Case, trials: float, doubt: float, risk: float = verdicts.FA
 
 
 class Refutation(NamedTuple):
-    """`trial` refutes the claim by itself. A claim of a least measure has a victim."""
+    """`trial` refutes the claim by itself. A least probability or weight has a victim."""
 
     evidence: str = ""
     trial: int | None = None
@@ -223,7 +223,7 @@ def refutation(case: Case, risk: float) -> Refutation:
             return Refutation(
                 f"{name}: {evidence}" if name else evidence,
                 verdicts.refuting_trial(tally, claim),
-                claim is bound_claimed(case) and not claim.at_most,
+                claim.kind in ("probability", "weight") and not (claim.listed or claim.at_most),
             )
     return Refutation()
 

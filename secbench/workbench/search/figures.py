@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from scipy.spatial.distance import cdist
 
 from secbench.analysis.measure import Measure
 from secbench.model.guarantee import Guarantee
@@ -27,6 +28,7 @@ from secbench.report.figures.style import (
 from secbench.workbench.findings.victim import Victim
 
 _MARKS = (("#d55e00", "o"), ("#0072b2", "s"), ("#009e73", "^"))  # of the worst families
+_ROOM = 0.08  # that a number wants around it, where a component is 2 wide
 _EDGES: dict[str, dict[str, Any]] = {
     "the victim": {"color": "#d55e00", "linewidth": 2.4},
     "in the optimum": {"color": "#0072b2", "linewidth": 1.3},
@@ -77,23 +79,20 @@ def graph_figure(instance: Instance, label: str, victim: Victim | None) -> Figur
     graph: nx.Graph[Any] = nx.Graph(ends)
     at = _layout(graph)
     copies, drawn = Counter(map(frozenset, ends)), Counter[frozenset[Any]]()
+    order, curves = instance.order.tolist(), []
+    for pair in (frozenset(ends[e]) for e in order):
+        curves.append(_curve(at[min(pair)], at[max(pair)], drawn[pair], copies[pair]))
+        drawn[pair] += 1
     optimum, kinds = set(instance.optimum.tolist()), set()
     with paper_style():
         figure = PaperFigure(figsize=(ONE_COLUMN * 1.3, ONE_COLUMN * 1.3), layout="constrained")
         axes = figure.subplots()
-        for place, e in enumerate(instance.order.tolist(), 1):
-            pair = frozenset(ends[e])
-            start, end = (at[v] for v in sorted(ends[e]))
-            curve = _curve(start, end, drawn[pair], copies[pair])
-            drawn[pair] += 1
+        for place, (e, curve, (x, y)) in enumerate(zip(order, curves, _spots(curves), strict=True)):
             kind = "in the optimum" if e in optimum else "not in it"
             kinds.add(kind := "the victim" if victim and victim.element == e else kind)
             axes.plot(*curve.T, zorder=1, **_EDGES[kind])
             box = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0}
-            # Edges crowd at a vertex of high degree, so the number stands nearer the other end.
-            lean = np.sign(graph.degree[min(ends[e])] - graph.degree[max(ends[e])])
-            x, y = curve[len(curve) // 2 + lean * len(curve) // 4]
-            axes.text(x, y, str(place), ha="center", va="center", size=6.5, bbox=box, color=INK)
+            axes.text(x, y, str(place + 1), ha="center", va="center", size=6.5, bbox=box, color=INK)
         xs, ys = np.array(list(at.values())).T
         axes.scatter(xs, ys, s=16, color=INK, zorder=3)
         axes.set(aspect="equal", title=plain_text(textwrap.shorten(label, 70, placeholder="…")))
@@ -114,8 +113,9 @@ def _layout(graph: "nx.Graph[Any]") -> dict[Any, Any]:
         hubs = sorted(nodes, key=part.degree, reverse=True)[:2]
         rest = [v for v in sorted(nodes) if v not in hubs]
         if len(rest) > 1 and all(set(part[v]) <= set(hubs) for v in rest):
-            places: dict[Any, Any] = dict(zip(hubs, ((-1.0, -1.0), (1.0, -1.0)), strict=True))
-            places |= {v: (0.0, -1 + 2 * (i + 1) / len(rest)) for i, v in enumerate(rest)}
+            places: dict[Any, Any] = dict(zip(hubs, ((-1.0, 0.0), (1.0, 0.0)), strict=True))
+            above = (len(rest) + 1) // 2  # the others hang below the edge between the pair
+            places |= {v: (0.0, (above - i - (i >= above)) / above) for i, v in enumerate(rest)}
         else:
             places = nx.kamada_kawai_layout(part)
         corner = 2.6 * (number % 3), 2.6 * (number // 3)
@@ -123,9 +123,23 @@ def _layout(graph: "nx.Graph[Any]") -> dict[Any, Any]:
     return at
 
 
+def _spots(curves: list[Any]) -> list[Any]:
+    """Return a point on each edge for its number, as far from other edges and numbers as can be."""
+    spots: list[Any] = []
+    for curve in curves:
+        inner = curve[len(curve) // 8 : -(len(curve) // 8)]
+        others = np.vstack([curve[[0, -1]], *(each for each in curves if each is not curve)])
+        room = np.minimum(cdist(inner, others).min(axis=1), _ROOM)
+        if spots:
+            room = np.minimum(room, cdist(inner, np.array(spots)).min(axis=1) / 3)
+        # Among equally free points, the one nearest the middle wins.
+        spots.append(inner[np.argmax(room - 1e-3 * np.linspace(-1, 1, len(inner)) ** 2)])
+    return spots
+
+
 def _curve(start: Any, end: Any, copy: int, copies: int) -> Any:
     """Return the points of an edge. Parallel ones bend apart, and a loop is a circle."""
-    t = np.linspace(0, 1, 41)[:, None]
+    t = np.linspace(0, 1, 121)[:, None]
     if (start == end).all():
         centre = 0.12 * np.array([cos(2 * pi * copy / copies), sin(2 * pi * copy / copies)])
         turn = 2 * pi * t + np.arctan2(centre[1], centre[0]) + pi

@@ -132,7 +132,8 @@ class SearchResult:
     def _heading(self) -> str:
         if self.candidates < 2:
             return "Not compared with other instances"
-        return f"Worst of {counted(self.candidates, 'instance')}"
+        which = "Most surely bad" if self._worse else "Worst"
+        return f"{which} of {counted(self.candidates, 'instance')}"
 
     @property
     def _row(self) -> list[str]:

@@ -186,7 +186,8 @@ def _tuned(arena: Arena, tuner: Grids | Evolution, shown: str, folder: Path | No
     faults = check_repeatability(smallest, arena.runner.timeout).faults
     is_settled = not is_unsettled(worst, shown)
     rivals = tuner.rivals() if is_settled else space.ranges
-    notes = [*_remarks(space, rivals, choice, arena.budget.mend if is_settled else ""), *verdict]
+    mend = arena.budget.mend if is_settled else ""
+    notes = [*_remarks(space, rivals, choice, mend, gain.low > 0), *verdict]
     if scores.is_of_elements(shown) and any(case.n > scores.LARGE for case in cases):
         notes.append(
             "the large instances get too few trials to bound each of their elements, so the lower"
@@ -270,7 +271,9 @@ def _final_trials(arena: Arena) -> dict[str, int]:
     return {table["label"]: round_trials(ranked.get(table["label"], 0)) for table in arena.tables}
 
 
-def _remarks(space: Space, rivals: list[Range], choice: Choice, mend: str) -> Iterator[str]:
+def _remarks(
+    space: Space, rivals: list[Range], choice: Choice, mend: str, beats_start: bool
+) -> Iterator[str]:
     """`mend` says how to get more trials, and is empty if more would not help."""
     if not mend:
         yield (
@@ -278,6 +281,9 @@ def _remarks(space: Space, rivals: list[Range], choice: Choice, mend: str) -> It
             " luck. Use another --measure, or another law."
         )
     spans = {each.name: each for each in rivals}
+    # The comparison with the start has far more trials than any one choice of a grid.
+    is_among = all(r.low <= x <= r.high for r, x in zip(rivals, space.start, strict=False))
+    but = ", except that the start is worse" * (beats_start and is_among)
     for whole, value in zip(space.ranges, choice, strict=True):
         name, close = whole.name, spans.get(whole.name)
         if whole.is_guess:
@@ -288,11 +294,11 @@ def _remarks(space: Space, rivals: list[Range], choice: Choice, mend: str) -> It
         if close == whole and mend:
             yield (
                 f"the trials cannot tell the choices of {name} apart anywhere from {whole.low} to"
-                f" {whole.high}. Either it hardly matters, or the budget is too small. {mend}"
+                f" {whole.high}{but}. Either it hardly matters, or the budget is too small. {mend}"
             )
         elif mend:
             if close and close.low < close.high:
-                yield f"the trials cannot tell {name} = {close.low} to {close.high} apart."
+                yield f"the trials cannot tell {name} = {close.low} to {close.high} apart{but}."
             if not 0.01 < whole.share_of(value) < 0.99:
                 yield f"{name} is at an end of its range. A better value may lie beyond."
 

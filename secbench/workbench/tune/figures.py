@@ -28,7 +28,8 @@ def tuning_figure(space: Space, choice: Choice, spots: list[Spot], measure: Meas
             figure.caption = "Where in its range each tuned number started, and where it ended."
             return figure
         (_curve if len(ranges) == 1 else _heat_map)(axes, ranges, choice, spots, label)
-        figure.suptitle(plain_text(textwrap.shorten(f"Chosen: {space.text(choice)}", 60)))
+        title = f"{'Start kept' if choice == space.start else 'Chosen'}: {space.text(choice)}"
+        figure.suptitle(plain_text(textwrap.shorten(title, 60)))
     figure.caption = (
         "At each point, all instances were raced, and the worst was measured on fresh trials, to"
         f" within about {2 * max(spot.error for spot in spots):.2g} (95%). A race can miss an"
@@ -70,7 +71,8 @@ def _moves(axes: Axes, ranges: list[Range], start: Choice, choice: Choice) -> No
         for values in (start, choice)
     )
     axes.hlines(rows, before, after, color="#c8c8c8", zorder=1)
-    axes.plot(before, rows, "o", color=INK, fillstyle="none", label="Start", clip_on=False)
+    # The ring is wide enough to show around a start that is kept.
+    axes.plot(before, rows, "o", ms=8, color=INK, fillstyle="none", label="Start", clip_on=False)
     axes.plot(after, rows, "o", color=_BLUE, label="Chosen", clip_on=False)
     names = [
         plain_text(f"{each.name} = {value:g}  ({each.low:g} to {each.high:g})")

@@ -75,8 +75,7 @@ class TuneResult:
         space, choice, *_ = self._outcome
         return "\n".join(
             [
-                *["The start is kept: nothing was shown to be better."] * (choice == space.start),
-                f"Best worst case at {space.text(choice)}",
+                f"{self._heading} at {space.text(choice)}",
                 f"{self.measure} = {interval_text(self.value, self.low, self.high)}"
                 f" (95%, {counted(self.trials, 'fresh trial')})",
                 f"worst of {self._instances}: {self.instance}",
@@ -91,7 +90,13 @@ class TuneResult:
         space, choice, *_ = self._outcome
         measured = interval_text(self.value, self.low, self.high)
         row = [space.text(choice), measured, self.instance, f"{self.trials:,}"]
-        return html_table(header, [row], f"Best worst case over {self._instances}", self._remarks)
+        return html_table(header, [row], f"{self._heading} over {self._instances}", self._remarks)
+
+    @property
+    def _heading(self) -> str:
+        if self._outcome and self._outcome.choice == self._outcome.space.start:
+            return "The start is kept, as nothing was shown to be better. Worst case"
+        return "Best worst case"
 
     @property
     def _instances(self) -> str:
