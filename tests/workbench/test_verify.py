@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -133,6 +134,21 @@ def test_a_changed_count_is_caught_in_a_csv_file_and_in_the_archive(report):
     assert code == 1
     assert f"elements.csv: accepted is {elements['accepted'][5]} in cell" in text
     assert "results.zip, summary: min_probability_low" in text
+
+
+def test_a_changed_number_is_caught_on_the_page_and_in_a_table_but_new_line_ends_pass(report):
+    shown = re.search(r"0\.\d+", (report / "tables/weight-fraction.md").read_text("utf-8"))[0]
+    for name in ("report.html", "tables/weight-fraction.tex"):
+        (report / name).write_bytes((report / name).read_bytes().replace(shown.encode(), b"0.99"))
+    table = report / "tables/weight-fraction.md"
+    table.write_bytes(table.read_bytes().replace(b"\n", b"\r\n"))
+    code, text = verify(report)
+    assert code == 1
+    assert re.findall(r"(\S+): it has .0\.99", text) == [
+        "report.html",
+        "tables/weight-fraction.tex",
+    ]
+    assert ".md" not in text
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -4,6 +4,7 @@ import hashlib
 import os
 import shutil
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import chdir, closing, contextmanager
 from dataclasses import dataclass, field, replace
@@ -26,9 +27,9 @@ from secbench.planning.manifest import manifest_of
 from secbench.planning.parts import refuse_outside
 from secbench.report.archive import ARCHIVE_FILE, read_archive, stored_manifests
 from secbench.report.kept_files import SOURCES, KeptFiles, inside, is_hidden, read_by_plugins
-from secbench.report.writing import write_csv_files
+from secbench.report.writing import write_csv_files, write_report
 from secbench.running import overridden, registry_for
-from secbench.workbench.verify.comparing import COUNTS, differences
+from secbench.workbench.verify.comparing import COUNTS, differences, first_change
 
 
 @dataclass(frozen=True)
@@ -211,6 +212,13 @@ def _compared(
                 found += [
                     f"{name}: {text}" for text in differences(folder / name, scratch / name, only)
                 ]
+    if not found:
+        is_compared = only is None
+        found = _changed_texts(reported, folder, scratch / "again") if is_compared else []
+        remarks.append(
+            f"The {'figures' if is_compared else 'page, tables and figures'} are not compared."
+            " secbench report draws them again from the results."
+        )
     if found and (
         newer := [f"{n} {then[n]} (here {now[n]})" for n in now if then.get(n, now[n]) != now[n]]
     ):
@@ -218,3 +226,14 @@ def _compared(
     if found and len(failed := replayed.summary[replayed.summary["status"].isin(FAILED)]):
         remarks.append(f"Cell {failed['cell'].iloc[0]} fails here: {failed['message'].iloc[0]}")
     return Verification(found, len(cells), int(replayed.summary["trials"].sum()), remarks)
+
+
+def _changed_texts(reported: Measurements, folder: Path, scratch: Path) -> list[str]:
+    """Write the report again, and compare what a referee reads: the page and the tables."""
+    scratch.mkdir()
+    with warnings.catch_warnings(action="ignore"):  # they were the author's to read
+        write_report(reported, scratch, copies={})
+    names = ["report.html", *sorted(f"tables/{p.name}" for p in scratch.glob("tables/*"))]
+    present = (name for name in names if inside(folder, name).is_file())
+    changes = ((name, first_change(folder / name, scratch / name)) for name in present)
+    return [f"{name}: {change}" for name, change in changes if change]

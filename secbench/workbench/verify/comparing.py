@@ -1,6 +1,8 @@
-"""Comparing two sets of a report's CSV files."""
+"""Comparing two copies of a report's CSV files, page and tables."""
 
+import re
 from collections.abc import Collection, Iterator
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ COUNTS = {
 # Other text may hold a path, which is another in the copy.
 _TEXTS = ("cell", "algorithm", "instance", "setting", "status", "verdict", "metric", "key", "claim")
 _TOLERANCE = 1e-7  # sums of floats depend on the order of their blocks
+_IMAGE = re.compile(r"<img [^>]*>")  # its bytes and its size depend on the fonts
 
 
 def differences(reported: Path, replayed: Path, cells: Collection[str] | None) -> Iterator[str]:
@@ -47,6 +50,20 @@ def differences(reported: Path, replayed: Path, cells: Collection[str] | None) -
                 f"{column} is {brief(found)} in {place or f'row {rows[0] + 1}'}, and the trials"
                 f" give {brief(ours[column].tolist()[rows[0]])}{more}"
             )
+
+
+def first_change(reported: Path, written: Path) -> str:
+    """Return a sentence on the first line that differs in a page or a table, or ""."""
+    theirs, ours = (
+        _IMAGE.sub("", path.read_text(encoding="utf-8-sig", errors="replace")).rstrip().split("\n")
+        for path in (reported, written)
+    )
+    for found, true in zip_longest(theirs, ours, fillvalue=""):
+        words = zip_longest(*(re.findall(r"[\w.]+|\S", line) for line in (found, true)))
+        if change := next((pair for pair in words if pair[0] != pair[1]), None):
+            seen, due = (brief(word) if word else "nothing" for word in change)
+            return f"it has {seen} where the results give {due}"
+    return ""
 
 
 def _read(path: Path) -> pd.DataFrame:
