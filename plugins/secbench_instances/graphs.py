@@ -52,6 +52,16 @@ def hat(
     return secbench.Instance(GraphicMatroid([("u", "v"), *light]), [heavy, *weights])
 
 
+@secbench.generator("repeated-star")
+def repeated_star(
+    rng: np.random.Generator,
+    leaves: Annotated[int, Interval(ge=0, le=isqrt(MOST))],
+    copies: Annotated[int, Interval(ge=1, le=isqrt(MOST))],
+) -> secbench.Instance:
+    """A centre that is joined to each leaf by `copies` parallel edges."""
+    return secbench.Instance(GraphicMatroid([(0, 1 + e // copies) for e in range(leaves * copies)]))
+
+
 @secbench.generator("named-graph")
 def named_graph(
     rng: np.random.Generator, graph: Literal["les-miserables", "karate-club"]

@@ -23,6 +23,7 @@ def secbench_generators() -> list[secbench.InstanceGenerator]:
         graphs.complete_graph,
         graphs.random_graph,
         graphs.hat,
+        graphs.repeated_star,
         graphs.named_graph,
         random_matroids.random_partition,
         random_matroids.random_laminar,

@@ -72,6 +72,27 @@ def test_it_says_whether_the_value_is_still_falling(chance, is_falling):
 
 
 @pytest.mark.workbench
+def test_a_large_instance_that_wrongs_only_its_heaviest_element_gets_the_trials_to_show_it():
+    """A search succeeds 4 times in 5. If the rung were not pursued, it would 1 time in 16."""
+
+    @secbench.algorithm("rule", families=["loose"], guarantee=secbench.Guarantee(probability=0.5))
+    def rule(game):
+        for e in game:
+            is_wronged = game.n >= 1000 and game.relative_rank(e) == 1
+            if game.rng.random() < (0.24 if is_wronged else 0.5):
+                game.accept(e)
+
+    found = [secbench.search(rule, plugins=[Loose], trials=50_000, seed=s) for s in range(10)]
+    assert sum("the heaviest of " in str(each.findings) for each in found) >= 4
+    assert not any(f"at n = {each.instance.n:,}, gave" in str(each) for each in found)
+
+
+@pytest.mark.workbench
+def test_the_search_finds_the_star_on_which_the_suite_holds_vertex_secretaries_to_its_guarantee():
+    assert secbench.search("vertex-secretaries", trials=500_000).high < 0.22  # 1 / 2e is 0.184
+
+
+@pytest.mark.workbench
 def test_a_slow_rule_gets_a_lower_ladder_and_a_note():
     def slowly(n):
         if n >= 1000:

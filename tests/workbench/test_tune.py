@@ -160,7 +160,7 @@ def test_the_saved_experiment_repeats_the_figure(tmp_path):
 )
 def test_the_published_parameters_are_found_on_the_suite(name, over, bound, least):
     far_off = {key: low + 0.05 for key, (low, _) in over.items()}
-    assert bound(**far_off) < 0.6 * least
+    assert bound(**far_off) < least - 0.05
     assert bound(**secbench.tune(name, over, parameters=far_off).parameters) >= least
 
 

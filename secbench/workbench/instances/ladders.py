@@ -94,6 +94,11 @@ def _random_graph(degree: int) -> Ladder:
     return Ladder(f"random graph, degree {degree}", keys, "graphic")
 
 
+def _repeated_star(n: int) -> Table:
+    copies = max(1, round(sqrt(n) / 2))
+    return {"generator": "repeated-star", "leaves": max(1, round(n / copies)), "copies": copies}
+
+
 SHIPPED = [
     *map(_uniform, (0, 0.05, 0.15, 0.25, 0.4, 0.55, 0.75, 1)),
     *map(_few_blocks, (0.15, 0.4)),
@@ -108,6 +113,7 @@ SHIPPED = [
         "graphic",
     ),
     *map(_random_graph, (3, 5, 12)),
+    Ladder("star of repeated edges", _repeated_star, "graphic"),
     Ladder("transversal", lambda n: {"generator": "random-transversal", "n": n}, "transversal"),
 ]
 

@@ -48,8 +48,11 @@ _WELL_COMPARED = 1000  # trials
 _READABLE = 60  # elements
 _LONG = 3  # usual budgets
 _NO_RISK = 1e-300
+_PLAINLY = 5  # standard errors, which luck gives to none of the starting instances
 # Shares of the budget. The race has the rest, with whatever the ladders leave.
 _CLIMBING, _FOLLOWING, _MEASURING, _SHRINKING = 0.14, 0.15, 0.22, 0.1
+# Where only a large instance may refute a claim, the race leaves it all but a little.
+_PURSUING, _BRIEF_RACE, _MEASURING_AT_MOST = 0.12, 0.1, 0.45
 
 
 @turn_with_progress()
@@ -146,13 +149,14 @@ class _Search:
 
     def result(self, writer: ExperimentWriter, notes: list[str]) -> SearchResult:
         race, growth, budget = self._race, self._growth, self._budget
-        raced = growth.failed or race.run()
+        suspect = self._large_suspect()
+        raced = growth.failed or race.run(until=budget.spent + _BRIEF_RACE if suspect else 1)
         winner = raced
         if not raced.failure:
-            chosen = self._winner(raced)
+            chosen = self._winner(raced, suspect)
             notes += race.notes or _roughness(raced, self._measure, budget)
             notes += growth.notes
-            winner = self._measured(chosen)
+            winner = self._measured(chosen, suspect is not None)
         facts, failure = winner.cell.facts, winner.failure
         estimate, verdict, faults, smallest = Estimate(), "none", [], None
         if failure:
@@ -172,8 +176,8 @@ class _Search:
         findings = [writer.attached(f.finding, "worst", winner, trials, f.trial) for f in faults]
         if verdict == "refuted":
             shrinker = Shrinker(self._tested, self._runner, budget, race.weights_matter)
-            tried = [*race.cases, *growth.rungs]
-            least = shrinker.smallest(winner, growth.ladder_of(chosen), tried)
+            tried = {case: growth.ladder_of(case) for case in [*race.cases, *growth.rungs]}
+            least = shrinker.smallest(winner, tried | {winner: tried[chosen]})
             findings.insert(0, _refutation(least, writer))
             if least is winner and least.n > _READABLE:
                 notes.append(f"no smaller instance could be shown to refute it. {budget.mend}")
@@ -201,9 +205,19 @@ class _Search:
             smallest,
             scores.record_of(winner, self._shown),
             verdict == "refuted" and not _refutes_headline(winner),
+            winner.origin,
         )
 
-    def _winner(self, raced: Case) -> Case:
+    def _large_suspect(self) -> Case | None:
+        """Return a rung that may refute a claim, unless a starting instance does so cheaply."""
+        race = self._race
+        if race.failed or not race.attacks_claims:
+            return None
+        if any(scores.shortfall(case) > _PLAINLY for case in race.cases):
+            return None
+        return self._growth.pursue(_PURSUING, _MEASURING_AT_MOST)
+
+    def _winner(self, raced: Case, suspect: Case | None) -> Case:
         """Return the race's winner, or a rung on which the last trials would show more."""
         doubts = dict.fromkeys(self._growth.rungs, 3.0) | {raced: 0.0}  # its luck is raced away
         refuting = [
@@ -212,6 +226,8 @@ class _Search:
             if self._race.attacks_claims
             and scores.claim_gap(case, self._last_trials(case), max(doubt, 1)) > 0
         ]
+        if suspect and not refuting:
+            return suspect
         return min(refuting or doubts, key=lambda case: self._bound(case, doubts[case]))
 
     def _bound(self, case: Case, doubt: float) -> float:
@@ -220,7 +236,7 @@ class _Search:
     def _last_trials(self, case: Case) -> float:
         return self._budget.trials_for(_MEASURING, case, self._runner)
 
-    def _measured(self, chosen: Case) -> Case:
+    def _measured(self, chosen: Case, is_large: bool) -> Case:
         table = readable_table(chosen, self._tested, self._race.weights_matter)
         winner = chosen.afresh()
         if table != chosen.table:
@@ -228,6 +244,9 @@ class _Search:
             winner.origin = chosen.origin
         may_refute = scores.claim_gap(chosen, self._last_trials(chosen), -1) > 0
         share = max(1 - self._budget.spent - _SHRINKING * may_refute, _MEASURING / 2)
+        if is_large:  # its smaller copies cost nearly as much, so it gets only what it needs
+            is_sure = scores.claim_gap(chosen, self._last_trials(chosen), 1.5) > 0
+            share = _MEASURING if is_sure else max(1 - self._budget.spent, _MEASURING)
         count = round_trials(self._budget.trials_for(share, chosen, self._runner))
         shown = f"Measuring the worst instance on {counted(count, 'fresh trial')}"
         self._budget.play({winner: count}, self._runner, shown)

@@ -37,7 +37,7 @@ _EDGES: dict[str, dict[str, Any]] = {
 
 
 def growth_figure(
-    growth: pd.DataFrame, measure: Measure, claim: Guarantee | None, is_falling: bool
+    growth: pd.DataFrame, measure: Measure, claim: Guarantee | None, title: str
 ) -> Figure:
     """Draw the worst families with their intervals, and the others as faint lines."""
     families = [rows for _, rows in growth.groupby("family", sort=False)]
@@ -61,8 +61,7 @@ def growth_figure(
         axes.set_ylabel(plain_text(measure.words.label))
         axes.xaxis.set(major_formatter=StrMethodFormatter("{x:,.0f}"))
         axes.xaxis.set(minor_formatter=NullFormatter())
-        if is_falling:
-            axes.set_title(f"Still getting worse at n = {families[0]['n'].max():,}")
+        axes.set_title(title)
         axes.grid(True)
         figure.legend(loc="outside right upper")
     figure.caption = (

@@ -23,6 +23,8 @@ SIZES = (60, 250, 1000, 4000, 16_000, 64_000)  # the last only for the ladders t
 _FEWEST_TRIALS = 4
 _FOLLOWED = 2  # of the lowest ladders, and as many of those that fall most clearly
 _BY_CHANCE = 1e-4  # with which one comparison of two equal rungs shows a fall
+_PURSUITS = 4
+_SUSPICIOUS, _NO_LUCK = 2.0, 4.0  # standard errors on the wrong side of a claim
 
 
 class Point(NamedTuple):
@@ -160,6 +162,29 @@ class Growth:
             self._play({r: share / 30 for r in chosen if min(hopes[r], seen[r]) < level})
         if worst := self._worst():
             self._play(dict.fromkeys(worst.rungs[-4:], share / 12))
+
+    def pursue(self, share: float, last_share: float) -> Case | None:
+        """Return the rung on which `last_share` is likeliest to refute a claim, if it may.
+
+        Rungs that only seem to be such get more trials first, until luck is ruled out or found out.
+        """
+        for step in range(_PURSUITS + 1):
+            hopes = {
+                rung: scores.claim_gap(rung, self._trials(last_share, rung), 0)
+                for rung in self.rungs
+                if scores.shortfall(rung) > _SUSPICIOUS and not self.failed
+            }
+            ranked = sorted(hopes, key=lambda rung: -hopes[rung])
+            doubtful = [
+                rung
+                for rung in ranked
+                if scores.claim_gap(rung, self._trials(last_share, rung), -1.5) > 0
+            ]
+            sure = [r for r in ranked if hopes[r] > 0 and scores.shortfall(r) > _NO_LUCK]
+            if sure or not doubtful or step == _PURSUITS:
+                return next(iter(sure), None)
+            self._play(dict.fromkeys(doubtful[:2], share / _PURSUITS / 2))
+        return None
 
     def _started(self) -> list[Climb]:
         return [climb for climb in self._climbs if climb.rungs]

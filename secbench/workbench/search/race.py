@@ -96,13 +96,13 @@ class Race:
         if not self.failed:
             self._rounds(self._starts, _OPENING_SHARE)
 
-    def run(self, mutates: bool = True, shows_progress: bool = True) -> Case:
+    def run(self, mutates: bool = True, shows_progress: bool = True, until: float = 1) -> Case:
         """Return the worst instance. One that refutes the guarantee, or fails, comes first."""
         budget = self._budget
         if not self._is_open:
             self.open()
         reported = 0.0
-        while budget.spent < _MUTATING_UNTIL and not self.failed:
+        while budget.spent < min(until - _FINAL_SHARE, _MUTATING_UNTIL) and not self.failed:
             if shows_progress and budget.spent > reported:
                 reported = budget.spent + 0.1
                 self._report()

@@ -74,6 +74,7 @@ class SearchResult:
     _smallest: Witness | None = None
     _record: Measure | None = None
     _refutes_another: bool = False  # and not `guarantee` on `instance`
+    _origin: str = ""  # the ladder or the starting instance that `instance` comes from
 
     @property
     def smallest(self) -> Instance | None:
@@ -86,7 +87,7 @@ class SearchResult:
 
         if self.growth.empty or self._record is None:
             raise InputError("no family was grown, so there is nothing to draw. See the notes.")
-        return growth_figure(self.growth, self._record, self.guarantee, self.is_falling)
+        return growth_figure(self.growth, self._record, self.guarantee, self._fall)
 
     def smallest_figure(self) -> "Figure":
         """Draw the smallest counterexample, if it is a graph of up to 60 edges."""
@@ -147,11 +148,29 @@ class SearchResult:
         ]
 
     @property
+    def _sign(self) -> int:
+        return self._record.sign if self._record else 1
+
+    @property
+    def _worst_ladder(self) -> pd.DataFrame:
+        return self.growth[self.growth["family"] == self.growth["family"].iloc[0]]
+
+    @property
+    def _fall(self) -> str:
+        """How a sentence on a falling value begins. Its top may be measured too roughly to tell."""
+        if not self.is_falling:
+            return ""
+        rows, sign = self._worst_ladder.tail(3), self._sign
+        top, way = rows.iloc[-1], "falling" if sign > 0 else "rising"
+        is_clear = sign * top["high" if sign > 0 else "low"] < sign * rows["value"].iloc[0]
+        return f"The value {'is' if is_clear else 'may be'} still {way} at n = {top['n']:,}"
+
+    @property
     def _trend(self) -> list[str]:
         if self.growth.empty:
             return []
-        family = self.growth["family"].iloc[0]
-        rows = self.growth[self.growth["family"] == family]
+        rows = self._worst_ladder
+        family = rows["family"].iloc[0]
         steps = "; ".join(
             f"{interval_text(row.value, row.low, row.high)} at n = {row.n:,}"
             for row in rows.tail(4).itertuples()
@@ -159,11 +178,10 @@ class SearchResult:
         families = self.growth["family"].nunique()
         lines = [f"growth, worst of {families} families ({family}): {steps}"]
         if self.is_falling:
-            way = "rising" if self._record and self._record.sign < 0 else "falling"
             return [
                 *lines,
-                f"The value is still {way} at n = {rows['n'].max():,}, the largest size tried, so"
-                " the true worst case is likely worse than any figure here.",
+                f"{self._fall}, the largest size tried, so the true worst case may be worse than"
+                " any figure here.",
             ]
         unseen = hypot(*(rows["high"] - rows["low"]).tail(2))
         return [
@@ -175,13 +193,13 @@ class SearchResult:
     @property
     def _worse(self) -> list[str]:
         """A remark if a ladder has a worse instance than the one that was measured."""
-        sign = self._record.sign if self._record else 1
-        bounds = sign * self.growth["high" if sign > 0 else "low"]
-        values = sign * self.growth["value"]
-        worse = (values + bounds) / 2 if self.is_falling else bounds
-        if self.growth.empty or not worse.min() < sign * self.value:
+        sign, growth, n = self._sign, self.growth, self.instance and self.instance.n
+        others = growth[growth["family"].ne(self._origin) | growth["n"].ne(n)]
+        bounds = sign * others["high" if sign > 0 else "low"]
+        worse = (sign * others["value"] + bounds) / 2 if self.is_falling else bounds
+        if others.empty or not worse.min() < sign * self.value:
             return []
-        row = self.growth.iloc[int(worse.argmin())].to_dict()
+        row = others.iloc[int(worse.argmin())].to_dict()
         return [
             f"This instance was measured because the last trials could show most on it. Another"
             f" seems worse, on {row['trials']:,} trials: {row['family']}, at n = {row['n']:,}, gave"

@@ -1,6 +1,6 @@
 """From an instance that refutes a claim to the smallest that can be shown to refute it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from random import Random
 
@@ -20,7 +20,7 @@ from secbench.workbench.subject.under_test import UnderTest
 _SHARES = (0.1, 0.25, 0.5, 0.7, 0.85)  # of its elements, that a smaller copy keeps
 _EACH_ELEMENT = 10  # up to this size, every copy with one element less is tried
 _FROM_THE_SEARCH = 6
-_FIRST_TRIALS = 12
+_FIRST_TRIALS, _RISE = 12, 1.5
 _MOST_TESTS = 1000
 _RISK = FALSE_ALARM / _MOST_TESTS
 
@@ -35,22 +35,25 @@ class Shrinker:
         self._weights_matter, self._rng = weights_matter, Random(tested.seed)
         self._ladders: dict[Case, Ladder | None] = {}
         self._seen: set[str] = set()
+        self._steering: dict[Case, Case] = {}  # the search's own trials of a candidate
 
-    def smallest(self, best: Case, ladder: Ladder | None, tried: Iterable[Case]) -> Case:
+    def smallest(self, best: Case, tried: Mapping[Case, Ladder | None]) -> Case:
         """Return `best`, or a smaller case that refutes its claim, with the rest of the budget.
 
-        `ladder` is the one that `best` lies on, and `tried` has the search's other cases.
+        `tried` has the search's cases and `best`, each with the ladder that it lies on.
         """
-        self._ladders[best] = ladder
+        self._ladders[best] = tried[best]
         suspects = [case for case in tried if case.n < best.n and self._is_hopeful(case, 1.5)]
         suspects.sort(key=lambda case: case.n)
-        live = self._copies(best)
         for case in suspects[:_FROM_THE_SEARCH]:
-            live += self._cases([readable_table(case, self._tested, self._weights_matter)], case)
+            table = readable_table(case, self._tested, self._weights_matter)
+            for fresh in self._cases([table], case):
+                self._steering[fresh], self._ladders[fresh] = case, tried[case]
+        live = [*self._steering, *self._copies(best)]
         tests = 0
         while tests + len(live) <= _MOST_TESTS and not self._runner.is_halted:
             live = [c for c in live if c.n < best.n and not c.failure and self._is_hopeful(c, -1)]
-            goals = {case: 2 * case.tally.trials or _FIRST_TRIALS for case in live}
+            goals = {case: int(_RISE * case.tally.trials) or _FIRST_TRIALS for case in live}
             prices = {
                 c: self._budget.price(goals[c] - c.tally.trials, c, self._runner) for c in live
             }
@@ -58,6 +61,9 @@ class Shrinker:
             if not live or min(prices.values()) > left:
                 break
             cheap = [case for case in live if prices[case] <= min(2 * min(prices.values()), left)]
+            # Spread over all, what is left may refute on none, so one that looks bad goes first.
+            if likely := [c for c in live if prices[c] <= left and self._is_hopeful(c, 1, 0.6)]:
+                cheap = [min(likely, key=lambda case: case.n)]
             progress.show(self._budget.spent, f"Looking for a counterexample below n = {best.n:,}")
             self._budget.play({case: goals[case] for case in cheap}, self._runner)
             tests += len(cheap)
@@ -67,13 +73,14 @@ class Shrinker:
                 live += self._copies(best)
         return best
 
-    def _is_hopeful(self, case: Case, doubt: float) -> bool:
-        """Say whether what is left of the budget may refute the claim on a case."""
-        if not case.tally.trials:
+    def _is_hopeful(self, case: Case, doubt: float, part: float = 1.0) -> bool:
+        """Say whether this part of what is left of the budget may refute the claim on a case."""
+        known = max(case, self._steering.get(case, case), key=lambda each: each.tally.trials)
+        if not known.tally.trials:
             return doubt < 0
-        more = self._budget.trials_for(max(1 - self._budget.spent, 0), case, self._runner)
+        more = self._budget.trials_for(part * max(1 - self._budget.spent, 0), known, self._runner)
         trials = case.tally.trials * (not case.first) + more
-        return trials >= 1 and scores.claim_gap(case, trials, doubt, _RISK) > 0
+        return trials >= 1 and scores.claim_gap(known, trials, doubt, _RISK) > 0
 
     def _copies(self, case: Case) -> list[Case]:
         sizes = sorted({max(1, round(share * case.n)) for share in _SHARES} | {case.n - 1} - {0})
