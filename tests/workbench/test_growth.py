@@ -82,7 +82,8 @@ def test_a_large_instance_that_wrongs_only_its_heaviest_element_gets_the_trials_
             if game.rng.random() < (0.24 if is_wronged else 0.5):
                 game.accept(e)
 
-    found = [secbench.search(rule, plugins=[Loose], trials=50_000, seed=s) for s in range(10)]
+    options = {"plugins": [Loose], "trials": 50_000, "jobs": 1}
+    found = [secbench.search(rule, seed=seed, **options) for seed in range(10)]
     assert sum("the heaviest of " in str(each.findings) for each in found) >= 4
     assert not any(f"at n = {each.instance.n:,}, gave" in str(each) for each in found)
 
