@@ -40,6 +40,15 @@ def test_the_python_example_runs(tmp_path):
     assert b"take_the_first" in done.stdout
 
 
+def test_the_metrics_of_the_manual_measure_what_they_say():
+    names = {}
+    exec("\n".join(blocks("docs/metrics.md", "python")), names)
+    four = {"matroid": "uniform", "n": 4, "rank": 1}
+    metrics = [names[name] for name in ("top", "hired", "by_position")]
+    means = secbench.evaluate("first-fit", four, metrics=metrics, trials=2000).metrics["mean"]
+    assert means.tolist() == pytest.approx([0.5, 2.5, 1, 0, 0, 0], rel=0.1)  # over 4 errors
+
+
 def test_the_algorithms_page_lists_every_algorithm():
     text = (ROOT / "docs/algorithms.md").read_text(encoding="utf-8").split("## Terms")[0]
     assert set(re.findall(r"^\| `([\w-]+)` \|", text, re.MULTILINE)) == set(SHIPPED)
@@ -54,6 +63,10 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_no_page_has_a_name_that_the_site_takes_for_itself():
+    assert not {page.stem for page in PAGES} & {"search", "genindex", "py-modindex"}
 
 
 def test_the_index_lists_every_page():

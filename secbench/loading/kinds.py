@@ -60,6 +60,7 @@ KINDS: dict[Kind, _Shape] = {
     "claim": _Shape("secbench_claims", Claim),
     "suite": _Shape("secbench_suites", Suite),
 }
+WORKBENCH_KINDS = tuple(kind for kind in KINDS if kind not in ("weight law", "suite"))
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ def test_instances_may_be_objects(instances, is_written):
 
 
 def test_a_search_reshapes_the_manuals_family():
-    page = (ROOT / "docs/search.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/searching.md").read_text(encoding="utf-8")
     manual = {"__name__": "__main__"}
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[-1], manual)
 

@@ -11,7 +11,7 @@ from typing import Any
 from secbench.errors import InputError, at
 from secbench.execution.worker_guard import WorkerGuard
 from secbench.failure import Failed
-from secbench.loading.kinds import SOURCE_KINDS, Kind
+from secbench.loading.kinds import SOURCE_KINDS, WORKBENCH_KINDS
 from secbench.loading.turns import turn_with_progress
 from secbench.planning.experiment import TRIALS
 from secbench.planning.grid import DEFAULT_SETTING
@@ -38,15 +38,6 @@ from secbench.workbench.subject.settings import (
 )
 from secbench.workbench.subject.under_test import UnderTest, plugin_of, with_parameters
 
-_KINDS: tuple[Kind, ...] = (
-    "algorithm",
-    "matroid",
-    "constraint",
-    "generator",
-    "setting",
-    "metric",
-    "claim",
-)
 _TRIALS_FOR_OTHERS = 200
 _LADDERS = ("uniform, rank 0.4 n", "hat", "random graph, degree 5")
 _ON_REQUEST = ("partition, 4 blocks, rank 0.4 n", "laminar, rank 0.4 n", "transversal")
@@ -90,7 +81,7 @@ def check(
     """
     given = GivenInstances(instances)
     more = [*given.plugins, *setting_plugins(setting)]
-    tested, is_stand_in = plugin_of(target, _KINDS, plugins, seed, more), False
+    tested, is_stand_in = plugin_of(target, WORKBENCH_KINDS, plugins, seed, more), False
     subject = tested.plugin
     if subject.kind == "claim":
         tested, is_stand_in = with_algorithm(tested, algorithm, parameters or {})

@@ -11,19 +11,11 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from secbench.errors import InputError, suggest
+from secbench.loading.kinds import WORKBENCH_KINDS
 from secbench.loading.registry import load_registry
 from secbench.report.staging import staged
 
-KINDS = (
-    "algorithm",
-    "matroid",
-    "constraint",
-    "generator",
-    "setting",
-    "metric",
-    "claim",
-    "experiment",
-)
+KINDS = (*WORKBENCH_KINDS, "experiment")
 
 _LONGEST_NAME = 40
 # The templates need these for themselves, as do pytest and pip.

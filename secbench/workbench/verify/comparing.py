@@ -21,7 +21,7 @@ COUNTS = {
 # Other text may hold a path, which is another in the copy.
 _TEXTS = ("cell", "algorithm", "instance", "setting", "status", "verdict", "metric", "key", "claim")
 _TOLERANCE = 1e-7  # sums of floats depend on the order of their blocks
-_IMAGE = re.compile(r"<img [^>]*>")  # its bytes and its size depend on the fonts
+_IMAGE = re.compile(r"<(img|figure) [^>]*>")  # its bytes and its size depend on the fonts
 
 
 def differences(reported: Path, replayed: Path, cells: Collection[str] | None) -> Iterator[str]:
