@@ -87,4 +87,6 @@ def picks(trial: secbench.Trial, feature: str = "group") -> dict[Any, int]:
     counts = dict.fromkeys(values, 0)
     for e in trial.accepted:
         counts[values[e]] += 1
+    if None in counts:  # which would read like a group called "None"
+        counts["(blank)"] = counts.pop(None) + counts.get("(blank)", 0)
     return counts

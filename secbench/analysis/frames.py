@@ -212,7 +212,7 @@ def _measured(
             others = f" and {len(unseen) - 1:,} more" * (len(unseen) > 1)
             remarks.append(
                 f"no trial counted for the key {unseen[0]}{others} of {column}, so its worst key"
-                " may be far worse than the estimate; play more trials"
+                " may be far worse than the estimate; if that key is only rare, play more trials"
             )
         elif isnan(estimates[column].low):
             remarks.append(

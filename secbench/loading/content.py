@@ -102,7 +102,7 @@ class Content:
         module = getattr(obj, "__module__", None) or "__main__"
         self.modules.add(module)
         yield f"{module}:{getattr(obj, '__qualname__', obj.__name__)}"
-        if is_importable(obj) or module == "builtins" or isinstance(obj, TypeVar):
+        if self._stands_for_itself(obj) or module == "builtins" or isinstance(obj, TypeVar):
             return
         if isinstance(obj, type):
             members = {k: v for k, v in vars(obj).items() if k not in _BOOKKEEPING}
@@ -113,6 +113,9 @@ class Content:
             yield self._token([obj.__code__, defaults, obj.__closure__, used, vars(obj)])
         else:
             yield self._token(obj.__wrapped__)
+
+    def _stands_for_itself(self, definition: Any) -> bool:
+        return is_importable(definition)
 
     def _reduced(self, obj: Any) -> Iterator[str]:
         """Yield the parts from which pickle would build the object again."""

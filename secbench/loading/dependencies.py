@@ -41,6 +41,17 @@ class Dependencies:
         parts = [sorted(part.items()) for part in (local, self.installed, self.versions)]
         return text_digest(ascii(parts).encode())
 
+    @property
+    def users_digest(self) -> str:
+        """The digest without what comes with secbench, and without libraries from an index."""
+        installed = {name: d for name, d in self.installed.items() if not is_shipped(name)}
+        versions = {
+            name: version
+            for name, version in (self.versions | self.libraries).items()
+            if "(" in version or not (name in self.libraries or is_shipped(name.split()[0]))
+        }
+        return Dependencies(self.local, installed, versions=versions).digest
+
 
 class DependencyFinder:
     """Follows imports. It looks at each module once, so use one finder for one run."""

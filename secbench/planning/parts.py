@@ -77,7 +77,8 @@ class Parts:
         self.fingerprint(call.plugin)
         value = (call.plugin.target, resolved(call.arguments, self._folder), *more)
         part = self.of(call.plugin.kind, value, call)
-        return replace(part, fingerprint=fingerprints.of_plugin(call.plugin, part.digest))
+        fingerprint = fingerprints.of_plugin(call.plugin, call.arguments, part.digest, self._finder)
+        return replace(part, fingerprint=fingerprint)
 
     def fingerprint(self, plugin: Plugin) -> None:
         """Note a plugin for the manifest."""

@@ -44,7 +44,10 @@ def plain_title(measure: Measure) -> str:
 def remarks_on(measure: Measure, cells: pd.DataFrame) -> Iterator[str]:
     """Yield what a reader must know so as not to misread a metric's means in these cells."""
     if measure.is_keyed:
-        yield f"For {measure.title}, a cell shows its worst key; metrics.csv has each key."
+        yield (
+            f"For {measure.title}, a cell shows its worst key, whose mean is conditional on the"
+            " trials that give it a value; metrics.csv has each key with its trials."
+        )
     if (column := _OFFLINE + measure.name.removeprefix("metric.")) in cells:
         known = cells.dropna(subset=column).drop_duplicates(["instance_variant", "setting_variant"])
         named = known["setting_variant"].nunique() > 1

@@ -110,7 +110,7 @@ class Matching:
                 "Some algorithms met different deals, as their runs had different seeds. Their"
                 " differences are valid, but less sharp than on the same trials."
             )
-        for kind in ("setting", "metric", "matroid", "constraint"):
+        for kind in ("matroid", "constraint"):
             self._note_changed_files(runs, kind)
 
     def _thing(self, side: str, cell: Cell) -> Thing:
@@ -161,12 +161,14 @@ class Matching:
             return "it played the same trials differently"
         if not all(_covers(x, y) or _covers(y, x) for x, y in played):
             return "neither run has all the trials and all the metrics of the other"
-        # An edit elsewhere in its file does not matter if every cell of one run came out the same.
+        # An edit in a module that it uses does not matter if every cell of one run is the same.
         is_repeated = len(common) == min(len(ours), len(theirs)) and all(
             x.row["trials"] == y.row["trials"] for x, y in common
         )
-        if _differ(*map(_files, (a, b))) and not is_repeated:
-            return "its file was edited, and the runs' cells cannot show that it plays as it did"
+        if _modules_differ(a, b, "algorithm") and not is_repeated:
+            return (
+                "a file that it uses was edited, and the cells cannot show that it plays as it did"
+            )
         return ""
 
     def _name(self, side: str) -> None:
@@ -184,7 +186,8 @@ class Matching:
                 first = things[0].first
                 others = (thing.first for thing in things if first.run not in thing.cells)
                 is_unclear |= any(
-                    _differ(of(first), of(c)) for c in others for of in (_code, _files)
+                    _differ(_code(first), _code(c)) or _modules_differ(first, c, side)
+                    for c in others
                 )
                 why = self._reasons.get(label, _EDITED)
                 said = f'The algorithm "{label}" has a version for each run, since {why}.'
@@ -223,7 +226,11 @@ def metric_versions(runs: list[Run], column: str) -> list[list[Run]]:
     for run in runs:
         if column in metrics_of(run.results.summary):
             cell = max(run.cells, key=lambda cell: bool(cell.fingerprint(column)))
-            same = (own for own in versions if _same_plugin(own[0], cell, column))
+            same = (
+                own
+                for own in versions
+                if _same_plugin(own[0], cell, column) and not _modules_differ(own[0], cell, column)
+            )
             if (own := next(same, None)) is None:
                 versions.append(own := [])
             own.append(cell)
@@ -241,7 +248,7 @@ def _words(cell: Cell, side: str) -> str:
 def _same_plugin(a: Cell, b: Cell, what: str, name: str = "") -> bool:
     """Compare the algorithm, the setting or a metric of two cells with the same words."""
     if a.fingerprint(what) and b.fingerprint(what):
-        return a.fingerprint(what) == b.fingerprint(what)
+        return a.fingerprint(what).split(":")[:2] == b.fingerprint(what).split(":")[:2]
     ours, theirs = (cell.run.sources(what.partition(".")[0], name=name) for cell in (a, b))
     return ours is not None and ours == theirs and _is_spelled_out(a, what)
 
@@ -250,8 +257,13 @@ def _code(cell: Cell) -> str | None:
     return cell.fingerprint("algorithm").partition(":")[0] or None
 
 
-def _files(cell: Cell) -> dict[str, str] | None:
-    return cell.run.sources("algorithm", name=cell.row["algorithm_name"])
+def _modules_differ(a: Cell, b: Cell, what: str) -> bool:
+    """Say whether a plugin uses other modules of the user's, or other versions, in two cells."""
+    if a.fingerprint(what) and b.fingerprint(what):
+        return _differ(*("".join(c.fingerprint(what).split(":")[2:]) or None for c in (a, b)))
+    return what == "algorithm" and _differ(
+        *(cell.run.sources(what, name=cell.row["algorithm_name"]) for cell in (a, b))
+    )
 
 
 def _differ(ours: object, theirs: object) -> bool:
@@ -266,7 +278,7 @@ def _same_setting(ours: list[Cell], theirs: list[Cell]) -> bool:
             return True
         if a.run.sources("weight law") != b.run.sources("weight law"):
             return False
-    return _same_plugin(a, b, "setting")
+    return _same_plugin(a, b, "setting") and not _modules_differ(a, b, "setting")
 
 
 def _same_instance(ours: list[Cell], theirs: list[Cell]) -> bool:

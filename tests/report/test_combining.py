@@ -1,5 +1,6 @@
 """Results of several runs in one report."""
 
+import re
 import shutil
 import warnings
 
@@ -8,6 +9,7 @@ import pytest
 
 import secbench
 from secbench.analysis.leads import leads_of
+from secbench.report.figures.contents import planned_figures
 from support.commands import ROOT, cli, write
 
 HATS = {"generator": "hat", "claws": [2, 5], "weights": "equal"}
@@ -136,7 +138,7 @@ def test_other_seeds_stay_apart_and_are_not_called_the_same_trials():
     with pytest.warns(RuntimeWarning, match="different seeds"):
         both = secbench.combine({"a": run("singla"), "b": run("singla", seed=1)})
     assert (names(both), len(names(both, "instance"))) == (["singla [a]", "singla [b]"], 2)
-    assert "same trials" not in secbench.plot(both, "paired").caption
+    assert not re.search("same trials|paired", secbench.plot(both, "paired").caption)
     assert (both.differences["difference_low"] < 0).all()
 
 
@@ -206,9 +208,91 @@ def test_the_command_combines_the_runs_of_an_edited_file(tmp_path):
     assert both.summary["metric.some"].notna().all()
     assert set(pd.read_csv(tmp_path / "both/figures/paired.csv")["baseline"]) == {"mine [old]"}
     page = (tmp_path / "both/report.html").read_text("utf-8")
-    assert "combined from 2 runs" in page and "The files behind the metric" in page
+    assert "combined from 2 runs" in page and "The files behind" not in page
     assert "has a version for each run, since its code differs" in page
     assert cli("verify", "both", cwd=tmp_path).returncode != 0
+
+
+HELPED = """
+import logging, secbench
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+LOG, HERE, UNUSED = logging.getLogger("mine"), Path(__file__).parent, 1
+
+@dataclass
+class Fee:
+    size: int = 2
+
+@lru_cache
+def penalty():
+    LOG.debug(HERE)
+    return 3 + Fee().size
+
+def drawn(rng, n):
+    return 4 + rng.random(n)
+
+@secbench.weight_law("law")
+def law(rng, n):
+    return drawn(rng, n)
+
+@secbench.metric("cost")
+def cost(trial):
+    from fees import fee
+    return penalty() + fee()
+
+@secbench.metric("sly")
+def sly(trial):
+    return globals()["UN" + "USED"]
+
+@secbench.algorithm("mine")
+def mine(game):
+    game.accept(next(game))
+"""
+
+
+@pytest.fixture(scope="module")
+def helped(tmp_path_factory):
+    def evaluated(n, old="", new=""):
+        folder = tmp_path_factory.mktemp("helped")
+        write(folder / "fees.py", "def fee():\n    return 5".replace(old, new))
+        plugins = [write(folder / "mine.py", HELPED.replace(old, new))]
+        table, setting = {"generator": "free", "n": n}, {"name": "iid", "law": "law"}
+        options = {"metrics": ["cost", "sly"], "settings": setting, "plugins": plugins, "jobs": 1}
+        return run("mine", table, 5, **options)
+
+    return evaluated(1), evaluated
+
+
+@pytest.mark.processes
+@pytest.mark.parametrize(
+    ("old", "new", "apart"),
+    [
+        ("", "", []),
+        (".parent, 1", ".parent, 9", ["sly"]),
+        ("int = 2", "int = 9", ["cost", "sly"]),
+        pytest.param("3 +", "9 +", ["cost", "sly"], marks=pytest.mark.quick),
+        ("return 5", "return 9", ["cost", "sly"]),
+        ("4 +", "9 +", ["iid", "sly"]),
+    ],
+)
+def test_an_edit_sets_apart_just_what_can_reach_it(helped, old, new, apart):
+    """The runs lie in different folders, and share no cell that could show the edit."""
+    first, evaluated = helped
+    with warnings.catch_warnings(action="ignore"):
+        both = secbench.combine({"a": first, "b": evaluated(2, old, new)})
+    labels = {*both.metrics["metric"], *both.summary["setting"], *both.summary["algorithm"]}
+    assert sorted(label[:-4] for label in labels if label.endswith(" [b]")) == apart
+
+
+def test_versions_get_a_paired_figure_only_where_they_met():
+    def figures(new):
+        both = secbench.combine({"old": run(waiting(0.3), trials=20), "new": new})
+        return [spec.kind for spec in planned_figures([], both.summary, False)]
+
+    assert "paired" in figures(run(waiting(0.2), trials=20))
+    assert "paired" not in figures(run(waiting(0.2), HATS | {"claws": 9}, trials=20))
 
 
 def test_bad_input_is_refused(tmp_path):

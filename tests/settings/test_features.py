@@ -197,3 +197,32 @@ def test_advice_may_be_one_number():
         row = row_of(rule, uniform([1] * 5), told, metrics=agrees, trials=30)
         assert row["metric.agrees"] == 1
         assert (row["min_probability"] == 1) == (rule is wait)
+
+
+def read_table(tmp_path, text, **keys):
+    (tmp_path / "t.csv").write_text(text.replace(" ", "\n"))
+    return secbench.make_instance(generator="table-file", path=tmp_path / "t.csv", **keys)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "doubt"),
+    [
+        ("name,score,g a,5,1.1 b,7,1.10 c,2,2.5", {"feature_columns": ["g"]}, "both 1.1 and 1.10"),
+        ("name,score a,50 b,70 c,75 ,65", {}, "Line 5, the mean of the rest"),
+        ("name,Rank a,2 b,3 c,1", {}, "its greatest number is the best"),
+    ],
+)
+def test_a_doubtful_table_is_read_with_a_warning(tmp_path, text, keys, doubt):
+    with pytest.warns(RuntimeWarning, match=doubt):
+        assert doubt in read_table(tmp_path, text, **keys).note
+
+
+def test_picks_tells_apart_codes_that_are_one_number_and_a_blank_from_none(tmp_path):
+    def keys_of(groups):
+        rows = " ".join(f"e{k},{k + 1},{group}" for k, group in enumerate(groups))
+        keys = {"feature_columns": ["group"], "merge_spellings": False}
+        table = read_table(tmp_path, f"name,score,group {rows}", **keys)
+        return set(secbench.evaluate("first-fit", table, metrics="picks", trials=5).metrics["key"])
+
+    assert keys_of(["1.1", "1.10", "2"]) == {"1.1", "1.10", "2"}
+    assert keys_of(["None", "", "a"]) == {"None", "(blank)", "a"}

@@ -214,6 +214,21 @@ def test_the_copies_outlast_a_redrawing_and_a_saving(report, tmp_path):
     assert verify(report)[0] == verify(saved)[0] == 0
 
 
+@pytest.mark.workbench
+def test_a_report_that_was_ranked_anew_is_verified(tmp_path):
+    text = """
+        trials = 200
+        metrics = ["best"]
+        algorithms = [{ name = ["classical", "first-fit"] }]
+        instances = [{ matroid = "uniform", n = 5, rank = 1, weights = [14, 13, 12, 11, 10] }]
+    """
+    first = secbench.run(write(tmp_path / "a.toml", text), out=tmp_path / "r", jobs=1)
+    by_best = write(tmp_path / "b.toml", f'        objective = "metric.best"{text}')
+    again = secbench.redraw(first.folder, experiment=by_best)
+    assert list(again.worst["algorithm"]) == list(first.worst["algorithm"])[::-1]
+    assert verify(first.folder)[0] == 0
+
+
 @pytest.mark.parametrize("release", ["c7ccc81", "1b22ef1"])
 def test_a_report_of_an_earlier_release_says_what_it_lacks(release, tmp_path):
     code, text = verify(

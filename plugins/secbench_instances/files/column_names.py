@@ -9,6 +9,7 @@ WEIGHT = {"weight", "weights", "edgeweight"}
 WEIGHT_NAMES = WEIGHT | set(
     "value cost capacity count score price amount length distance dist".split()  # noqa: SIM905
 )
+PLACES = {"rank", "ranking", "place", "position"}  # of which the least is the best
 ITEM_NAMES = ("name", "item", "label", "element", "title")
 
 _SUFFIX = "(n?id|node|nodeid|vertex|name|label)?"

@@ -73,6 +73,8 @@ def check_summaries(
                     f"{place(i)} is the sum of the {line}s. If it is a {line} of totals, remove it."
                     " If not, fill in its empty cells."
                 )
+            if len(others) > 2 and np.ptp(others) and np.isclose(sums[i], rest / len(others), 1e-3):
+                doubts.append(Doubt(f"{place(i).capitalize()}, the mean of the rest, {_IS_READ}"))
         elif _names_total(label) and sums[i] and np.isclose(sums[i], totals, 0.01, 0).any():
             raise secbench.InputError(
                 f"{place(i)}: {shown(label)} is the sum of the {line}s, so this is a {line} of"

@@ -43,6 +43,14 @@ def weight_column_of(
     doubted = [j for j in candidates if _may_be_time_or_id(records, j, of_edges)]
     if of_edges and not candidates:
         _doubt_flags(records, taken, free)
+    if len(candidates) == 1 and folded(records.name(candidates[0])) in names.PLACES:
+        records.doubts.append(
+            Doubt(
+                f"Column {records.title(candidates[0])} was read as weights, so its greatest number"
+                " is the best. If the least is, add a column that rises the other way. Either way,"
+                " give weight_column."
+            )
+        )
     if len(candidates) < 2 and not doubted:
         return next(iter(candidates), None)
     raise _which_weights(records, [j for j in candidates if j not in doubted], doubted)

@@ -132,10 +132,11 @@ def _default_tables(
     if algorithms > 1 and instances > 1 and settings <= _MOST_PANELS:
         yield {"kind": "comparison", "worst": True}
     if "run" in summary:  # of combined runs, an algorithm's versions are what is to be compared
-        firsts = summary.drop_duplicates("algorithm_variant")
-        versions = firsts[firsts.groupby("algorithm_name")["algorithm"].transform("nunique") > 1]
-        for _, own in islice(versions.groupby("algorithm_name", sort=False), _MOST_SWEEPS):
-            names = list(own["algorithm_variant"])
+        ran = summary[summary["status"] == "ok"]
+        games = ran.groupby(["algorithm_name", "instance_variant", "setting_variant"])
+        met = ran[games["algorithm"].transform("nunique") > 1]
+        for _, own in islice(met.groupby("algorithm_name", sort=False), _MOST_COMPARED):
+            names = list(own["algorithm_variant"].unique())
             yield {"kind": "paired", "baseline": names[0], "where": {"algorithm_variant": names}}
     layout = _overview(algorithms, instances, settings)
     built_in = [name for name, m in BUILT_IN.items() if not m.inverse_of and name in summary]

@@ -153,7 +153,9 @@ class SearchResult:
 
     @property
     def _worst_ladder(self) -> pd.DataFrame:
-        return self.growth[self.growth["family"] == self.growth["family"].iloc[0]]
+        families = self.growth["family"]
+        rows: pd.DataFrame = self.growth[families == families.iloc[0]]
+        return rows
 
     @property
     def _fall(self) -> str:
@@ -172,8 +174,8 @@ class SearchResult:
         rows = self._worst_ladder
         family = rows["family"].iloc[0]
         steps = "; ".join(
-            f"{interval_text(row.value, row.low, row.high)} at n = {row.n:,}"
-            for row in rows.tail(4).itertuples()
+            f"{interval_text(row['value'], row['low'], row['high'])} at n = {row['n']:,}"
+            for row in rows.tail(4).to_dict("records")
         )
         families = self.growth["family"].nunique()
         lines = [f"growth, worst of {families} families ({family}): {steps}"]
@@ -193,7 +195,7 @@ class SearchResult:
     @property
     def _worse(self) -> list[str]:
         """A remark if a ladder has a worse instance than the one that was measured."""
-        sign, growth, n = self._sign, self.growth, self.instance and self.instance.n
+        sign, growth, n = self._sign, self.growth, self.instance.n if self.instance else 0
         others = growth[growth["family"].ne(self._origin) | growth["n"].ne(n)]
         bounds = sign * others["high" if sign > 0 else "low"]
         worse = (sign * others["value"] + bounds) / 2 if self.is_falling else bounds

@@ -77,7 +77,10 @@ def verify(
             cell._replace(facts=replace(cell.facts, id=ids[i]))
             for i, cell in zip(chosen, played, strict=True)
         ]
-        return _compared(reported, results_of(played, manifest_of(plan, "")), folder, scratch)
+        manifest = manifest_of(plan, "")
+        # The report may have been ranked by another measure since.
+        manifest["experiment"]["objective"] = reported.manifest["experiment"]["objective"]
+        return _compared(reported, results_of(played, manifest), folder, scratch)
 
 
 def _complete(kept: KeptFiles | None, reported: Measurements, folder: Path) -> KeptFiles:

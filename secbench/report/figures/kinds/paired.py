@@ -36,7 +36,7 @@ def paired(results: Measurements, cells: pd.DataFrame, panels: Panels) -> Drawn:
     rows.loc[blamed, "absent"] = "baseline " + others.loc[blamed, "absent"]
 
     is_ratio, ran = spec.kind == "ratio", rows["absent"] == ""
-    is_paired = spec.y in results._batches and not spec.worst
+    is_paired = spec.y in results._batches and not spec.worst and met_the_same_deals(results)
     if spec.worst:
         value, low, high = _from_intervals(rows, others, is_ratio)
         bars = "A bar spans all that the two 95% intervals allow, so it is a 90% interval at least."
