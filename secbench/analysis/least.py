@@ -5,6 +5,7 @@ the same trials, so there the even trials pick the least and the odd ones measur
 other way round.
 """
 
+from math import log10
 from typing import NamedTuple
 
 import numpy as np
@@ -32,14 +33,16 @@ def pick(ranks: Floats, measured: Floats) -> Pick:
     return Pick(float(least), float(measured[ranks == least].mean()))
 
 
-def least_mean(measured: float, average: float, error: float) -> float:
+def least_mean(measured: float, average: float, error: float, candidates: int) -> float:
     """Return an estimate of the least mean that is never above the contenders' average.
 
     `measured` is what the halves measured at each other's picks, with the standard error `error`.
     Where all candidates are equal, cutting it off at the average would leave only its low errors.
     So a value that is within noise of the average is replaced by the average, from either side.
+    Among many candidates a pick is seldom the worst, so it must be further off to be believed.
     """
-    return measured if measured < average - _NOISE * error else average
+    noise = max(_NOISE, log10(candidates))
+    return measured if measured < average - noise * error else average
 
 
 def contenders_average(values: Floats, errors: Floats) -> float:

@@ -135,7 +135,7 @@ def min_probability(instance: Instance, tally: Tally, stages: int = 1) -> Estima
         shares = counts / trials
         average = contenders_average(shares, share_error(shares, trials))
         value = least_mean(
-            measured, min(average, total / trials), float(share_error(measured, trials))
+            measured, min(average, total / trials), float(share_error(measured, trials)), size
         )
         value = min(value, count_bounds(least, trials, _IMPLAUSIBLE / size)[1])
         # The lower bound fails only if it fails for the worst element. The upper one fails if it

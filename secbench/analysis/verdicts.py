@@ -181,8 +181,12 @@ def _against_means(
     if claim.distribution is not None:
         return _against_distribution(tally.metrics[claim.kind], claim, means, risk)
     refuted = [mean for mean in means if _is_refuted(mean, claim.relation, risk)]
-    # A single element says more than the optimum's average, which comes last.
-    singles = [mean for mean in refuted if mean.squares is None] or refuted
+    # A single element says more than the optimum's average, unless it is only the unluckiest.
+    singles = [mean for mean in refuted if mean.squares is None]
+    if singles and (average := refuted[-1]).squares is not None:
+        level = average.total / average.trials
+        singles = [mean for mean in singles if _is_refuted(mean._replace(share=level), "=", 0.01)]
+    singles = singles or [mean for mean in refuted if mean.squares is not None]
     return (_evidence(max(singles, key=_surprise), claim), None) if singles else ("", None)
 
 

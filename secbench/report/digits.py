@@ -1,5 +1,6 @@
 """Numbers as text, with only the digits that their intervals support."""
 
+import re
 from collections.abc import Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from math import floor, isfinite, isinf, isnan, log10
@@ -30,6 +31,8 @@ def interval_text(value: float, low: float, high: float) -> str:
     '0.318 ± 0.004'
     >>> interval_text(97.6, 18.2, 3310.0)
     '98 [18, 3,310]'
+    >>> interval_text(0.0, 0.0, 6.9e-7)
+    '0 [0, 6.9e−7]'
     """
     return str(digits_of(value, low, high))
 
@@ -53,7 +56,8 @@ def digits_of(value: float, low: float, high: float, usual_places: int = 0) -> D
         exponent = _signed(f"e{power}")
         numbers = digits.interval.replace(", ", f"{exponent}, ").replace("]", f"{exponent}]")
         interval = numbers if "[" in numbers else numbers + exponent
-        return Digits(digits.value + exponent, interval.replace(f"∞{exponent}", "∞"))
+        parts = digits.value + exponent, interval.replace(f"∞{exponent}", "∞")
+        return Digits(*(re.sub(rf"(?<![\d.])0\.?0*{exponent}", "0", part) for part in parts))
     narrow, wide = sorted((value - low, high - value))
     places = _places(value, narrow, wide, size)
     places += places < usual_places

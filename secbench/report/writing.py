@@ -11,7 +11,12 @@ import pandas as pd
 
 from secbench.analysis.leads import leads_of
 from secbench.analysis.paired import differences_table
-from secbench.analysis.results import Measurements, met_the_same_deals, objective_of
+from secbench.analysis.results import (
+    Measurements,
+    met_the_same_deals,
+    objective_of,
+    refuted_beside_headline,
+)
 from secbench.analysis.worst import worst_table
 from secbench.errors import InputError, describe
 from secbench.execution.folder import MANIFEST_FILE
@@ -81,10 +86,13 @@ def write_report(
         leads = leads_of(results)
         leaders = {lead.leader["cell"] for lead in leads if lead.is_clear}
         labels = Typesetter(results.manifest)
+        # These tables show a cell's first claim alone, so another must not mark it as refuted.
+        stands = results.summary["cell"].isin(refuted_beside_headline(results))
+        summary = results.summary.assign(verdict=results.summary["verdict"].mask(stands, "none"))
         for measure in tabled_measures(results):
             bold = leaders if measure.base is objective_of(results) else set()
             _write_table(
-                table_of(results.summary, worst, measure, bold, met_the_same_deals(results)),
+                table_of(summary, worst, measure, bold, met_the_same_deals(results)),
                 measure.name,
                 labels,
                 stage,

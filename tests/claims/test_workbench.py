@@ -1,8 +1,11 @@
 """`check`, `search` and `new` with claims beyond the headline."""
 
+import re
+
 import pytest
 
 import secbench
+from secbench_algorithms.general.greedy_improving import greedy_improving
 from support.commands import cli, write
 
 QUICK = {"jobs": 1, "trials": 60}
@@ -69,6 +72,26 @@ def test_a_new_claim_passes_the_check_and_stands(tmp_path):
         secbench.check("my-lemma", plugins=[plugin], algorithm="singla")
     with pytest.raises(secbench.InputError, match=r'needs the record "X".*--algorithm'):
         secbench.check("my-lemma", plugins=[plugin], algorithm="survivor")
+
+
+@pytest.mark.workbench
+def test_check_of_a_claim_says_what_it_could_have_seen_of_that_claim():
+    @secbench.algorithm("w", families=["uniform"], guarantee=secbench.Guarantee(probability=0.25))
+    def rule(game):
+        greedy_improving(game)
+
+    def checked(claim):
+        return secbench.check(secbench.claim("lemma")(claim), algorithm=rule, trials=300, jobs=1)
+
+    seldom = secbench.metric("seldom", low=0, high=1)(lambda t: t.times[0] < 0.01 or None)
+    rare = secbench.Guarantee(metric=seldom, mean=0.9)
+    result = checked(lambda instance: rare if instance.n else None)
+    assert result.passed and result.resolution > 0.5
+    (own,) = re.findall(r"The guarantee was tested on \d+ instances; .* about (\S+) ", str(result))
+    assert float(own) < 0.2  # five standard errors of 300 trials are 0.125
+    assert "lemma was tested on" in str(result).split("The guarantee")[1]
+    with pytest.raises(secbench.InputError, match=r"tested on none of \d+ instances: it claims"):
+        checked(lambda instance: None)
 
 
 @pytest.mark.workbench

@@ -155,6 +155,9 @@ def test_a_family_of_the_users_grows_in_shape_and_in_size_but_never_explodes():
     tested = under_test("first-fit", ("algorithm",), {}, [tree], 0)
     shaped, sized = ladders.ladders_through({"matroid": "uniform", "n": 10, "rank": 3}, tested)
     assert (shaped.keys(4000)["rank"], sized.keys(4000)["rank"]) == (1200, 3)
+    star = {"generator": "repeated-star", "leaves": 4, "copies": 3}
+    members = [each.keys(1200) for each in ladders.ladders_through(star, tested)]
+    assert [(m["leaves"], m["copies"]) for m in members] == [(40, 30), (400, 3), (4, 300)]
     (deep,) = ladders.ladders_through({"generator": "tree", "depth": 2}, tested)
     assert deep.keys(4000) is None
 

@@ -151,6 +151,25 @@ def test_a_changed_number_is_caught_on_the_page_and_in_a_table_but_new_line_ends
     assert ".md" not in text
 
 
+def test_changed_words_and_a_figures_table_are_caught(report):
+    summary = pd.read_csv(report / "summary.csv").assign(information="weights")
+    summary.to_csv(report / "summary.csv", index=False)
+    behind = report / "figures/comparison-weight-fraction.csv"
+    pd.read_csv(behind).assign(weight_fraction=0.9).to_csv(behind, index=False)
+    code, text = verify(report)
+    assert (code, "summary.csv: information is" in text) == (1, True)
+    assert f"figures/{behind.name}: weight_fraction is 0.9" in text
+
+
+def test_sorted_rows_and_other_line_ends_pass_and_a_missing_file_is_named(report):
+    pd.read_csv(report / "elements.csv")[::-1].to_csv(report / "elements.csv", index=False)
+    for name in ("sources/study/helper.py", "sources/study/grid.toml"):
+        (report / name).write_bytes((report / name).read_bytes().replace(b"\n", b"\r\n"))
+    (report / "claims.csv").unlink()
+    code, text = verify(report)
+    assert (code, "The folder lacks claims.csv." in text) == (0, True), text
+
+
 @pytest.mark.parametrize("name", FILES)
 def test_a_changed_file_is_caught_before_any_code_runs(report, name):
     with (report / "sources" / name).open("a") as file:

@@ -7,7 +7,7 @@ from secbench.loading.installed import is_shipped
 from secbench.model.constraint import name_of
 from secbench.model.instance import Instance, weights_of
 
-_SECONDS = 0.02  # a large matroid is asked about its heaviest elements only
+_MOST_ASKED, _SECONDS = 500, 0.02  # a large matroid is asked about its heaviest elements only
 _MEND = (
     "Keep all that it depends on in the matroid object. What a generator sets on a class or in a"
     " module holds for every instance at once, and does not reach other processes."
@@ -22,7 +22,7 @@ def changed_optimum(instance: Instance) -> Failure | None:
     end = perf_counter() + _SECONDS
     try:
         members = matroid.independent_set()
-        for element in map(int, instance.order):
+        for element in instance.order[:_MOST_ASKED].tolist():
             if not weights[element] or perf_counter() > end:
                 break
             if bool(members.can_add(element)) != (element in optimum):

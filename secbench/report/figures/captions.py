@@ -8,7 +8,7 @@ from secbench.analysis.drawn_weights import sentences_on_weights
 from secbench.analysis.results import FAILED
 from secbench.report.columns import is_standard
 from secbench.report.digits import counted
-from secbench.report.figures.columns import parameters_of, short_name, value_text
+from secbench.report.figures.columns import named_value, parameters_of, short_name, value_text
 from secbench.report.figures.selection import ONE_RULE, PLACE, is_partial
 from secbench.report.figures.specs import FigureSpec
 from secbench.report.mathematics import Typesetter, escaped
@@ -47,6 +47,10 @@ def circumstances(cells: pd.DataFrame, spec: FigureSpec, labels: Typesetter) -> 
             spec.worst and dimension == "instance"
         ):
             yield f"The {dimension} is {labels.markup(names[0])}."
+    for column in parameters_of(cells, "instance"):
+        is_formula = column.endswith("_formula") and column.removesuffix("_formula") in cells
+        if is_formula and cells[column].notna().all() and cells[column].nunique() == 1:
+            yield escaped(f"Throughout, {named_value(column, cells[column].iloc[0], cells)}.")
     yield from _setting(cells, labels)
     if spec.worst:
         yield from _worst_case(cells, spec, labels)

@@ -23,7 +23,7 @@ _FACTS = ("information", "guarantee")
 _REFUTED, _PARTIAL = "†", "‡"
 _MARKS = {
     CLAIMED: "Where a column has the mark {}, its guarantee is claimed only for those entries.",
-    _REFUTED: "The mark {} says that a claim is refuted.",
+    _REFUTED: "The mark {} says that the guarantee is refuted.",
     _PARTIAL: "A worst case with {} leaves out instances with no value, so it is not comparable.",
 }
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from math import nan
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,7 @@ from secbench.workbench.subject.settings import (
 from secbench.workbench.subject.under_test import UnderTest, plugin_of, with_parameters
 
 _TRIALS_FOR_OTHERS = 200
+_MOST_OWN = 3  # ladders
 _LADDERS = ("uniform, rank 0.4 n", "hat", "random graph, degree 5")
 _ON_REQUEST = ("partition, 4 blocks, rank 0.4 n", "laminar, rank 0.4 n", "transversal")
 _LARGE_SIZES, _TRIALS_A_LADDER = (125, 500, 2000), 1000
@@ -115,7 +117,29 @@ def check(
         large = partial(_large_cases, tested, given, cases, runner) if kind == "algorithm" else list
         played = subject if is_stand_in else tested.plugin
         result = check_by_playing(played, cases, runner, trials, writer, large)
+        if subject.kind == "claim" and not is_stand_in and result.passed:
+            result = _about_claim(result, subject.name, tested, cases)
     return replace(result, name=subject.name, notes=(*dict.fromkeys(notes), *result.notes))
+
+
+def _about_claim(
+    result: CheckResult, name: str, tested: UnderTest, cases: list[Case]
+) -> CheckResult:
+    """Give a result the resolution of the claim that was checked, and not the algorithm's own."""
+    bare = replace(tested, parameters={k: v for k, v in tested.parameters.items() if k != "claims"})
+    settings = {str(case.setting): case.setting for case in cases}.values()
+    tables = instance_tables.distinct([case.table for case in cases])
+    alone = (instance_tables.playable(replace(bare, setting=each), tables) for each in settings)
+    own = {claim.name for some in alone for case in some for claim in case.cell.facts.claims}
+    made = {claim.name for case in cases for claim in case.cell.facts.claims} - (own - {name})
+    errors = [seen.error for key, seen in result._seen.items() if key in made and seen.instances]
+    if not errors:
+        why = " ".join(result.notes) if made else "it claims nothing there at these parameters."
+        raise InputError(
+            f"{name} was tested on none of {result.instances:,} instances: {why} Give other"
+            " parameters with --set, or instances with --instances FILE."
+        )
+    return replace(result, resolution=max(errors) or nan)
 
 
 def _on_claim(claim: str, algorithm: str, is_stand_in: bool) -> str:
@@ -160,7 +184,8 @@ def _large_cases(
         for ladder in ladders.shipped_ladders(tested, by_weight=False)
         if ladder.name in _LADDERS or (ladder.name in _ON_REQUEST and ladder.matroid in families)
     ]
-    own = ladders.own_ladders(tested, given.points(tested))[:2]
+    for_it = [table for table in ladders.own_families(tested) if table.get("matroid") in families]
+    own = ladders.own_ladders(tested, [*given.points(tested), *for_it])[:_MOST_OWN]
     budget = Budget(USUAL_SECONDS, _TRIALS_A_LADDER * max(len(shipped + own), 1))
     even = [replace(ladder, effort=1) for ladder in shipped + own]
     growth = Growth(tested, runner, budget, even, measure, FIRST_TRIAL)

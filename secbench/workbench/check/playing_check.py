@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from math import inf, isfinite, nan
+from math import inf, isnan, nan
 from statistics import median
 
 from secbench import progress
 from secbench.analysis.verdicts import FALSE_ALARM
 from secbench.loading.kinds import Plugin
 from secbench.report.digits import counted, interval_text
-from secbench.workbench.check.result import CheckResult
+from secbench.workbench.check.result import CheckResult, Seen
 from secbench.workbench.findings.finding import Finding, finding_of
 from secbench.workbench.findings.saving import ExperimentWriter
 from secbench.workbench.findings.victim import refutation_text
@@ -20,7 +20,7 @@ from secbench.workbench.playing.scores import (
     claimed_measure,
     estimate,
     has_claim,
-    least_error,
+    least_errors,
     refutation,
     shortfall,
     why_untestable,
@@ -57,7 +57,7 @@ def check_by_playing(
     large = [] if any(case.failure for case in cases) else large_cases()
     cases += large
     faults: list[Fault] = []
-    resolutions: list[float] = []
+    resolutions: dict[str, list[float]] = {}
     if not runner.is_halted and (sound := [case for case in cases if not case.failure]):
         progress.say("Playing trials again in fresh processes.")
         repeated = check_repeatability(
@@ -76,7 +76,7 @@ def check_by_playing(
         else:
             faults += _refuted(goals, runner, () if trials else _LATER_STAGES, resolutions)
         reasons = dict.fromkeys(why_untestable(case) for case in sound if not case.failure)
-        notes += [f"the guarantee was not tested where {why}." for why in reasons if why]
+        notes += [f"a claim was not tested where {why}." for why in reasons if why]
         if plugin.kind == "algorithm" and not any(case.cell.facts.guarantee for case in cases):
             notes.append("the algorithm claims nothing here, so no guarantee was tested.")
             if plugin.target.guarantee and not any(case.instance.is_matroid for case in sound):
@@ -99,6 +99,7 @@ def check_by_playing(
     tried = sum(bool(case.tally.trials or case.failure) for case in cases)
     played = sum(case.tally.trials for case in cases)
     instances = [case.instance for case in cases if case.tally.trials]
+    seen = {name: Seen(len(own), median(own or [nan])) for name, own in resolutions.items()}
     return CheckResult(
         plugin.name,
         tuple(findings),
@@ -107,7 +108,8 @@ def check_by_playing(
         tuple(notes),
         largest_n=max((instance.n for instance in instances), default=0),
         largest_rank=max((one.rank for one in instances if one.is_matroid), default=0),
-        resolution=median(resolutions) if resolutions else nan,
+        resolution=next((each.error for each in seen.values() if each.error), nan),
+        _seen=seen,
         _largest_claimed=max((c.n for c in cases if c.tally.trials and has_claim(c)), default=0),
         _closest=() if plugin.kind == "claim" else _closest(cases),
     )
@@ -151,13 +153,13 @@ def _refuted(
     goals: dict[Case, int],
     runner: Runner,
     later_stages: tuple[tuple[int, int], ...],
-    resolutions: list[float],
+    resolutions: dict[str, list[float]],
 ) -> list[Fault]:
     """Test the guarantee, with more trials where it is in doubt.
 
     A case is tested only at trial counts that were fixed beforehand, and the risk is split over
     all of those, so it does not matter how the cases for a later stage are chosen. `resolutions`
-    receives, for each case, about the least error in its claim that would be found.
+    receives, for each claim and each case that tests it, about the least error that would be found.
     """
     claimed = [e for e in goals if e.cell.facts.guarantee and rank_of(e.instance)]
     risk = FALSE_ALARM / max(len(claimed), 1) / (1 + len(later_stages))
@@ -166,8 +168,9 @@ def _refuted(
         runner.play(stage.items(), f"Playing {counted(sum(stage.values()), 'trial')}")
         if stage is goals:
             gain = _GAIN_OF_STAGES if later_stages else 1
-            each = (least_error(case, risk) / gain for case in claimed if not case.failure)
-            resolutions += filter(isfinite, each)
+            played = (case for case in claimed if case.tally.trials and not case.failure)
+            for name, error in (pair for case in played for pair in least_errors(case, risk)):
+                resolutions.setdefault(name, []).extend([] if isnan(error) else [error / gain])
         faults = []
         for case, goal in stage.items():
             complete = not case.failure and case.tally.trials == goal

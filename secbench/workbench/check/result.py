@@ -1,12 +1,29 @@
 """What a check returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from math import isnan, nan
+from dataclasses import dataclass, field
+from math import isfinite, isinf, nan
+from typing import NamedTuple
 
 from secbench.report.digits import counted
 from secbench.report.notebook import html_table
 from secbench.workbench.findings.finding import Finding, finding_rows
+
+
+class Seen(NamedTuple):
+    """On how many instances a claim was tested, and the median of the least errors to be caught."""
+
+    instances: int
+    error: float
+
+    def __str__(self) -> str:
+        if not self.instances:
+            return "could be tested on no instance"
+        tested = f"was tested on {counted(self.instances, 'instance')}"
+        if not self.error:
+            return f"{tested}, in every trial"
+        caught = "no error" if isinf(self.error) else f"an error of about {self.error:.1g}"
+        return f"{tested}; on a typical one, {caught} would have been caught"
 
 
 @dataclass(frozen=True, repr=False)
@@ -14,7 +31,8 @@ class CheckResult:
     """The findings, how many instances and trials were tried, and remarks on what was not.
 
     `largest_n` and `largest_rank` say how large the instances got. `resolution` is about the least
-    error in the guarantee that would have been found on a typical instance, or NaN without one.
+    error in the guarantee, or in the claim that was checked, that would have been found on a
+    typical instance, or NaN without one.
     """
 
     name: str
@@ -25,6 +43,7 @@ class CheckResult:
     largest_n: int = 0
     largest_rank: int = 0
     resolution: float = nan
+    _seen: dict[str, Seen] = field(default_factory=dict)  # by the claim's name
     _largest_claimed: int = 0
     _closest: tuple[Sequence[str], ...] = ()  # a notebook's rows on the most doubtful claims
 
@@ -60,11 +79,17 @@ class CheckResult:
             lines[0] += (
                 f" Those with a claim had up to {counted(self._largest_claimed, 'element')}."
             )
-        if not isnan(self.resolution):
+        if len(self._seen) == 1 and isfinite(self.resolution):
             lines.append(
                 f"A claim that is off by about {self.resolution:.1g} on a typical one would have"
-                " been caught. If only one element of many falls short, it takes more. For smaller"
-                " errors and larger instances, use secbench search."
+                " been caught."
+            )
+        else:
+            lines += [f"{name or 'The guarantee'} {seen}." for name, seen in self._seen.items()]
+        if any(seen.error > 0 for seen in self._seen.values()):
+            lines[-1] += (
+                " If only one element of many falls short, it takes more. For smaller errors and"
+                " larger instances, use secbench search."
             )
         return lines
 

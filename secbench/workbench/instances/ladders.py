@@ -199,7 +199,7 @@ def own_families(tested: UnderTest) -> list[Table]:
 
 
 def ladders_through(table: Table, tested: UnderTest) -> Iterator[Ladder]:
-    """Yield a ladder on which all whole numbers grow alike, and one on which only sizes do."""
+    """Yield ladders on which all whole numbers grow alike, only the sizes, and each size alone."""
     keys = {
         key: value
         for key, value in table.items()
@@ -229,7 +229,7 @@ def ladders_through(table: Table, tested: UnderTest) -> Iterator[Ladder]:
 
     sizes = tuple(name for name in whole if size((), 0) < size((name,), 1) < inf)
     name = keys[source_kinds(keys)[0]]
-    for names in dict.fromkeys(filter(None, [tuple(whole), sizes])):
+    for names in dict.fromkeys(filter(None, [tuple(whole), sizes, *zip(sizes)])):
         shape = " : ".join(names) + " = " + " : ".join(str(keys[key]) for key in names)
         fixed = [f"{key} = {keys[key]}" for key in whole if key not in names]
         words = ", ".join([name, *([shape] if len(names) > 1 else []), *fixed])

@@ -5,7 +5,7 @@ are worth spending, and no verdict rests on it. A *score* is a measure times its
 worst is always the least.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from math import inf, isfinite, isnan, log, sqrt
 from typing import NamedTuple
 
@@ -28,7 +28,8 @@ HEAVIEST = "the heaviest"
 LARGE = 1000  # elements; past this, trials are too few to tell the optimum's elements apart
 
 _ALL, _WORST = "all", "the worst"
-_ENOUGH_FOR_EACH = 100  # trials
+_ENOUGH_FOR_EACH = 30  # trials
+_SINGLES = {HEAVIEST: slice(1), "the second heaviest": slice(1, 2), "the lightest": slice(-1, None)}
 
 
 class Reading(NamedTuple):
@@ -44,6 +45,10 @@ class Reading(NamedTuple):
     spread: float = 0.0
     tests: int = 1
     width: float = 0.0
+
+    @property
+    def is_single(self) -> bool:
+        return self.part in _SINGLES
 
 
 def measure_for(cases: list[Case], sees_weights: bool) -> str:
@@ -139,7 +144,7 @@ def groups(case: Case, measure: str) -> dict[str, Reading]:
             error = sqrt(error**2 + scatter / trials)
         return Reading(value, error, part, value * (1 - value), size)
 
-    places = {_ALL: slice(None)} | ({HEAVIEST: slice(1)} if size > 1 else {})
+    places = {_ALL: slice(None)} | dict(list(_SINGLES.items())[: size * (size > 1)])
     if (tenth := size // 10) > 1:
         places |= {"the heaviest tenth": slice(tenth), "the lightest tenth": slice(-tenth, None)}
     return {part: group(part, where) for part, where in places.items()}
@@ -150,7 +155,7 @@ def interval(case: Case, measure: str, reading: Reading) -> tuple[float, float]:
     trials, record = case.tally.trials, measure_in(case.tally, measure)
     if record.is_metric or (case.tally.weights_vary and not is_of_elements(measure)):
         return estimate(case, measure)[1:]
-    if is_of_elements(measure) and (reading.part == HEAVIEST or case.instance.optimum.size == 1):
+    if is_of_elements(measure) and (reading.is_single or case.instance.optimum.size == 1):
         return count_bounds(round(reading.value * trials), trials, TAIL)
     margin = -float(stdtrit(max(trials - 1, 1), TAIL)) * reading.error
     return max(reading.value - margin, 0.0), min(reading.value + margin, 1.0)
@@ -232,12 +237,17 @@ def refuting_evidence(case: Case, risk: float) -> str:
     return refutation(case, risk).evidence
 
 
-def least_error(case: Case, risk: float) -> float:
-    """Return about the least error in a case's guarantee that its trials would refute."""
-    claim = case.cell.facts.guarantee
-    if claim is None or claim.is_sure or not case.tally.trials:
-        return np.nan
-    return verdicts.verdict_on(case.instance, case.tally, claim, risk).resolution
+def least_errors(case: Case, risk: float) -> Iterator[tuple[str, float]]:
+    """Yield each claim's name, with about the least error in it that the trials would refute.
+
+    That is 0 for a claim about every trial, and NaN for one that they cannot test. An unnamed
+    guarantee has the name "".
+    """
+    claims = case.cell.facts.claims
+    for claim in claims:
+        verdict = verdicts.verdict_on(case.instance, case.tally, claim, risk)
+        name = claim.name or ("" if claim is claims[0] else f"the claim on {claim.kind}")
+        yield name, 0.0 if claim.is_sure and verdict.word != "none" else verdict.resolution
 
 
 def why_untestable(case: Case) -> str:
@@ -296,6 +306,8 @@ def _extreme(case: Case, side: int) -> Reading:
         np.where(side * shares < side * mean, (shares + mean) / 2, shares), chances
     )
     luck = sqrt(2 * log(len(shares))) * errors  # about the largest of so many normal errors
+    # An element that stands far beyond what luck explains was not picked by luck.
+    luck = np.clip(3 * luck - 2 * side * (mean - shares), 0, luck)
     place = int(np.argmin(side * shares + luck))
     value = float(shares[place] + side * luck[place])
     return Reading(value, float(errors[place]), _WORST, max(value * (1 - value), 0), len(shares))

@@ -59,14 +59,15 @@ class Budget:
 
     def price(self, trials: float, case: Case, runner: Runner) -> float:
         """Return the share that so many trials of a case take."""
-        return trials * self._price(case.n, self.pace(case), runner)
+        return trials * self._price(case.n, self.pace(case), is_slow(case), runner)
 
     def trials_for(self, share: float, case: Case, runner: Runner) -> float:
         return share / self.price(1, case, runner)
 
     def affords(self, share: float, trials: int, n: int, seconds: float, runner: Runner) -> bool:
         """Say whether a share buys so many trials on n elements, if each takes `seconds`."""
-        return self.spent < 1 and trials * self._price(n, seconds, runner) <= share
+        price = self._price(n, seconds, _is_slow(n, seconds, trials), runner)
+        return self.spent < 1 and trials * price <= share
 
     def play(self, goals: Mapping[Case, int], runner: Runner, shown: str = "") -> None:
         """Bring each case up to its number of trials, and count them."""
@@ -114,10 +115,10 @@ class Budget:
             growth = max(1.0, min(growth, (patience / self.pace(parent)) ** (1 / 3)))
         return min(growth * parent.n, MOST_ELEMENTS)
 
-    def _price(self, n: int, seconds: float, runner: Runner) -> float:
+    def _price(self, n: int, seconds: float, by_time: bool, runner: Runner) -> float:
         if self._trials is None:
             return (seconds or _size(n) * _USUAL_PACE) / (0.8 * runner.workers) / self._seconds
-        return (seconds / _USUAL_PACE if _is_slow(n, seconds) else _size(n)) / self._trials
+        return (seconds / _USUAL_PACE if by_time else _size(n)) / self._trials
 
 
 def checked_budget(seconds: float | None, trials: int | None) -> Budget | None:
@@ -164,12 +165,12 @@ def seconds_a_trial(case: Case) -> float:
 
 
 def is_slow(case: Case) -> bool:
-    return _is_slow(case.n, seconds_a_trial(case))
+    return _is_slow(case.n, seconds_a_trial(case), case.tally.trials)
 
 
-def _is_slow(n: int, seconds: float) -> bool:
+def _is_slow(n: int, seconds: float, trials: int) -> bool:
     # The addend allows for what a first trial costs, such as an import.
-    return n > _TIMED_FROM and seconds > _size(n) * _SLOW_PACE + 0.02
+    return n > _TIMED_FROM and seconds > _size(n) * _SLOW_PACE + 0.1 / max(trials, 5)
 
 
 def _size(n: int) -> float:

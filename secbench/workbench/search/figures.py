@@ -26,6 +26,7 @@ from secbench.report.figures.style import (
     plain_text,
 )
 from secbench.workbench.findings.victim import Victim
+from secbench.workbench.playing.scores import is_of_elements
 
 _MARKS = (("#d55e00", "o"), ("#0072b2", "s"), ("#009e73", "^"))  # of the worst families
 _ROOM = 0.08  # that a number wants around it, where a component is 2 wide
@@ -58,12 +59,14 @@ def growth_figure(
             label = f"{len(others)} other families" if not number else "_"
             axes.plot(rows["n"], rows["value"], color="#c8c8c8", lw=0.5, label=label, zorder=1)
         axes.set(xscale="log", xlabel="Elements, n", ylim=limits)
-        axes.set_ylabel(plain_text(measure.words.label))
+        is_mean = is_of_elements(measure.name)
+        axes.set_ylabel("Acceptance probability" if is_mean else plain_text(measure.words.label))
         axes.xaxis.set(major_formatter=StrMethodFormatter("{x:,.0f}"))
         axes.xaxis.set(minor_formatter=NullFormatter())
         axes.set_title(title)
         axes.grid(True)
-        figure.legend(loc="outside right upper")
+        meaning = "Mean over the optimum, or those named" if is_mean else None
+        figure.legend(loc="outside right upper", title=meaning, alignment="left")
     figure.caption = (
         "The measure on each family that the search grew, with approximate 95% intervals for the"
         " worst. A probability is the mean over the optimum’s elements, or over those named, so"

@@ -256,7 +256,7 @@ class Growth:
             for case, rung in zip(climb.rungs, rungs, strict=True):
                 a, b = rung.get(part, rung[whole]), rung[usual]
                 # A count that is low by luck would also make its own error look small.
-                if_alike = share_error(b.value, case.tally.trials) * (a.part == scores.HEAVIEST)
+                if_alike = share_error(b.value, case.tally.trials) * a.is_single
                 leads.append(a.value - b.value + 4 * hypot(max(a.error, float(if_alike)), b.error))
             return min(leads)
 

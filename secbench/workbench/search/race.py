@@ -206,6 +206,6 @@ class Race:
         score = self._scores(leader, leader.tally.trials)[1] * sign(leader, self.measure)
         progress.show(
             self._budget.spent,
-            f"{len(self.cases)} instances tried; worst so far about {score:.2f}, on"
+            f"{len(self.cases)} instances tried; the worst of these is about {score:.2f}, on"
             f" {leader.instance.matroid.family or 'a matroid'} with {leader.n} elements",
         )

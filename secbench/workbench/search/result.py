@@ -17,6 +17,7 @@ from secbench.report.notebook import html_table
 from secbench.workbench.findings.finding import Finding
 from secbench.workbench.findings.victim import Victim
 from secbench.workbench.playing.cases import described
+from secbench.workbench.playing.scores import is_of_elements
 from secbench.workbench.search.growth import Point
 
 if TYPE_CHECKING:
@@ -177,8 +178,10 @@ class SearchResult:
             f"{interval_text(row['value'], row['low'], row['high'])} at n = {row['n']:,}"
             for row in rows.tail(4).to_dict("records")
         )
-        families = self.growth["family"].nunique()
-        lines = [f"growth, worst of {families} families ({family}): {steps}"]
+        families, part = self.growth["family"].nunique(), rows["elements"].iloc[-1]
+        if is_of_elements(self.measure):
+            family += "; the mean over the optimum" if part == "all" else f"; {part} of the optimum"
+        lines = [f"growth{f', worst of {families} families' * (families > 1)} ({family}): {steps}"]
         if self.is_falling:
             return [
                 *lines,
@@ -186,10 +189,14 @@ class SearchResult:
                 " any figure here.",
             ]
         unseen = hypot(*(rows["high"] - rows["low"]).tail(2))
+        bounds = self._sign * rows[["low", "high"]]
+        has_fallen = bounds.iloc[-1].max() < bounds.min(axis=1).max()
         return [
             *lines,
-            "No further trend is shown at its largest sizes, but a step of up to about"
-            f" {unseen:.1g} could not have been seen there.",
+            "It gets worse with size. "
+            * bool(has_fallen)
+            + "No further trend is shown at its largest sizes, but a step of up to"
+            f" about {unseen:.1g} could not have been seen there.",
         ]
 
     @property
@@ -199,7 +206,8 @@ class SearchResult:
         others = growth[growth["family"].ne(self._origin) | growth["n"].ne(n)]
         bounds = sign * others["high" if sign > 0 else "low"]
         worse = (sign * others["value"] + bounds) / 2 if self.is_falling else bounds
-        if others.empty or not worse.min() < sign * self.value:
+        margin = abs((self.high if sign > 0 else self.low) - self.value)
+        if others.empty or not worse.min() < sign * self.value - margin:
             return []
         row = others.iloc[int(worse.argmin())].to_dict()
         return [

@@ -13,6 +13,7 @@ from secbench.workbench.tune.landscape import Spot
 from secbench.workbench.tune.ranges import Choice, Range, Space
 
 _BLUE = "#0072b2"
+_ROUGH = 0.25  # of the value
 
 
 def tuning_figure(space: Space, choice: Choice, spots: list[Spot], measure: Measure) -> Figure:
@@ -27,7 +28,13 @@ def tuning_figure(space: Space, choice: Choice, spots: list[Spot], measure: Meas
             figure.legend(loc="outside lower center", ncols=2)
             figure.caption = "Where in its range each tuned number started, and where it ended."
             return figure
-        (_curve if len(ranges) == 1 else _heat_map)(axes, ranges, choice, spots, label)
+        if len(ranges) == 1:
+            _curve(axes, ranges, choice, spots, label, measure)
+        else:
+            _heat_map(axes, ranges, choice, spots, label)
+        doubt, size = np.median([(spot.doubt, abs(spot.value)) for spot in spots], axis=0)
+        if doubt > _ROUGH * size:
+            axes.set_title(f"Few trials: another instance may be {doubt:.1g} worse", size="small")
         title = f"{'Start kept' if choice == space.start else 'Chosen'}: {space.text(choice)}"
         figure.suptitle(plain_text(textwrap.shorten(title, 60)))
     figure.caption = (
@@ -38,10 +45,14 @@ def tuning_figure(space: Space, choice: Choice, spots: list[Spot], measure: Meas
     return figure
 
 
-def _curve(axes: Axes, ranges: list[Range], choice: Choice, spots: list[Spot], label: str) -> None:
-    x, values, errors = np.array([(*spot.choice, spot.value, spot.error) for spot in spots]).T
+def _curve(
+    axes: Axes, ranges: list[Range], choice: Choice, spots: list[Spot], label: str, measure: Measure
+) -> None:
+    x, values, errors, doubts = np.array([(*spot.choice, *spot[1:]) for spot in spots]).T
     axes.plot(x, values, marker="o", color=_BLUE)
-    axes.fill_between(x, values - 2 * errors, values + 2 * errors, color=_BLUE, alpha=0.15, lw=0)
+    worse, better = np.maximum(2 * errors, doubts) * measure.sign, 2 * errors * measure.sign
+    ends = (np.clip(end, *measure.bounds) for end in (values - worse, values + better))
+    axes.fill_between(x, *ends, color=_BLUE, alpha=0.15, lw=0)
     axes.axvline(choice[0], color=INK, linewidth=0.7, linestyle="--")
     axes.set(xlabel=plain_text(ranges[0].name), ylabel=label)
     axes.grid(True)

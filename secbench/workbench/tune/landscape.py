@@ -14,11 +14,15 @@ _FINALISTS = 5
 
 
 class Spot(NamedTuple):
-    """The measure at a choice, on the instance that seemed worst there."""
+    """The measure at a choice, on the instance that seemed worst there.
+
+    `doubt` is by how much the trials leave open that one of its rivals is worse.
+    """
 
     choice: Choice
     value: float
     error: float
+    doubt: float
 
 
 def landscape(arena: Arena, share: float) -> list[Spot]:
@@ -47,7 +51,9 @@ def landscape(arena: Arena, share: float) -> list[Spot]:
     worst = [case.afresh(case.first + case.tally.trials) for case in worst]
     play([[case] for case in worst], share * _MEASURING)
     measured = (scores.rough(case, arena.measure) for case in worst)
+    rivals = ([scores.rough(case, arena.measure) for case in cases] for cases in finalists)
+    floors = (min(score - error for score, error in own) for own in rivals)
     return [
-        Spot(choice, scores.sign(case, arena.measure) * score, error)
-        for choice, case, (score, error) in zip(grid, worst, measured, strict=True)
+        Spot(choice, scores.sign(case, arena.measure) * score, error, max(score - floor, 0))
+        for choice, case, (score, error), floor in zip(grid, worst, measured, floors, strict=True)
     ]

@@ -26,10 +26,20 @@ from secbench.planning.grid import Plan, plan_experiment
 from secbench.planning.manifest import manifest_of
 from secbench.planning.parts import refuse_outside
 from secbench.report.archive import ARCHIVE_FILE, read_archive, stored_manifests
-from secbench.report.kept_files import SOURCES, KeptFiles, inside, is_hidden, read_by_plugins
+from secbench.report.kept_files import (
+    SOURCES,
+    KeptFiles,
+    inside,
+    is_hidden,
+    is_inside,
+    read_by_plugins,
+)
 from secbench.report.writing import write_csv_files, write_report
 from secbench.running import overridden, registry_for
 from secbench.workbench.verify.comparing import COUNTS, differences, first_change
+
+_TEXT_FILES = (".csv", ".html", ".md", ".tex", ".txt", ".ltx")
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -128,12 +138,23 @@ def _copy_files(kept: KeptFiles, experiment: str, folder: Path, scratch: Path) -
                 copy.write_bytes(experiment.encode())  # the manifest always has its text
             else:
                 shutil.copyfile(source, copy)
-            with copy.open("rb") as opened:
-                if hashlib.file_digest(opened, "sha256").hexdigest() != file.sha256:
-                    changed.append(f"{file.path} has changed since the run")
+            if not _is_as_it_was(copy, file.sha256):
+                changed.append(f"{file.path} has changed since the run")
     except OSError as error:
         raise InputError(f"cannot copy {error.filename}: {error.strerror}.") from None
     return changed
+
+
+def _is_as_it_was(copy: Path, sha256: str) -> bool:
+    """Compare a copy with its hash, and put back its line ends if git has changed just those."""
+    with copy.open("rb") as opened:
+        if hashlib.file_digest(opened, "sha256").hexdigest() == sha256:
+            return True
+    plain = copy.read_bytes().replace(b"\r\n", b"\n") if copy.stat().st_size < 10**8 else b""
+    for content in (plain, plain.replace(b"\n", b"\r\n")):
+        if hashlib.sha256(content).hexdigest() == sha256:
+            return bool(copy.write_bytes(content))
+    return False
 
 
 def _experiment_in(scratch: Path, kept: KeptFiles, seed: int) -> Experiment:
@@ -217,10 +238,14 @@ def _compared(
                 ]
     if not found:
         is_compared = only is None
-        found = _changed_texts(reported, folder, scratch / "again") if is_compared else []
+        found += _changed_files(reported, folder, scratch / "again") if is_compared else []
+        listed = map(str, reported.manifest["files"])
+        if gone := [n for n in listed if is_inside(folder, n) and not (folder / n).exists()]:
+            more = f" and {len(gone) - _MOST_NAMED:,} more" * (len(gone) > _MOST_NAMED)
+            remarks.append(f"The folder lacks {', '.join(gone[:_MOST_NAMED])}{more}.")
         remarks.append(
-            f"The {'figures' if is_compared else 'page, tables and figures'} are not compared."
-            " secbench report draws them again from the results."
+            f"The {'images' if is_compared else 'page, tables and figures'} are not compared."
+            " secbench report writes all files again from the results."
         )
     if found and (
         newer := [f"{n} {then[n]} (here {now[n]})" for n in now if then.get(n, now[n]) != now[n]]
@@ -231,12 +256,15 @@ def _compared(
     return Verification(found, len(cells), int(replayed.summary["trials"].sum()), remarks)
 
 
-def _changed_texts(reported: Measurements, folder: Path, scratch: Path) -> list[str]:
-    """Write the report again, and compare what a referee reads: the page and the tables."""
+def _changed_files(reported: Measurements, folder: Path, scratch: Path) -> Iterator[str]:
+    """Write the report again from its archive, and compare all of it but the images."""
     scratch.mkdir()
     with warnings.catch_warnings(action="ignore"):  # they were the author's to read
-        write_report(reported, scratch, copies={})
-    names = ["report.html", *sorted(f"tables/{p.name}" for p in scratch.glob("tables/*"))]
-    present = (name for name in names if inside(folder, name).is_file())
-    changes = ((name, first_change(folder / name, scratch / name)) for name in present)
-    return [f"{name}: {change}" for name, change in changes if change]
+        write_report(replace(reported, manifest=dict(reported.manifest)), scratch, copies={})
+    for path in sorted(scratch.rglob("*")):
+        name = path.relative_to(scratch).as_posix()
+        if path.suffix in _TEXT_FILES and inside(folder, name).is_file():
+            if path.suffix == ".csv":
+                yield from (f"{name}: {t}" for t in differences(folder / name, path, None, True))
+            elif change := first_change(folder / name, path):
+                yield f"{name}: {change}"

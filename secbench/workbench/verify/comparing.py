@@ -20,11 +20,14 @@ COUNTS = {
 }
 # Other text may hold a path, which is another in the copy.
 _TEXTS = ("cell", "algorithm", "instance", "setting", "status", "verdict", "metric", "key", "claim")
+_KEYS = ("cell", "baseline_cell", "element", "metric", "key", "claim", "measure")  # of a row
 _TOLERANCE = 1e-7  # sums of floats depend on the order of their blocks
 _IMAGE = re.compile(r"<(img|figure) [^>]*>")  # its bytes and its size depend on the fonts
 
 
-def differences(reported: Path, replayed: Path, cells: Collection[str] | None) -> Iterator[str]:
+def differences(
+    reported: Path, replayed: Path, cells: Collection[str] | None, all_text: bool = False
+) -> Iterator[str]:
     """Yield a sentence for each column that differs. With `cells`, compare just their counts."""
     ours = _read(replayed)
     try:
@@ -38,7 +41,8 @@ def differences(reported: Path, replayed: Path, cells: Collection[str] | None) -
         return
     for column in ours.columns if cells is None else COUNTS[replayed.name]:
         is_of_machine = "seconds" in column or column == "compiled"
-        if is_of_machine or not (column in _TEXTS or is_numeric_dtype(ours[column])):
+        is_sure = column in _TEXTS or is_numeric_dtype(ours[column])
+        if is_of_machine or not (is_sure or all_text):
             continue
         if column not in theirs:
             yield f"it lacks the column {column}"
@@ -67,12 +71,15 @@ def first_change(reported: Path, written: Path) -> str:
 
 
 def _read(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, dtype=dict.fromkeys(_TEXTS, str), low_memory=False)
+    """Return a table in an order that does not depend on how somebody has sorted the file."""
+    table = pd.read_csv(path, dtype=dict.fromkeys(_TEXTS, str), low_memory=False)
+    keys = [key for key in _KEYS if key in table]
+    return table.sort_values(keys, kind="stable") if "cell" in keys else table
 
 
 def _agree(theirs: "pd.Series[Any]", ours: "pd.Series[Any]") -> Any:
     if not is_numeric_dtype(ours):
-        return theirs.fillna("").to_numpy() == ours.fillna("").to_numpy()
+        return np.equal(*(side.astype(object).fillna("").to_numpy() for side in (theirs, ours)))
     found, true = pd.to_numeric(theirs, errors="coerce").to_numpy(float), ours.to_numpy(float)
     tolerance = _TOLERANCE if ours.dtype.kind == "f" else 0
     return np.isclose(found, true, rtol=tolerance, atol=tolerance**2, equal_nan=True)
