@@ -108,6 +108,22 @@ def test_a_slow_rule_gets_a_lower_ladder_and_a_note():
     assert any("slow" in note and "lower ladder" in note for note in found.notes)
 
 
+@pytest.mark.workbench
+def test_a_family_that_is_slow_to_solve_is_grown_only_as_far_as_the_timeout_allows():
+    @secbench.matroid("listed")
+    class Listed(secbench.Matroid):
+        def __init__(self, n: int = 4):
+            super().__init__(n)
+
+        def is_independent(self, elements):
+            return all(e >= 0 for e in elements)
+
+    rule = secbench.algorithm("rule", families=["listed"])(lambda game: game.accept(next(game)))
+    found = secbench.search(rule, plugins=[Listed], trials=200_000, timeout=1, jobs=1)
+    assert 250 <= found.growth["n"].max() <= 4000  # 16,000 would take over ten seconds to build
+    assert any("its matroid is slow" in note for note in found.notes)
+
+
 def test_evidence_that_would_do_at_a_risk_of_a_half_refutes_nothing():
     @secbench.matroid("single")
     class Single(Loose):

@@ -307,6 +307,18 @@ def test_the_heat_map_has_the_worst_of_all_instances():
         assert abs(value - (0.1 if p > 0.9 else 0.5 - abs(p - q) / 4)) < 0.2
 
 
+@pytest.mark.parametrize(
+    ("trials", "is_rough"),
+    [(3000, True), pytest.param(300_000, False, marks=pytest.mark.workbench)],
+)
+def test_the_curve_says_when_its_races_were_too_short_to_find_the_worst(trials, is_rough):
+    def coin(game, p=0.5):
+        with_chance(game, 0.3)
+
+    result = tuned(coin, {"p": (0.0, 1.0)}, [free(1), free(2)], trials)
+    assert result.figure().axes[0].get_title().startswith("Few trials") == is_rough
+
+
 def test_a_metric_of_which_less_is_better_is_driven_down():
     def first_or_last(game, p=0.0):
         for e in game:

@@ -29,6 +29,7 @@ LARGE = 1000  # elements; past this, trials are too few to tell the optimum's el
 
 _ALL, _WORST = "all", "the worst"
 _ENOUGH_FOR_EACH = 30  # trials
+_APART = 3.5  # standard errors by which a part must be worse than the whole, to stand for it
 _SINGLES = {HEAVIEST: slice(1), "the second heaviest": slice(1, 2), "the lightest": slice(-1, None)}
 
 
@@ -48,7 +49,7 @@ class Reading(NamedTuple):
 
     @property
     def is_single(self) -> bool:
-        return self.part in _SINGLES
+        return self.part in (*_SINGLES, _WORST)
 
 
 def measure_for(cases: list[Case], sees_weights: bool) -> str:
@@ -97,7 +98,11 @@ def rough(case: Case, measure: str) -> tuple[float, float]:
     trials = case.tally.trials
     if case.n > LARGE or measure not in (MIN_PROBABILITY.name, WEIGHT_FRACTION.name):
         side = sign(case, measure)
-        worst = min(_readings(case, measure), key=lambda r: side * r.value + 3 * r.error)
+        whole, *others = _readings(case, measure)
+        worst = min(
+            [whole, *others],
+            key=lambda r: r.value + (r is not whole) * _APART * error_if_alike(r, whole, trials),
+        )
         return (inf, 0.0) if isnan(worst.value) else (side * worst.value, worst.error)
     if isnan(value := estimate(case, measure).value):
         return inf, 0.0
@@ -114,8 +119,16 @@ def parts(case: Case, measure: str) -> dict[Hashable, tuple[float, float]]:
     if metric and metric.mappings:
         means = key_means(metric).items()
         return {key: (side * m.value, _error(m, metric.keys[key].trials)) for key, m in means}
-    readings = (r for r in groups(case, measure).values() if not isnan(r.value))
-    return {r.part: (side * r.value, r.error) for r in readings}
+    readings = [r for r in groups(case, measure).values() if not isnan(r.value)]
+    trials = case.tally.trials
+    return {r.part: (side * r.value, error_if_alike(r, readings[0], trials)) for r in readings}
+
+
+def error_if_alike(reading: Reading, whole: Reading, trials: int) -> float:
+    """Return an error that does not look small just because one element's count is low by luck."""
+    if not reading.is_single:
+        return reading.error
+    return max(reading.error, float(share_error(whole.value, trials)))
 
 
 def groups(case: Case, measure: str) -> dict[str, Reading]:

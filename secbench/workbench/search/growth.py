@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from math import hypot, inf, sqrt
 from statistics import fmean
+from time import thread_time
 from typing import NamedTuple
 
 from scipy.special import stdtrit
 
 from secbench import progress
-from secbench.analysis.least import share_error
 from secbench.errors import InputError
 from secbench.workbench.instances.ladders import Ladder
 from secbench.workbench.playing import scores
@@ -47,6 +47,7 @@ class Climb:
     rungs: list[Case] = field(default_factory=list)
     stop: str = ""
     asked: int = 0  # the last size
+    building: float = 0.0  # the processor seconds that its last member took to make
 
 
 class Growth:
@@ -100,9 +101,10 @@ class Growth:
         if slow:
             least = min(climb.rungs[-1].n if climb.rungs else 0 for climb in slow)
             notes.append(
-                f"the algorithm is slow, so {len(slow)} of {len(self._climbs)} families got fewer"
-                f" trials or a lower ladder, which ends at n = {least:,} for some. It may do worse"
-                " on larger instances. Raise the budget and --timeout to go further."
+                f"the algorithm or its matroid is slow, so {len(slow)} of {len(self._climbs)}"
+                f" families got fewer trials or a lower ladder, which ends at n = {least:,} for"
+                " some. It may do worse on larger instances. Raise the budget and --timeout to go"
+                " further."
             )
         elif short := [c for c in self._climbs if c.stop == "budget" and c.asked < SIZES[-1]]:
             least = min(climb.rungs[-1].n if climb.rungs else 0 for climb in short)
@@ -209,7 +211,9 @@ class Growth:
             top, below = climb.rungs[-1], climb.rungs[-2:][0]
             steeper = seconds_a_trial(top) / seconds_a_trial(below) * below.n / top.n
             seconds = self._budget.pace(top) * size / top.n * max(steeper, 1)
-            if size > top.n and seconds > self._runner.timeout / 4:
+            # A matroid with nothing but a test of independence takes quadratic time to solve.
+            building = climb.building * (size / top.n) ** 2
+            if size > top.n and max(4 * seconds, building) > self._runner.timeout:
                 return "slow"
         if self._budget.affords(2 * share, _FEWEST_TRIALS, size, seconds, self._runner):
             return ""
@@ -217,8 +221,9 @@ class Growth:
 
     def _rung(self, climb: Climb, size: int) -> Case | None:
         try:
-            table = climb.ladder.table(size)
+            table, began = climb.ladder.table(size), thread_time()
             rung = self._tested.cases([table])[0] if table else None
+            climb.building = (thread_time() - began) * (not climb.ladder.matroid)  # a user's
         except InputError:  # the family, or the setting, has no member of this size
             rung = None
         if rung is None or not rung.cell.facts.built or rung.is_skipped:
@@ -255,9 +260,8 @@ class Growth:
             leads = []
             for case, rung in zip(climb.rungs, rungs, strict=True):
                 a, b = rung.get(part, rung[whole]), rung[usual]
-                # A count that is low by luck would also make its own error look small.
-                if_alike = share_error(b.value, case.tally.trials) * a.is_single
-                leads.append(a.value - b.value + 4 * hypot(max(a.error, float(if_alike)), b.error))
+                error = scores.error_if_alike(a, b, case.tally.trials)
+                leads.append(a.value - b.value + 4 * hypot(error, b.error))
             return min(leads)
 
         other = min(rungs[-1], key=lowest)

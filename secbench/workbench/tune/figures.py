@@ -13,7 +13,7 @@ from secbench.workbench.tune.landscape import Spot
 from secbench.workbench.tune.ranges import Choice, Range, Space
 
 _BLUE = "#0072b2"
-_ROUGH = 0.25  # of the value
+_ROUGH = 0.5  # of the value
 
 
 def tuning_figure(space: Space, choice: Choice, spots: list[Spot], measure: Measure) -> Figure:
@@ -28,13 +28,13 @@ def tuning_figure(space: Space, choice: Choice, spots: list[Spot], measure: Meas
             figure.legend(loc="outside lower center", ncols=2)
             figure.caption = "Where in its range each tuned number started, and where it ended."
             return figure
+        doubt, size = np.median([(spot.doubt, abs(spot.value)) for spot in spots], axis=0)
+        if is_rough := doubt > _ROUGH * size:
+            axes.set_title("Few trials: the worst case may be far worse", size="small")
         if len(ranges) == 1:
-            _curve(axes, ranges, choice, spots, label, measure)
+            _curve(axes, ranges, choice, spots, label, measure, doubt * is_rough)
         else:
             _heat_map(axes, ranges, choice, spots, label)
-        doubt, size = np.median([(spot.doubt, abs(spot.value)) for spot in spots], axis=0)
-        if doubt > _ROUGH * size:
-            axes.set_title(f"Few trials: another instance may be {doubt:.1g} worse", size="small")
         title = f"{'Start kept' if choice == space.start else 'Chosen'}: {space.text(choice)}"
         figure.suptitle(plain_text(textwrap.shorten(title, 60)))
     figure.caption = (
@@ -46,11 +46,17 @@ def tuning_figure(space: Space, choice: Choice, spots: list[Spot], measure: Meas
 
 
 def _curve(
-    axes: Axes, ranges: list[Range], choice: Choice, spots: list[Spot], label: str, measure: Measure
+    axes: Axes,
+    ranges: list[Range],
+    choice: Choice,
+    spots: list[Spot],
+    label: str,
+    measure: Measure,
+    doubt: float,
 ) -> None:
-    x, values, errors, doubts = np.array([(*spot.choice, *spot[1:]) for spot in spots]).T
+    x, values, errors = np.array([(*spot.choice, spot.value, spot.error) for spot in spots]).T
     axes.plot(x, values, marker="o", color=_BLUE)
-    worse, better = np.maximum(2 * errors, doubts) * measure.sign, 2 * errors * measure.sign
+    worse, better = np.maximum(2 * errors, doubt) * measure.sign, 2 * errors * measure.sign
     ends = (np.clip(end, *measure.bounds) for end in (values - worse, values + better))
     axes.fill_between(x, *ends, color=_BLUE, alpha=0.15, lw=0)
     axes.axvline(choice[0], color=INK, linewidth=0.7, linestyle="--")

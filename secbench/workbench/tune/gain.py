@@ -74,7 +74,7 @@ def _worst_parts(cases: tuple[Case, ...], measure: str) -> list[tuple[int, Hasha
     """Return each instance's place with its worst parts. The one most surely worst comes first."""
     uppers: dict[tuple[int, Hashable], float] = {}
     for place, case in enumerate(cases):
-        own = {part: v + 2 * error for part, (v, error) in scores.parts(case, measure).items()}
+        own = {part: v + 3.5 * error for part, (v, error) in scores.parts(case, measure).items()}
         uppers |= {(place, part): own[part] for part in sorted(own, key=own.__getitem__)[:_PARTS]}
     return sorted(uppers, key=uppers.__getitem__)
 

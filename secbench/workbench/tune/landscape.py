@@ -1,5 +1,6 @@
 """The worst case over the whole ranges of one or two numbers."""
 
+from statistics import median
 from typing import NamedTuple
 
 from secbench import progress
@@ -16,7 +17,7 @@ _FINALISTS = 5
 class Spot(NamedTuple):
     """The measure at a choice, on the instance that seemed worst there.
 
-    `doubt` is by how much the trials leave open that one of its rivals is worse.
+    `doubt` is the standard error of a typical instance in the race that picked it.
     """
 
     choice: Choice
@@ -51,9 +52,8 @@ def landscape(arena: Arena, share: float) -> list[Spot]:
     worst = [case.afresh(case.first + case.tally.trials) for case in worst]
     play([[case] for case in worst], share * _MEASURING)
     measured = (scores.rough(case, arena.measure) for case in worst)
-    rivals = ([scores.rough(case, arena.measure) for case in cases] for cases in finalists)
-    floors = (min(score - error for score, error in own) for own in rivals)
+    doubts = (median(scores.rough(c, arena.measure)[1] for c in column) for column in columns)
     return [
-        Spot(choice, scores.sign(case, arena.measure) * score, error, max(score - floor, 0))
-        for choice, case, (score, error), floor in zip(grid, worst, measured, floors, strict=True)
+        Spot(choice, scores.sign(case, arena.measure) * score, error, doubt)
+        for choice, case, (score, error), doubt in zip(grid, worst, measured, doubts, strict=True)
     ]

@@ -60,7 +60,8 @@ def curve_of(row: list[Case], measure: str, grid: list[Choice] | None = None) ->
     table = np.array([[parts.get(name, worst) for name in names] for parts in seen])
     values, errors = table[:, :, 0], table[:, :, 1]
     if row[0].n > scores.LARGE:  # its groups are measured so unequally that one must stand for all
-        place = np.argmin(values.mean(axis=0) + 3 * errors.mean(axis=0) / sqrt(len(row)))
+        # The choices meet the same deals, so their mean is hardly surer than one of them.
+        place = np.argmin(values.mean(axis=0) + 3 * errors.mean(axis=0))
         values, errors = values[:, [place]], errors[:, [place]]
     points = None if grid is None else np.array(grid, dtype=float)
     return np.array([least_curve(points, values, errors), np.full(len(row), errors.mean())])
