@@ -91,7 +91,7 @@ class Content:
             if sys.modules.get(obj.__name__) is not obj:
                 yield self._token({k: v for k, v in vars(obj).items() if not k.startswith("__")})
         elif kind is CodeType:
-            self.modules.update(_imported_by(obj))
+            self.modules.update(imported_by(obj))
             yield self._token(_code_parts(obj))
         elif isinstance(obj, type | FunctionType | _lru_cache_wrapper | TypeVar):
             yield from self._definition(obj)
@@ -108,11 +108,14 @@ class Content:
             members = {k: v for k, v in vars(obj).items() if k not in _BOOKKEEPING}
             yield self._token([type(obj), obj.__bases__, sorted(members.items())])
         elif isinstance(obj, FunctionType):
-            used = {k: obj.__globals__[k] for k in _names(obj.__code__) if k in obj.__globals__}
-            defaults = [obj.__defaults__, obj.__kwdefaults__]
+            defaults, used = [obj.__defaults__, obj.__kwdefaults__], self._globals_of(obj)
             yield self._token([obj.__code__, defaults, obj.__closure__, used, vars(obj)])
         else:
             yield self._token(obj.__wrapped__)
+
+    def _globals_of(self, function: FunctionType) -> dict[str, Any]:
+        space = function.__globals__
+        return {name: space[name] for name in _names(function.__code__) if name in space}
 
     def _stands_for_itself(self, definition: Any) -> bool:
         return is_importable(definition)
@@ -158,7 +161,7 @@ def _names(code: CodeType) -> list[str]:
     return sorted({*code.co_names, *inner})
 
 
-def _imported_by(code: CodeType) -> Iterator[str]:
+def imported_by(code: CodeType) -> Iterator[str]:
     """Yield what a function that has no file imports when it is called."""
 
     module = ""

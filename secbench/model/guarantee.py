@@ -133,7 +133,8 @@ class Guarantee:
         if self.is_sure:
             return f"{self.kind} {self.relation} {self.value:,.10g} in every trial"
         if not (count := len(self.listed)):
-            return f"{self.kind} {self.relation} {self.value:.4f}"
+            style = ".3g" if 0 < abs(self.value) < 0.001 else ".4f"
+            return f"{self.kind} {self.relation} {self.value:{style}}"
         if self.distribution is not None:
             return f"{self.kind} has a law of {count:,} outcome{'s' * (count > 1)}"
         noun = "key" if self.metric is not None else "element"

@@ -54,6 +54,7 @@ class Plan:
     named_paths: set[Path | str] = field(default_factory=set)
     named_states: dict[str, str] = field(default_factory=dict)
     inputs: dict[str, str] = field(default_factory=dict)
+    unused_claims: tuple[str, ...] = ()  # those of the tables that no cell makes
 
     @property
     def from_python(self) -> list[str]:
@@ -130,6 +131,7 @@ def plan_experiment(
         named_paths=parts.named_paths,
         named_states=parts.named_states,
         inputs=guard.inputs | (records.inputs if records else {}),
+        unused_claims=tuple(planner.unused_claims.values()),
     )
 
 

@@ -48,6 +48,7 @@ class Parts:
         self._finder, self._folder = finder, experiment.folder
         self._confined_to = experiment.confined_to
         self._packed: dict[str, Packed] = {}
+        self._of_plugins = fingerprints.OfPlugins(finder)
         self._files_of = cache(self._digest_of_files)
         self.fingerprints: dict[Plugin, str] = {}
         self.modules: dict[str, Source] = dict(LOCAL.sources)
@@ -77,7 +78,7 @@ class Parts:
         self.fingerprint(call.plugin)
         value = (call.plugin.target, resolved(call.arguments, self._folder), *more)
         part = self.of(call.plugin.kind, value, call)
-        fingerprint = fingerprints.of_plugin(call.plugin, call.arguments, part.digest, self._finder)
+        fingerprint = self._of_plugins.of(call.plugin, call.arguments, part.digest)
         return replace(part, fingerprint=fingerprint)
 
     def fingerprint(self, plugin: Plugin) -> None:

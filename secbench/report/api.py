@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from secbench.errors import InputError, at
+from secbench.errors import InputError, at, suggest
 from secbench.execution.folder import claimed
 from secbench.model.parameters import Parameter
 from secbench.planning.experiment import Experiment, read_experiment
@@ -157,16 +157,10 @@ def _with_figures_of(source: Experiment, results: Results) -> Results:
     ran, now = tomllib.loads(run["text"]), tomllib.loads(source.text)
     figures = json.loads(json.dumps(source.figures, default=str))
     results = _with_keys(results, figures=figures, math=bool(now.get("math")))
-    wanted = source.objective
-    columns = [
-        c
-        for c in (wanted, f"metric.{wanted}")
-        if isinstance(wanted, str) and c in results._measures
-    ]
-    if columns:  # any measure of the stored run can rank it
-        results = _with_keys(results, objective=columns[0])
-        now.pop("objective", None)
     with at(source.path):
+        # A table names a metric with its parameters, which only the run itself can have measured.
+        if isinstance(now.get("objective"), str):
+            results = _with_keys(results, objective=_measure_named(now.pop("objective"), results))
         check_figures(results.manifest["experiment"] | {"figures": source.figures}, results.summary)
         if (labels := Typesetter(results.manifest)).math:
             check_mathematics(labels.written, figures)
@@ -175,11 +169,21 @@ def _with_figures_of(source: Experiment, results: Results) -> Results:
     if changed := [key for key in measuring if repr(now[key]) != repr(ran.get(key))]:
         warnings.warn(
             f"{source.path} differs from the stored run in: {', '.join(changed)}. Only its"
-            " [[figures]] are used; to measure the rest, use secbench run.",
+            " figures and its objective are used; to measure the rest, use secbench run.",
             RuntimeWarning,
             stacklevel=3,
         )
     return results
+
+
+def _measure_named(name: str, results: Results) -> str:
+    for column in (name, f"metric.{name}"):
+        if column in results._measures:
+            return column
+    raise InputError(
+        f'objective: these results have no measure "{name}". {suggest(name, results._measures)}'
+        " To measure another, use secbench run."
+    )
 
 
 def _with_keys(results: Results, **keys: Any) -> Results:

@@ -101,7 +101,13 @@ def _with_metrics_apart(runs: list[Run], notes: list[str]) -> list[Run]:
                 _renamed(run, column, f"{column} [{tags[run.name]}]") if run.name in tags else run
                 for run in runs
             ]
-            notes.append(f"The runs define {column} differently, so each has a column of its own.")
+            objectives = [run.results.manifest["experiment"].get("objective") for run in runs]
+            notes.append(
+                f"The runs define {column} differently, or a module that it may use was edited, so"
+                " each has a column of its own."
+                + " It can therefore not be the objective that ranks them."
+                * (column in objectives)
+            )
     return runs
 
 

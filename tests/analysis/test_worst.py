@@ -113,7 +113,8 @@ def test_a_large_instance_counts_for_its_precision_and_not_for_its_few_trials():
 @pytest.mark.simulation
 def test_one_unlucky_element_among_many_is_seldom_taken_for_the_worst_case():
     summary, worst = repetitions([TRUTH] * 9, [100] * 8 + [10_000], 400, large=8)
-    assert not at_most(0.1, summary.groupby("algorithm")["min_probability"].min() < TRUTH - 0.06)
+    # Picks that are 1.5 standard errors low would show in one cell of 15.
+    assert at_most(0.015, summary["min_probability"] < TRUTH - 0.06)
     assert at_most(0.02, worst["min_probability"] < TRUTH - 0.03)
 
 

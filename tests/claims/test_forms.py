@@ -249,3 +249,35 @@ def test_the_manuals_lemma_stands_and_its_guess_is_refuted(tmp_path):
     assert "another claim refuted" in results._repr_html_()
     exec("\n".join(others), names := {"secbench": secbench})
     assert names["results"].claims["verdict"].tolist() == ["consistent", "refuted"]
+
+
+def test_a_small_claim_is_not_stated_as_zero():
+    assert str(secbench.Guarantee(weight=2e-6)) == "weight ≥ 2e-06"
+
+
+def test_a_refutation_names_one_element_only_if_it_is_worse_off_than_the_rest():
+    def message(heaviest):
+        def rule(game):
+            for e in game:
+                if game.rng.random() < (heaviest if game.weight(e) > 1 else 0.1):
+                    game.accept(e)
+
+        claim = secbench.Guarantee(probability=0.5)
+        rule = secbench.algorithm("rule", needs=["weights"], guarantee=claim)(rule)
+        free = {"generator": "free", "n": 50, "weights": [2] + [1] * 49}
+        return secbench.evaluate(rule, free, trials=300).summary["message"][0]
+
+    assert message(0.1).startswith("the optimum's elements are accepted on average at 0.")
+    assert message(0).startswith("element 0 of the optimum is accepted at 0.0000")
+
+
+@pytest.mark.reports
+def test_a_refuted_lemma_does_not_mark_the_guarantee_in_a_table_or_a_figures_numbers(tmp_path):
+    rule = {"name": "singla", "claims": [{"probability": 0.9}]}
+    results = secbench.evaluate(rule, {"generator": "free", "n": 2}, trials=200)
+    folder = results.save(tmp_path / "report")
+    assert results.summary["verdict"].tolist() == ["refuted"]
+    assert "†" not in (folder / "tables/min-probability.md").read_text("utf-8")
+    assert ",another claim" in (folder / "figures/comparison-min-probability.csv").read_text(
+        "utf-8"
+    )

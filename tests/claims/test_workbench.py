@@ -92,6 +92,10 @@ def test_check_of_a_claim_says_what_it_could_have_seen_of_that_claim():
     assert "lemma was tested on" in str(result).split("The guarantee")[1]
     with pytest.raises(secbench.InputError, match=r"tested on none of \d+ instances: it claims"):
         checked(lambda instance: None)
+    added = {"claims": ["nowhere"]}
+    nowhere = secbench.claim("nowhere")(lambda instance: None)
+    result = secbench.check(rule, parameters=added, plugins=[nowhere], trials=5, jobs=1)
+    assert "nowhere claims nothing" in str(result)
 
 
 @pytest.mark.workbench

@@ -3,6 +3,7 @@
 from math import e
 
 import pytest
+from matplotlib.text import Text
 
 import secbench
 from support.commands import cli, write
@@ -54,6 +55,15 @@ def test_formulas_make_an_axis_and_a_sweep_draws_a_curve_for_each():
         "uniform (rank=0.4 n)",
         "uniform (rank=n / 2)",
     ]
+
+
+def test_a_sweep_does_not_join_a_formula_to_a_table_of_plain_values():
+    tables = [{"n": [2, 4], "rank": [1, 2]}, {"n": [6, 8], "rank": "0.5 * n"}]
+    results = secbench.evaluate("first-fit", [t | {"matroid": "uniform"} for t in tables], trials=5)
+    names = {text.get_text() for text in secbench.plot(results, "sweep", x="n").findobj(Text)}
+    assert {f"uniform (rank={rank})" for rank in (1, 2, "0.5 n")} <= names
+    alone = secbench.plot(results, "sweep", x="n", where={"n": [6, 8]})
+    assert "Throughout, rank = 0.5 n." in alone.caption
 
 
 def test_a_number_among_formulas_is_named_as_they_are():

@@ -214,7 +214,7 @@ def test_the_command_combines_the_runs_of_an_edited_file(tmp_path):
 
 
 HELPED = """
-import logging, secbench
+import logging, secbench, util
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -240,7 +240,7 @@ def law(rng, n):
 @secbench.metric("cost")
 def cost(trial):
     from fees import fee
-    return penalty() + fee()
+    return penalty() + fee() + util.tax()
 
 @secbench.metric("sly")
 def sly(trial):
@@ -257,6 +257,8 @@ def helped(tmp_path_factory):
     def evaluated(n, old="", new=""):
         folder = tmp_path_factory.mktemp("helped")
         write(folder / "fees.py", "def fee():\n    return 5".replace(old, new))
+        util = "def tax():\n    return 6\n\ndef unrelated():\n    return 7"
+        write(folder / "util.py", util.replace(old, new))
         plugins = [write(folder / "mine.py", HELPED.replace(old, new))]
         table, setting = {"generator": "free", "n": n}, {"name": "iid", "law": "law"}
         options = {"metrics": ["cost", "sly"], "settings": setting, "plugins": plugins, "jobs": 1}
@@ -274,6 +276,8 @@ def helped(tmp_path_factory):
         ("int = 2", "int = 9", ["cost", "sly"]),
         pytest.param("3 +", "9 +", ["cost", "sly"], marks=pytest.mark.quick),
         ("return 5", "return 9", ["cost", "sly"]),
+        ("return 6", "return 9", ["cost", "sly"]),
+        ("return 7", "return 9", ["sly"]),
         ("4 +", "9 +", ["iid", "sly"]),
     ],
 )

@@ -151,6 +151,11 @@ def test_a_changed_number_is_caught_on_the_page_and_in_a_table_but_new_line_ends
     assert ".md" not in text
 
 
+def test_a_damaged_manifest_is_caught(report):
+    (report / "manifest.json").write_text("{")
+    assert verify(report)[0] == 1
+
+
 def test_changed_words_and_a_figures_table_are_caught(report):
     summary = pd.read_csv(report / "summary.csv").assign(information="weights")
     summary.to_csv(report / "summary.csv", index=False)
@@ -162,7 +167,8 @@ def test_changed_words_and_a_figures_table_are_caught(report):
 
 
 def test_sorted_rows_and_other_line_ends_pass_and_a_missing_file_is_named(report):
-    pd.read_csv(report / "elements.csv")[::-1].to_csv(report / "elements.csv", index=False)
+    for name in ("elements.csv", "worst.csv"):
+        pd.read_csv(report / name)[::-1].to_csv(report / name, index=False)
     for name in ("sources/study/helper.py", "sources/study/grid.toml"):
         (report / name).write_bytes((report / name).read_bytes().replace(b"\n", b"\r\n"))
     (report / "claims.csv").unlink()
@@ -246,6 +252,10 @@ def test_a_report_that_was_ranked_anew_is_verified(tmp_path):
     again = secbench.redraw(first.folder, experiment=by_best)
     assert list(again.worst["algorithm"]) == list(first.worst["algorithm"])[::-1]
     assert verify(first.folder)[0] == 0
+    figures = write(tmp_path / "c.toml", 'figures = [{ kind = "comparison" }]')
+    assert secbench.redraw(first.folder, experiment=figures).worst.equals(again.worst)
+    with pytest.raises(secbench.InputError, match=r'Did you mean "metric\.best"'):
+        secbench.redraw(first.folder, experiment=write(figures, 'objective = "metric.bets"'))
 
 
 @pytest.mark.parametrize("release", ["c7ccc81", "1b22ef1"])

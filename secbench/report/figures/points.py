@@ -11,6 +11,7 @@ from secbench.analysis.worst import worst_case
 from secbench.report.digits import absence
 from secbench.report.figures.selection import ONE_RULE, PLACE
 from secbench.report.figures.specs import FigureSpec
+from secbench.report.statements import ANOTHER_REFUTED
 
 CELL_NAMES = ("cell", "algorithm_variant", "instance_variant", "setting_variant")
 _NOTHING = dict.fromkeys(("value", "low", "high", "claim"), np.nan) | {"instances": 0}
@@ -36,6 +37,7 @@ def points_of(results: Measurements, cells: pd.DataFrame, spec: FigureSpec) -> p
         high=cells.get(f"{spec.y}_high", np.nan),
         claim=claim,
         refuted=(cells["verdict"] == "refuted") & ~stands & claim.notna() & (not spec.shows_keys),
+        verdict=cells["verdict"].mask(stands, ANOTHER_REFUTED),
         absent=pd.Series(reasons, index=cells.index, dtype=object),
     )
     if spec.worst:

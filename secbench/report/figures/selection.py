@@ -121,12 +121,17 @@ def _names(summary: pd.DataFrame, dimension: str, shown: list[str]) -> "pd.Serie
     if not used:
         return variants
     candidates = parameters_of(summary, dimension) + (["draw"] if dimension == "instance" else [])
+    # Points of different formulas are never one series. A plain value beside them counts as one.
+    solved = {c: c.removesuffix("_formula") for c in candidates if c.endswith("_formula")}
+    formulas = [c for c, own in solved.items() if own in candidates and own not in used]
+    plain = {c: summary[c].fillna(value_texts(summary[solved[c]])) for c in formulas}
+    summary = summary.assign(**plain)
     groups: dict[str, list[dict[Any, Any]]] = {}
     for row in summary.drop_duplicates(f"{dimension}_variant").to_dict("records"):
         groups.setdefault(row[dimension], []).append(row)
     names = {}
     for label, rows in groups.items():
-        kept: list[str] = []
+        kept = [c for c in formulas if c not in used and _distinct(rows, [c]) > 1]
         for column in candidates:
             if _distinct(rows, [*used, *kept, column]) > _distinct(rows, [*used, *kept]):
                 kept.append(column)

@@ -109,6 +109,10 @@ def cases_for(tested: UnderTest, tables: Tables) -> tuple[list[Case], list[str]]
         raise InputError(f"{tested.plugin.name}: {' '.join(why)}")
     if refused := len(tables.all) - len(cases):
         notes.append(f"the setting refused {counted(refused, 'instance')}.")
+    notes += [
+        f"{name} claims nothing on the starting instances, so it was not tested on them."
+        for name in tested.unused_claims([case.table for case in playable])
+    ]
     added = set(map(id, tables.added))
     return playable, notes + _skipped([c for c in cases if id(c.table) in added], "added instance")
 

@@ -18,10 +18,9 @@ from secbench.model.instance import Instance
 from secbench.model.parameters import REQUIRED, Parameter
 from secbench.model.plugins import WeightLaw
 from secbench.planning.calls import plain
-from secbench.planning.cells import Cell
 from secbench.planning.choices import choices_of, instance_choices
 from secbench.planning.experiment import SEED, Experiment, Table
-from secbench.planning.grid import plan_experiment
+from secbench.planning.grid import Plan, plan_experiment
 from secbench.planning.guard import Guard
 from secbench.planning.instances import build_instance
 from secbench.running import registry_for
@@ -89,7 +88,7 @@ class UnderTest:
         An instance that a chosen setting refuses has none, unless all are refused.
         """
         try:
-            cells = self._cells(tables) if tables else []
+            cells = self._plan(tables).cells if tables else []
             if len(cells) == len(tables):
                 return [Case(*pair, self.setting) for pair in zip(tables, cells, strict=True)]
         except InputError:
@@ -112,15 +111,19 @@ class UnderTest:
         return [
             [
                 Case(table, cell, self.setting)
-                for cell in self._cells([table], algorithms=algorithms)
+                for cell in self._plan([table], algorithms=algorithms).cells
             ]
             for table in tables
         ]
 
-    def _cells(self, tables: list[Table], **others: Any) -> list[Cell]:
+    def unused_claims(self, tables: list[Table]) -> tuple[str, ...]:
+        """Return those of the claims that the user added which claim nothing on these instances."""
+        return self._plan(tables).unused_claims if self.parameters.get("claims") else ()
+
+    def _plan(self, tables: list[Table], **others: Any) -> Plan:
         experiment = Experiment(seed=self.seed, instances=tables, **self.plugin_tables | others)
         options: dict[str, Any] = {"guarantees": self.asks_guarantee, "guard": self.guard}
-        return plan_experiment(experiment, self.registry, finder=self.finder, **options).cells
+        return plan_experiment(experiment, self.registry, finder=self.finder, **options)
 
 
 def under_test(

@@ -62,7 +62,8 @@ def verify(
     manifests = stored_manifests(folder)
     entries = [KeptFiles.of(manifest) for manifest in manifests]
     kept = _complete(entries[-1], reported, folder)
-    if manifests[0] != reported.manifest:
+    is_damaged = len(manifests) < 2 and (folder / MANIFEST_FILE).exists()
+    if is_damaged or manifests[0] != reported.manifest:
         return Verification([f"{MANIFEST_FILE} differs from its copy in {ARCHIVE_FILE}"])
     with TemporaryDirectory(prefix="secbench-verify-") as temporary:
         scratch = Path(temporary).resolve()

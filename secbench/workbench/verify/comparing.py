@@ -34,7 +34,7 @@ def differences(
         theirs = _read(reported)
         theirs = theirs if cells is None else theirs[theirs["cell"].isin(cells)]
     except (ValueError, OSError, KeyError):
-        yield "it cannot be read as the table that it was"
+        yield "it is no longer that table, as after saving it with another separator"
         return
     if len(theirs) != len(ours):
         yield f"it has {len(theirs):,} rows where the trials give {len(ours):,}"
@@ -48,7 +48,8 @@ def differences(
             yield f"it lacks the column {column}"
         elif (rows := np.flatnonzero(~_agree(theirs[column], ours[column]))).size:
             row, found = ours.iloc[rows[0]], theirs[column].tolist()[rows[0]]
-            place = ", ".join(f"{key} {row[key]}" for key in ("cell", "element") if key in row)
+            keys = ("cell", "element") if "cell" in row else ("algorithm_variant",)
+            place = ", ".join(f"{key} {row[key]}" for key in keys if key in row)
             more = f" ({rows.size - 1:,} more rows differ)" * (rows.size > 1)
             yield (
                 f"{column} is {brief(found)} in {place or f'row {rows[0] + 1}'}, and the trials"
@@ -73,8 +74,8 @@ def first_change(reported: Path, written: Path) -> str:
 def _read(path: Path) -> pd.DataFrame:
     """Return a table in an order that does not depend on how somebody has sorted the file."""
     table = pd.read_csv(path, dtype=dict.fromkeys(_TEXTS, str), low_memory=False)
-    keys = [key for key in _KEYS if key in table]
-    return table.sort_values(keys, kind="stable") if "cell" in keys else table
+    keys = _KEYS if "cell" in table else ("algorithm_variant", "setting_variant")
+    return table.sort_values([key for key in keys if key in table], kind="stable")
 
 
 def _agree(theirs: "pd.Series[Any]", ours: "pd.Series[Any]") -> Any:
