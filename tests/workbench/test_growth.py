@@ -124,6 +124,23 @@ def test_a_family_that_is_slow_to_solve_is_grown_only_as_far_as_the_timeout_allo
     assert any("its matroid is slow" in note for note in found.notes)
 
 
+@pytest.mark.workbench
+@pytest.mark.parametrize(("slope", "is_named"), [(0, False), (0.07, True)])
+def test_a_family_that_is_falling_towards_the_worst_one_is_named(slope, is_named):
+    @secbench.matroid("odd")
+    class Odd(Loose):
+        def __init__(self, size: int = 4):
+            super().__init__(size | 1)
+
+    @secbench.algorithm("rule", families=["loose", "odd"])
+    def rule(game):
+        is_level = game.n % 2 == 1
+        with_chance(game, 0.3 if is_level else min(1.1 - slope * np.log(game.n + 1), 0.9))
+
+    found = secbench.search(rule, plugins=[Loose, Odd], trials=200_000, jobs=1)
+    assert ("another family (loose" in str(found)) is is_named
+
+
 def test_evidence_that_would_do_at_a_risk_of_a_half_refutes_nothing():
     @secbench.matroid("single")
     class Single(Loose):

@@ -155,7 +155,7 @@ class _Search:
         if not raced.failure:
             chosen = self._winner(raced, suspect)
             notes += race.notes or _roughness(raced, self._measure, budget)
-            notes += growth.notes
+            notes += growth.notes + growth.overtaking()
             winner = self._measured(chosen, suspect is not None)
         facts, failure = winner.cell.facts, winner.failure
         estimate, verdict, faults, smallest = Estimate(), "none", [], None

@@ -77,9 +77,25 @@ class Growth:
 
     @property
     def is_falling(self) -> bool:
-        """Whether the worst ladder falls clearly, and the rungs above do not show it to stop."""
-        climb = self._worst()
-        steps = self._steps(climb) if climb else []
+        """Whether the worst ladder has not levelled off."""
+        return bool((worst := self._worst()) and self._is_falling(worst))
+
+    def overtaking(self) -> list[str]:
+        """Return a remark on a ladder that would become the worst if it fell as far again."""
+        if not (worst := self._worst()) or self.is_falling:
+            return []
+        for climb in sorted(self._started(), key=self._level):
+            last = [score for score, _, _ in self._steps(climb)[-3:]]
+            if 2 * last[-1] - last[0] < self._level(worst) and self._is_falling(climb):
+                return [
+                    f"another family ({climb.ladder.name}) still gets worse at n ="
+                    f" {climb.rungs[-1].n:,}, and may be the worst on larger instances."
+                ]
+        return []
+
+    def _is_falling(self, climb: Climb) -> bool:
+        """Say whether a ladder falls clearly, and the rungs above do not show it to stop."""
+        steps = self._steps(climb)
         top = len(steps) - 1
         for j in range(top, 0, -1):
             lower = [i for i in range(max(j - 2, 0), j) if _clearness(steps[i], steps[j]) > 1]

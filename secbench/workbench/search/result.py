@@ -166,6 +166,7 @@ class SearchResult:
         rows, sign = self._worst_ladder.tail(3), self._sign
         top, way = rows.iloc[-1], "falling" if sign > 0 else "rising"
         is_clear = sign * top["high" if sign > 0 else "low"] < sign * rows["value"].iloc[0]
+        is_clear &= sign * top["value"] < sign * rows["value"].iloc[-2]
         return f"The value {'is' if is_clear else 'may be'} still {way} at n = {top['n']:,}"
 
     @property
