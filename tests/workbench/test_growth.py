@@ -241,6 +241,7 @@ def test_a_false_further_claim_does_not_refute_the_headline():
     assert "claim: probability ≥ 0.1000, not refuted here" in str(found)
 
 
+@pytest.mark.workbench
 def test_a_further_claim_names_its_victim():
     @secbench.algorithm("shy", families=["loose"], guarantee=secbench.Guarantee(weight=0.01))
     def shy(game):

@@ -308,6 +308,10 @@ def _readings(case: Case, measure: str) -> list[Reading]:
     readings = list(groups(case, measure).values())
     if len(readings) > 1 and (case.n <= LARGE or case.tally.trials >= _ENOUGH_FOR_EACH):
         readings.append(_extreme(case, 1))
+    if is_of_elements(measure) and (trials := case.tally.trials) < _ENOUGH_FOR_EACH:
+        # So few trials often miss one element altogether, and its own count then shows no error.
+        most, is_alone = 0.5 / sqrt(max(trials, 1)), len(readings) == 1
+        return [r._replace(error=most) if r.is_single or is_alone else r for r in readings]
     return readings
 
 
